@@ -1,0 +1,74 @@
+package engine
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+)
+
+// State carries a sampler's values to or from a checkpoint: each method saves what its arguments
+// point to, or overwrites it, as the engine needs. See [Savable].
+type State struct {
+	data      []byte
+	restoring bool
+	overrun   bool
+}
+
+// Uint64s persists the elements of a slice whose length is fixed when the sampler starts.
+func (s *State) Uint64s(values []uint64) {
+	for i := range values {
+		values[i] = s.word(values[i])
+	}
+}
+
+// Floats persists the elements of slices whose lengths are fixed when the sampler starts.
+func (s *State) Floats(slices ...[]float64) {
+	for _, values := range slices {
+		for i := range values {
+			s.Float(&values[i])
+		}
+	}
+}
+
+// Float persists single numbers.
+func (s *State) Float(values ...*float64) {
+	for _, value := range values {
+		*value = math.Float64frombits(s.word(math.Float64bits(*value)))
+	}
+}
+
+// Int persists single integers.
+func (s *State) Int(values ...*int) {
+	for _, value := range values {
+		*value = int(int64(s.word(uint64(*value))))
+	}
+}
+
+func (s *State) word(current uint64) uint64 {
+	if !s.restoring {
+		s.data = binary.LittleEndian.AppendUint64(s.data, current)
+		return current
+	}
+	if len(s.data) < 8 {
+		s.overrun = true
+		return current
+	}
+	saved := binary.LittleEndian.Uint64(s.data)
+	s.data = s.data[8:]
+	return saved
+}
+
+func saveSampler(sampler Savable) []byte {
+	var state State
+	sampler.Persist(&state)
+	return state.data
+}
+
+func restoreSampler(sampler Savable, saved []byte) error {
+	state := State{data: saved, restoring: true}
+	sampler.Persist(&state)
+	if state.overrun || len(state.data) > 0 {
+		return errors.New("the saved state does not fit this model's sampler")
+	}
+	return nil
+}
