@@ -15,7 +15,7 @@ import (
 // gonum's distributions can draw from it. It is not safe for concurrent use.
 type Stream struct {
 	_     pad.Line
-	state [4]uint64
+	state xoshiro
 	_     pad.Line
 }
 
@@ -24,22 +24,36 @@ type Stream struct {
 func New(seed uint64, index int) *Stream {
 	key := sha256.Sum256(binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(nil, seed), uint64(index)))
 	s := new(Stream)
-	for i := range s.state {
-		s.state[i] = binary.LittleEndian.Uint64(key[8*i:])
-	}
+	s.state = xoshiroFrom(key[:])
 	return s
+}
+
+// xoshiro is the generator's state. Unlike an array, a struct can stay in registers.
+type xoshiro struct{ a, b, c, d uint64 }
+
+const stateBytes = 32
+
+func xoshiroFrom(data []byte) xoshiro {
+	word := binary.LittleEndian.Uint64
+	return xoshiro{word(data), word(data[8:]), word(data[16:]), word(data[24:])}
+}
+
+func (x xoshiro) output() uint64 { return bits.RotateLeft64(x.a+x.d, 23) + x.a }
+
+func (x xoshiro) next() xoshiro {
+	return xoshiro{x.a ^ x.d ^ x.b, x.b ^ x.c ^ x.a, x.c ^ x.a ^ x.b<<17, bits.RotateLeft64(x.d^x.b, 45)}
 }
 
 // Uint64 returns 64 random bits.
 func (s *Stream) Uint64() uint64 {
-	a, b, c, d := s.state[0], s.state[1], s.state[2], s.state[3]
-	s.state = [4]uint64{a ^ d ^ b, b ^ c ^ a, c ^ a ^ b<<17, bits.RotateLeft64(d^b, 45)}
-	return bits.RotateLeft64(a+d, 23) + a
+	word := s.state.output()
+	s.state = s.state.next()
+	return word
 }
 
 // Uniform returns a draw from the open interval (0, 1).
 func (s *Stream) Uniform() float64 {
-	return (float64(s.Uint64()>>12) + 0.5) * 0x1p-52
+	return (float64(int64(s.Uint64()>>12)) + 0.5) * 0x1p-52
 }
 
 // IntN returns an integer from 0 to n-1.
@@ -50,13 +64,14 @@ func (s *Stream) IntN(n int) int {
 
 // MarshalBinary returns the stream's position.
 func (s *Stream) MarshalBinary() ([]byte, error) {
-	return binary.Append(nil, binary.LittleEndian, s.state)
+	return binary.Append(nil, binary.LittleEndian, []uint64{s.state.a, s.state.b, s.state.c, s.state.d})
 }
 
 // UnmarshalBinary moves the stream to a position that MarshalBinary returned.
 func (s *Stream) UnmarshalBinary(data []byte) error {
-	if n, err := binary.Decode(data, binary.LittleEndian, &s.state); err != nil || n != len(data) {
+	if len(data) != stateBytes || xoshiroFrom(data) == (xoshiro{}) {
 		return errors.New("not a saved random stream")
 	}
+	s.state = xoshiroFrom(data)
 	return nil
 }

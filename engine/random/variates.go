@@ -1,43 +1,108 @@
 package random
 
-import (
-	"math"
-	"math/rand/v2"
-)
-
-// Normal returns a standard normal draw.
-func (s *Stream) Normal() float64 { return rand.New(s).NormFloat64() }
-
-// Normals fills dst with standard normal draws.
-func (s *Stream) Normals(dst []float64) {
-	for i := range dst {
-		dst[i] = s.Normal()
-	}
-}
+import "math"
 
 // Exponential returns a draw with mean 1.
 func (s *Stream) Exponential() float64 { return -math.Log(s.Uniform()) }
 
 // Gamma returns a draw with this shape and scale 1 (Marsaglia and Tsang, 2000), or NaN unless the
-// shape is positive and finite. An inverse gamma draw is scale / Gamma(shape).
+// shape is positive and finite. An inverse gamma draw is scale / Gamma(shape). A shape far below 1
+// gives draws that round to 0: see [Stream.LogGamma].
 func (s *Stream) Gamma(shape float64) float64 {
-	if !(shape > 0) || math.IsInf(shape, 1) {
+	if !(shape > 0 && shape <= math.MaxFloat64) {
 		return math.NaN()
 	}
 	if shape < 1 {
 		return s.Gamma(shape+1) * math.Exp(-s.Exponential()/shape)
 	}
 	d := shape - 1.0/3
-	c := 1 / math.Sqrt(9*d)
+	c := 1 / (3 * math.Sqrt(d))
 	for {
-		x := s.Normal()
-		v := 1 + c*x
+		t := c * s.Normal()
+		v, u := 1+t, s.Uniform()
 		if v <= 0 {
 			continue
 		}
-		v = v * v * v
-		if u := s.Uniform(); u < 1-0.0331*x*x*x*x || math.Log(u) < x*x/2+d*(1-v+math.Log(v)) {
-			return d * v
+		// The log of the acceptance probability is 3d times what is left of log(1+t) after three
+		// terms of its series. Bounding that remainder spares nearly every logarithm.
+		bound := 0.75 * d * (t * t) * (t * t)
+		if (u > bound && u*v > bound) || math.Log(1-u) < 3*d*(math.Log1p(t)-t*(1-t*(0.5-t/3))) {
+			return d * v * (v * v)
 		}
 	}
+}
+
+// LogGamma returns the logarithm of a gamma draw, which stays finite for shapes such as 1e-6.
+func (s *Stream) LogGamma(shape float64) float64 {
+	if shape > 0 && shape < 1 {
+		return max(math.Log(s.Gamma(shape+1))-s.Exponential()/shape, -math.MaxFloat64)
+	}
+	return math.Log(s.Gamma(shape))
+}
+
+// StudentT returns a draw from Student's t with df degrees of freedom, or NaN unless df is
+// positive and finite.
+func (s *Stream) StudentT(df float64) float64 { return s.Normal() * s.studentScale(df) }
+
+// studentScale returns the random factor that turns normal draws into t draws.
+func (s *Stream) studentScale(df float64) float64 { return math.Sqrt(df / 2 / s.Gamma(df/2)) }
+
+// Dirichlet fills dst with weights that sum to 1, one for each concentration in alpha; these may
+// be as small as any positive number. dst and alpha may be the same slice.
+func (s *Stream) Dirichlet(dst, alpha []float64) {
+	dst = dst[:len(alpha)]
+	sparse := false
+	for _, a := range alpha {
+		sparse = sparse || a < 1
+	}
+	if sparse {
+		s.scaledGammas(dst, alpha)
+	} else {
+		for i, a := range alpha {
+			dst[i] = s.Gamma(a)
+		}
+	}
+	total := sum(dst)
+	for i := range dst {
+		dst[i] /= total
+	}
+}
+
+// scaledGammas fills dst with gamma draws divided by their largest, so that not all round to 0.
+func (s *Stream) scaledGammas(dst, shapes []float64) {
+	largest := math.Inf(-1)
+	for i, shape := range shapes {
+		dst[i] = s.LogGamma(shape)
+		largest = max(largest, dst[i])
+	}
+	for i := range dst {
+		dst[i] = math.Exp(dst[i] - largest)
+	}
+}
+
+// Categorical returns an index with probability proportional to its weight. The weights must not
+// be negative; the result is -1 unless their sum is positive and finite.
+func (s *Stream) Categorical(weights []float64) int {
+	total := sum(weights)
+	if !(total > 0 && total <= math.MaxFloat64) {
+		return -1
+	}
+	left, chosen := float64(s.Uniform()*total), -1
+	for i, weight := range weights {
+		if weight > 0 {
+			chosen = i
+			if left -= weight; left < 0 {
+				break
+			}
+		}
+	}
+	return chosen
+}
+
+// sum adds in order; gonum's sum depends on build tags and on the slice's alignment.
+func sum(values []float64) (total float64) {
+	for _, value := range values {
+		total += value
+	}
+	return total
 }

@@ -1,0 +1,108 @@
+package random
+
+import "math"
+
+// The ziggurat (Marsaglia and Tsang, 2000) covers the half bell with layers of equal area. With
+// this many, 99.6% of draws cost one random word, one product and one comparison.
+const (
+	layers = 1024
+	// tailStart is the width of the lowest rectangle at which the top layer ends at height 1.
+	tailStart = 4.038849846109505
+)
+
+// Layer i is edges[i] wide and reaches from heights[i] to heights[i+1]. Layer 0 holds the tail too.
+var edges, heights = buildZiggurat()
+
+func buildZiggurat() (edges, heights [layers + 1]float64) {
+	edges[1], heights[1] = tailStart, bell(tailStart)
+	area := tailStart*heights[1] + math.Sqrt(math.Pi/2)*math.Erfc(tailStart/math.Sqrt2)
+	edges[0] = area / heights[1]
+	for i := 2; i < layers; i++ {
+		heights[i] = heights[i-1] + area/edges[i-1]
+		edges[i] = math.Sqrt(-2 * math.Log(heights[i]))
+	}
+	heights[layers] = 1
+	return edges, heights
+}
+
+func bell(x float64) float64 { return math.Exp(-x * x / 2) }
+
+// candidate turns a random word into a layer and a signed position across it.
+func candidate(word uint64) (layer uint64, x float64) {
+	layer = word % layers
+	return layer, float64(int64(word)>>11) * 0x1p-52 * edges[layer]
+}
+
+// Normal returns a standard normal draw.
+func (s *Stream) Normal() float64 {
+	layer, x := candidate(s.Uint64())
+	if math.Abs(x) < edges[layer+1] {
+		return x
+	}
+	return s.normalAtEdge(layer, x)
+}
+
+// Normals fills dst with standard normal draws: those that [Stream.Normal] would give, sooner.
+func (s *Stream) Normals(dst []float64) {
+	state := s.state
+	for i := range dst {
+		layer, x := candidate(state.output())
+		state = state.next()
+		if math.Abs(x) >= edges[layer+1] {
+			s.state = state
+			x = s.normalAtEdge(layer, x)
+			state = s.state
+		}
+		dst[i] = x
+	}
+	s.state = state
+}
+
+// normalAtEdge finishes a draw whose candidate is not wholly under the bell.
+func (s *Stream) normalAtEdge(layer uint64, x float64) float64 {
+	if layer == 0 {
+		return math.Copysign(s.normalTail(tailStart, math.Inf(1)), x)
+	}
+	if heights[layer]+s.Uniform()*(heights[layer+1]-heights[layer]) < bell(x) {
+		return x
+	}
+	return s.Normal()
+}
+
+// TruncatedNormal returns a standard normal draw cut to the interval from lo to hi, or NaN if
+// that is empty. Either end may be infinite, and the draw is quick however far out the interval is.
+func (s *Stream) TruncatedNormal(lo, hi float64) float64 {
+	switch {
+	case !(lo <= hi):
+		return math.NaN()
+	case lo == hi:
+		return lo
+	case lo >= 0:
+		return s.normalTail(lo, hi)
+	case hi <= 0:
+		return -s.normalTail(-hi, -lo)
+	}
+	// Either way about half the candidates, or more, are accepted.
+	for hi-lo > 2.5 {
+		if x := s.Normal(); lo < x && x < hi {
+			return x
+		}
+	}
+	for {
+		if x := lo + s.Uniform()*(hi-lo); s.Uniform() < bell(x) {
+			return x
+		}
+	}
+}
+
+// normalTail draws between 0 <= lo < hi by rejection from a cut exponential (Robert, 1995).
+func (s *Stream) normalTail(lo, hi float64) float64 {
+	rate := lo/2 + math.Hypot(lo/2, 1)
+	cut := math.Expm1(-rate * (hi - lo))
+	for {
+		excess := -math.Log1p(s.Uniform()*cut) / rate
+		if s.Uniform() < bell(excess-1/rate) {
+			return min(lo+excess, hi)
+		}
+	}
+}
