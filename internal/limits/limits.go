@@ -35,3 +35,13 @@ func Bytes(size float64) string {
 	}
 	return fmt.Sprintf("%.3g %s", size, units[0])
 }
+
+// CheckDraws refuses draws that would not fit in Memory(requested).
+func CheckDraws(columns, chains, length int, requested int64) error {
+	need, allowed := 8*float64(columns)*float64(chains)*float64(length), float64(Memory(requested))
+	if need > allowed {
+		return fmt.Errorf("%d chains of %d draws of %d variables need %s of memory, over the limit of %s; keep fewer draws, or raise --max-memory",
+			chains, length, columns, Bytes(need), Bytes(allowed))
+	}
+	return nil
+}

@@ -1,0 +1,39 @@
+package chains
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/store"
+)
+
+func isStored(path string) bool { return store.Holds(path) }
+
+// readStored returns a stored run's draws as of its last checkpoint, even while it is being written.
+func readStored(dir string, maxMemory int64) (*Draws, error) {
+	run, err := store.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	var schema Schema
+	if err := json.Unmarshal(run.Manifest.Settings.Schema, &schema); err != nil || len(schema.Names) != run.Manifest.Settings.Columns {
+		return nil, fmt.Errorf("the run in %s is damaged: its list of variables cannot be read", dir)
+	}
+	_, chains := run.Manifest.Held()
+	plan, kept := run.Checkpoint.Plan, run.Checkpoint.Kept()
+	if err := limits.CheckDraws(len(schema.Names), chains, kept, maxMemory); err != nil {
+		return nil, fmt.Errorf("%s: %w", dir, err)
+	}
+	d, err := New(schema, chains, kept)
+	if err != nil {
+		return nil, err
+	}
+	if planned := plan.Target - plan.Discard; kept < planned {
+		d.Truncated = []string{fmt.Sprintf("the run is unfinished: every chain has reached %d of %d draws", kept, planned)}
+	}
+	if err := run.Load(d.Chain); err != nil {
+		return nil, err
+	}
+	return d, nil
+}

@@ -1,0 +1,53 @@
+package store
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+)
+
+// disk is every way in which a writer changes a folder, so that tests can cut each one short.
+type disk interface {
+	write(file *os.File, data []byte) error
+	sync(file *os.File) error
+	rename(from, to string) error
+	remove(path string) error
+}
+
+type realDisk struct{}
+
+func (realDisk) write(file *os.File, data []byte) error {
+	_, err := file.Write(data)
+	return err
+}
+
+func (realDisk) sync(file *os.File) error     { return file.Sync() }
+func (realDisk) rename(from, to string) error { return os.Rename(from, to) }
+func (realDisk) remove(path string) error     { return os.Remove(path) }
+
+// replace gives a file new content all at once. Durable content reaches the disk before its name
+// does, so that a power cut leaves the old file or the new.
+func replace(d disk, dir, name string, content []byte, durable bool) error {
+	path := filepath.Join(dir, name)
+	file, err := os.Create(path + partSuffix)
+	if err != nil {
+		return err
+	}
+	err = d.write(file, content)
+	if err == nil && durable {
+		err = d.sync(file)
+	}
+	if err = errors.Join(err, file.Close()); err != nil {
+		_ = d.remove(path + partSuffix) // frees space on a full disk; a leftover is harmless
+		return err
+	}
+	return d.rename(path+partSuffix, path)
+}
+
+// syncNames makes renames durable where the system can; Windows and some network file systems cannot.
+func syncNames(dir string) {
+	if folder, err := os.Open(dir); err == nil {
+		_ = folder.Sync()
+		_ = folder.Close()
+	}
+}

@@ -1,0 +1,72 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gofrs/flock"
+)
+
+var attachable = []string{JobFile, DataFile, TimesFile}
+
+// ownFiles lists a run's files in the order of their removal. With the draws gone first and the
+// manifest next, a half-removed run is either replaceable or an abandoned start.
+var ownFiles = append([]string{drawsFile, manifestFile, checkpointFile, spareFile}, attachable...)
+
+// CheckFree returns an error unless a new run may be stored in dir.
+func CheckFree(dir string, overwrite bool) error {
+	entries, err := os.ReadDir(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err != nil {
+		return fmt.Errorf("cannot store a run in %s: %w", dir, err)
+	}
+	if Holds(dir) {
+		if !overwrite {
+			return fmt.Errorf("%s already holds a run; resume it, choose another folder, or replace it with --force", dir)
+		}
+		if _, err := unseal[Manifest](dir, manifestFile); err == nil || exists(dir, lockFile) {
+			return nil
+		}
+	}
+	// The lock file is made first, so it marks the leftovers of a start that was killed.
+	abandoned := exists(dir, lockFile)
+	for _, entry := range entries {
+		name := strings.TrimSuffix(entry.Name(), partSuffix)
+		if !abandoned || name != lockFile && !slices.Contains(ownFiles, name) {
+			return fmt.Errorf("%s is not empty and holds no stored run; choose a new or empty folder", dir)
+		}
+	}
+	return nil
+}
+
+// lock keeps other writers out. The system releases it when the process ends, however it ends.
+func lock(dir string) (*flock.Flock, error) {
+	guard := flock.New(filepath.Join(dir, lockFile), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
+	locked, err := guard.TryLock()
+	switch {
+	case errors.Is(err, errors.ErrUnsupported): // some cluster file systems have no locks
+		return guard, nil
+	case err != nil:
+		return nil, fmt.Errorf("cannot lock the run in %s: %w", dir, err)
+	case !locked:
+		return nil, fmt.Errorf("the run in %s is locked: another process is writing it; wait for that one to end, or stop it", dir)
+	}
+	return guard, nil
+}
+
+// clearRun removes a run's own files, and no others.
+func clearRun(d disk, dir string) error {
+	for _, name := range ownFiles {
+		if err := d.remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,162 @@
+// Package store keeps a run in a folder, so that a crash at any moment leaves its last checkpoint
+// whole. docs/run-format.md describes the files.
+package store
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// Format is the version of the folder's layout that this release writes.
+const Format = 1
+
+const (
+	manifestFile   = "manychain.json"
+	lockFile       = "manychain.lock"
+	drawsFile      = "draws.bin"
+	checkpointFile = "checkpoint.json"
+	spareFile      = "checkpoint.spare.json"
+	partSuffix     = ".part"
+)
+
+// The files in which the command keeps what it needs to rebuild a run's model.
+const (
+	JobFile   = "job.json"
+	DataFile  = "data.bin"
+	TimesFile = "times.txt"
+)
+
+// Settings decide the draws. The shards of one run have equal settings.
+type Settings struct {
+	Release string `json:"release"`
+	// Schema is a chains.Schema. That package imports this one.
+	Schema  json.RawMessage `json:"schema"`
+	Columns int             `json:"columns"`
+	Seed    uint64          `json:"seed"`
+	Chains  int             `json:"chains"`
+	Warmup  int             `json:"warmup"`
+	Thin    int             `json:"thin"`
+	// Attached gives the checksum of each attached file.
+	Attached map[string]uint32 `json:"attached,omitempty"`
+}
+
+// Manifest is the part of a run that never changes.
+type Manifest struct {
+	Settings Settings `json:"settings"`
+	// The folder holds part Shard, from 1, of Shards parts of the chains.
+	Shard  int `json:"shard"`
+	Shards int `json:"shards"`
+	// Command is a command line that starts this run, if the command did.
+	Command string `json:"command,omitempty"`
+}
+
+// Held returns the chains of this shard: count of them, from the index first.
+func (m Manifest) Held() (first, count int) {
+	boundary := func(shard int) int { return int(int64(shard) * int64(m.Settings.Chains) / int64(m.Shards)) }
+	return boundary(m.Shard - 1), boundary(m.Shard) - boundary(m.Shard-1)
+}
+
+// Origin is what a run keeps of where it came from: a command line, and files by name.
+type Origin struct {
+	Command string
+	Files   map[string][]byte
+}
+
+// Goal says when a run ends: at Draws a chain, or, if that is 0, by the evidence.
+type Goal struct {
+	Draws    int           `json:"draws"`
+	UntilESS float64       `json:"until_ess"`
+	MaxDraws int           `json:"max_draws"`
+	MaxTime  time.Duration `json:"max_time_ns"`
+}
+
+// Plan is the current round: every chain goes on to Target draws, of which the first Discard count
+// as more warm-up.
+type Plan struct {
+	Goal     Goal `json:"goal"`
+	Discard  int  `json:"discard"`
+	Target   int  `json:"target"`
+	Finished bool `json:"finished"`
+}
+
+// ChainState is a chain between two sweeps. Stream is empty until the chain has started.
+type ChainState struct {
+	Sweeps  int64  `json:"sweeps"`
+	Draws   int    `json:"draws"`
+	Stream  []byte `json:"stream"`
+	Sampler []byte `json:"sampler"`
+}
+
+// Checkpoint is the part of a run that is replaced, whole, as it goes on.
+type Checkpoint struct {
+	Plan Plan `json:"plan"`
+	// Seconds is the time spent on sampling so far.
+	Seconds float64      `json:"seconds"`
+	Chains  []ChainState `json:"chains"`
+	// Run ties the checkpoint to its manifest, and DrawsBytes says how much of the draws file it covers.
+	Run        uint32 `json:"run"`
+	DrawsBytes int64  `json:"draws_bytes"`
+}
+
+// Kept returns the number of draws after the discarded ones that every chain has.
+func (c Checkpoint) Kept() int {
+	shortest := c.Plan.Target
+	for _, chain := range c.Chains {
+		shortest = min(shortest, chain.Draws)
+	}
+	return max(0, shortest-c.Plan.Discard)
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+func checksum(data []byte) uint32 { return crc32.Checksum(data, castagnoli) }
+
+// fingerprint enters the checksum of every block, so that files of different runs cannot be mixed.
+func (s Settings) fingerprint() (uint32, error) {
+	text, err := json.Marshal(s)
+	return checksum(text), err
+}
+
+type envelope struct {
+	Format   int             `json:"format"`
+	Checksum uint32          `json:"crc32c"`
+	Content  json.RawMessage `json:"content"`
+}
+
+func seal[T Manifest | Checkpoint](content T) ([]byte, error) {
+	text, err := json.Marshal(content)
+	return fmt.Appendf(nil, "{\"format\":%d,\"crc32c\":%d,\"content\":%s}\n", Format, checksum(text), text), err
+}
+
+func unseal[T Manifest | Checkpoint](dir, name string) (content T, err error) {
+	text, err := os.ReadFile(filepath.Join(dir, name))
+	if err != nil {
+		return content, unreadable(dir, name, err)
+	}
+	var sealed envelope
+	err = json.Unmarshal(text, &sealed)
+	if sealed.Format > Format {
+		return content, fmt.Errorf("the run in %s has format %d, and this release reads up to %d; use a newer manychain", dir, sealed.Format, Format)
+	}
+	if err != nil || sealed.Format < 1 || checksum(sealed.Content) != sealed.Checksum || json.Unmarshal(sealed.Content, &content) != nil {
+		return content, damaged(dir, name, "fails its checksum")
+	}
+	return content, nil
+}
+
+func damaged(dir, name, how string) error {
+	return fmt.Errorf("the run in %s is damaged: %s %s; restore that file from a copy, or repeat the run with the same seed", dir, name, how)
+}
+
+func unreadable(dir, name string, err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return damaged(dir, name, "is missing")
+	}
+	return err
+}

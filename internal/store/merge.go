@@ -1,0 +1,101 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+)
+
+// Merge joins all the finished shards of one run into a run in out, which can be resumed like any other.
+func Merge(dirs []string, out string, overwrite bool) error {
+	shards, err := openShards(dirs, out)
+	if err != nil {
+		return err
+	}
+	whole := Checkpoint{Plan: shards[0].Checkpoint.Plan}
+	for _, shard := range shards {
+		// Damage must come to light before a run in out is replaced.
+		if err := shard.scan(func(block) error { return nil }); err != nil {
+			return err
+		}
+		whole.Chains = append(whole.Chains, shard.Checkpoint.Chains...)
+		whole.Seconds = max(whole.Seconds, shard.Checkpoint.Seconds)
+	}
+	origin, err := shards[0].Origin()
+	if err != nil {
+		return err
+	}
+	unstarted := whole.Plan
+	unstarted.Finished = false
+	w, err := Create(out, overwrite, Manifest{Settings: shards[0].Manifest.Settings, Shard: 1, Shards: 1}, origin, unstarted)
+	if err != nil {
+		return err
+	}
+	err = w.save(whole, func(emit func([]byte) error) error {
+		for _, shard := range shards {
+			if err := shard.scan(func(b block) error { return emit(b.bytes) }); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return errors.Join(err, w.Close())
+}
+
+// openShards returns the shards in order.
+func openShards(dirs []string, out string) ([]*Run, error) {
+	var first *Run
+	var shards []*Run
+	for _, dir := range dirs {
+		shard, err := Open(dir)
+		if err != nil {
+			return nil, err
+		}
+		if first == nil {
+			first, shards = shard, make([]*Run, shard.Manifest.Shards)
+		}
+		if sameFolder(dir, out) {
+			return nil, fmt.Errorf("%s is one of the shards; merge them into another folder", out)
+		}
+		if err := shard.foreignTo(first); err != nil {
+			return nil, fmt.Errorf("%s is not a shard of the same run as %s: %w", dir, first.Dir, err)
+		}
+		if earlier := shards[shard.Manifest.Shard-1]; earlier != nil {
+			return nil, fmt.Errorf("shard %d/%d is repeated, in %s and %s; give each shard once", shard.Manifest.Shard, len(shards), earlier.Dir, dir)
+		}
+		if !shard.Checkpoint.Plan.Finished {
+			return nil, fmt.Errorf("the shard in %s is unfinished; resume it first", dir)
+		}
+		shards[shard.Manifest.Shard-1] = shard
+	}
+	var missing []string
+	for i, shard := range shards {
+		if shard == nil {
+			missing = append(missing, fmt.Sprintf("%d/%d", i+1, len(shards)))
+		}
+	}
+	if len(missing) > 0 {
+		return nil, fmt.Errorf("missing from the shards: %s; give the folder of every shard", strings.Join(missing, ", "))
+	}
+	return shards, nil
+}
+
+func (r *Run) foreignTo(other *Run) error {
+	switch mine, theirs := r.Manifest, other.Manifest; {
+	case mine.Shards != theirs.Shards:
+		return fmt.Errorf("it is one of %d shards, not of %d", mine.Shards, theirs.Shards)
+	case mine.Settings.Release != theirs.Settings.Release:
+		return fmt.Errorf("release %s made it, not %s", mine.Settings.Release, theirs.Settings.Release)
+	case r.Checkpoint.Plan.Target != other.Checkpoint.Plan.Target:
+		return fmt.Errorf("it has %d draws a chain, not %d", r.Checkpoint.Plan.Target, other.Checkpoint.Plan.Target)
+	default:
+		return mine.Settings.Differs(theirs.Settings)
+	}
+}
+
+func sameFolder(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}

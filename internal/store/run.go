@@ -1,0 +1,139 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/manychain/manychain/internal/limits"
+)
+
+// Run is a stored run as of one checkpoint. It stays valid while another process adds to the folder.
+type Run struct {
+	Dir        string
+	Manifest   Manifest
+	Checkpoint Checkpoint
+}
+
+// Holds reports whether dir holds a run, whole or damaged.
+func Holds(dir string) bool {
+	return exists(dir, manifestFile) || exists(dir, lockFile) && sizeOf(dir, drawsFile) > 0
+}
+
+func exists(dir, name string) bool {
+	_, err := os.Lstat(filepath.Join(dir, name))
+	return err == nil
+}
+
+func sizeOf(dir, name string) int64 {
+	info, err := os.Stat(filepath.Join(dir, name))
+	if err != nil {
+		return 0
+	}
+	return info.Size()
+}
+
+func requireRun(dir string) error {
+	switch {
+	case Holds(dir):
+		return nil
+	case exists(dir, lockFile):
+		return fmt.Errorf("the run in %s has saved nothing yet; if it was stopped, start it again", dir)
+	case !exists(dir, ""):
+		return fmt.Errorf("%s does not exist; give the folder that a run stored with --out", dir)
+	}
+	return fmt.Errorf("%s is not a stored run; give the folder that a run stored with --out", dir)
+}
+
+// Open reads a run's manifest and latest checkpoint, and checks its attached files. The draws are
+// checked as they are loaded.
+func Open(dir string) (*Run, error) {
+	if err := requireRun(dir); err != nil {
+		return nil, err
+	}
+	manifest, err := unseal[Manifest](dir, manifestFile)
+	if err != nil {
+		return nil, err
+	}
+	if !manifest.valid() {
+		return nil, damaged(dir, manifestFile, "has impossible settings")
+	}
+	r := &Run{Dir: dir, Manifest: manifest}
+	if err := r.readCheckpoint(checkpointFile); err != nil && r.readCheckpoint(spareFile) != nil {
+		return nil, err
+	}
+	_, err = r.Origin()
+	return r, err
+}
+
+func (m Manifest) valid() bool {
+	s := m.Settings
+	for name := range s.Attached {
+		if !slices.Contains(attachable, name) {
+			return false
+		}
+	}
+	return s.Columns >= 1 && s.Columns <= limits.Variables && s.Chains <= limits.Chains && s.Warmup >= 0 && s.Thin >= 1 &&
+		m.Shard >= 1 && m.Shard <= m.Shards && m.Shards <= s.Chains
+}
+
+func (r *Run) readCheckpoint(name string) error {
+	checkpoint, err := unseal[Checkpoint](r.Dir, name)
+	if err != nil {
+		return err
+	}
+	fingerprint, err := r.Manifest.Settings.fingerprint()
+	if err != nil {
+		return err
+	}
+	if _, chains := r.Manifest.Held(); checkpoint.Run != fingerprint || len(checkpoint.Chains) != chains {
+		return damaged(r.Dir, name, "belongs to another run")
+	}
+	r.Checkpoint = checkpoint
+	return nil
+}
+
+// Origin returns the run's command line and attached files.
+func (r *Run) Origin() (Origin, error) {
+	origin := Origin{Command: r.Manifest.Command, Files: map[string][]byte{}}
+	for _, name := range slices.Sorted(maps.Keys(r.Manifest.Settings.Attached)) {
+		content, err := os.ReadFile(filepath.Join(r.Dir, name))
+		if err != nil {
+			return origin, unreadable(r.Dir, name, err)
+		}
+		if checksum(content) != r.Manifest.Settings.Attached[name] {
+			return origin, damaged(r.Dir, name, "fails its checksum")
+		}
+		origin.Files[name] = content
+	}
+	return origin, nil
+}
+
+// Attach records the origin in the manifest.
+func (m *Manifest) Attach(origin Origin) {
+	m.Command = origin.Command
+	m.Settings.Attached = map[string]uint32{}
+	for name, content := range origin.Files {
+		m.Settings.Attached[name] = checksum(content)
+	}
+}
+
+// Differs names the first way in which two runs would give different draws, or returns nil.
+func (s Settings) Differs(other Settings) error {
+	switch {
+	case s.Seed != other.Seed:
+		return fmt.Errorf("its seed is %d, not %d", s.Seed, other.Seed)
+	case s.Chains != other.Chains:
+		return fmt.Errorf("it has %d chains, not %d", s.Chains, other.Chains)
+	case s.Warmup != other.Warmup || s.Thin != other.Thin:
+		return errors.New("its warm-up or thinning differs")
+	case s.Attached[DataFile] != other.Attached[DataFile]:
+		return errors.New("its data differ")
+	case !slices.Equal(s.Schema, other.Schema) || !maps.Equal(s.Attached, other.Attached):
+		return errors.New("its model, priors or preparation differ")
+	}
+	return nil
+}

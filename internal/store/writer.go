@@ -1,0 +1,183 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+// Writer adds to a run, and holds its lock until Close.
+type Writer struct {
+	Run
+	// StateCost is how long the last save took apart from its draws, which must be written anyway.
+	StateCost time.Duration
+
+	disk   disk
+	guard  *flock.Flock
+	draws  *os.File
+	buffer []byte
+}
+
+// Create starts a run in dir. Only if overwrite is set may dir hold a run, which is then replaced.
+func Create(dir string, overwrite bool, manifest Manifest, origin Origin, plan Plan) (*Writer, error) {
+	return create(realDisk{}, dir, overwrite, manifest, origin, plan)
+}
+
+func create(d disk, dir string, overwrite bool, manifest Manifest, origin Origin, plan Plan) (*Writer, error) {
+	manifest.Attach(origin)
+	fingerprint, err := manifest.Settings.fingerprint()
+	if err != nil {
+		return nil, err
+	}
+	if err := CheckFree(dir, overwrite); err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, fmt.Errorf("cannot store a run in %s: %w", dir, err)
+	}
+	guard, err := lock(dir)
+	if err != nil {
+		return nil, err
+	}
+	_, chains := manifest.Held()
+	checkpoint := Checkpoint{Plan: plan, Chains: make([]ChainState, chains), Run: fingerprint}
+	w := &Writer{Run: Run{Dir: dir, Manifest: manifest, Checkpoint: checkpoint}, disk: d, guard: guard}
+	// Another process may have stored a whole run between the first check and the lock.
+	if err := CheckFree(dir, overwrite); err != nil {
+		return nil, errors.Join(err, w.Close())
+	}
+	if err := w.layOut(origin); err != nil {
+		return nil, errors.Join(fmt.Errorf("cannot store a run in %s: %w", dir, err), w.Close())
+	}
+	return w, nil
+}
+
+// layOut writes the manifest last: a folder that has one can be resumed.
+func (w *Writer) layOut(origin Origin) (err error) {
+	if err := clearRun(w.disk, w.Dir); err != nil {
+		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(origin.Files)) {
+		if err := replace(w.disk, w.Dir, name, origin.Files[name], true); err != nil {
+			return err
+		}
+	}
+	if w.draws, err = os.Create(filepath.Join(w.Dir, drawsFile)); err != nil {
+		return err
+	}
+	if err := w.commit(w.Checkpoint); err != nil {
+		return err
+	}
+	text, err := seal(w.Manifest)
+	if err != nil {
+		return err
+	}
+	defer syncNames(w.Dir)
+	return replace(w.disk, w.Dir, manifestFile, text, true)
+}
+
+// Reopen locks a stored run to add to it. It changes nothing until the first Save.
+func Reopen(dir string) (*Writer, error) { return reopen(realDisk{}, dir) }
+
+func reopen(d disk, dir string) (*Writer, error) {
+	if err := requireRun(dir); err != nil {
+		return nil, err
+	}
+	guard, err := lock(dir)
+	if err != nil {
+		return nil, err
+	}
+	w := &Writer{disk: d, guard: guard}
+	run, err := Open(dir)
+	if err != nil {
+		return nil, errors.Join(err, w.Close())
+	}
+	w.Run = *run
+	if w.draws, err = os.OpenFile(filepath.Join(dir, drawsFile), os.O_WRONLY, 0); err != nil {
+		return nil, errors.Join(unreadable(dir, drawsFile, err), w.Close())
+	}
+	return w, nil
+}
+
+// Save appends the draws that are new in next, then makes next the run's checkpoint. The first of
+// the values is the first draw that next does not discard. A failure leaves the last checkpoint whole.
+func (w *Writer) Save(next Checkpoint, values Columns) error {
+	return w.save(next, func(emit func([]byte) error) error {
+		longest := longestBlock(w.Manifest.Settings.Columns)
+		for chain, state := range next.Chains {
+			for first := w.Checkpoint.Chains[chain].Draws; first < state.Draws; first += longest {
+				b := block{chain: chain, first: first, count: min(longest, state.Draws-first)}
+				w.buffer = w.appendBlock(w.buffer[:0], b, values, first-next.Plan.Discard)
+				if err := emit(w.buffer); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+}
+
+func (w *Writer) save(next Checkpoint, blocks func(emit func([]byte) error) error) error {
+	next.Run, next.DrawsBytes = w.Checkpoint.Run, w.Checkpoint.DrawsBytes
+	err := w.dropTornTail()
+	if err == nil {
+		err = blocks(func(block []byte) error {
+			next.DrawsBytes += int64(len(block))
+			return w.disk.write(w.draws, block)
+		})
+	}
+	if err == nil {
+		err = w.disk.sync(w.draws)
+	}
+	if err == nil {
+		err = w.commit(next)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot save the run in %s: %w; its last checkpoint is whole, so resume it once that is mended", w.Dir, err)
+	}
+	return nil
+}
+
+// dropTornTail removes what a crash left beyond the checkpoint.
+func (w *Writer) dropTornTail() error {
+	if sizeOf(w.Dir, drawsFile) > w.Checkpoint.DrawsBytes {
+		if err := w.draws.Truncate(w.Checkpoint.DrawsBytes); err != nil {
+			return err
+		}
+	}
+	_, err := w.draws.Seek(w.Checkpoint.DrawsBytes, io.SeekStart)
+	return err
+}
+
+// commit writes the checkpoint twice, so that damage to one copy loses nothing.
+func (w *Writer) commit(next Checkpoint) error {
+	start := time.Now()
+	text, err := seal(next)
+	if err != nil {
+		return err
+	}
+	if err := replace(w.disk, w.Dir, checkpointFile, text, true); err != nil {
+		return err
+	}
+	w.Checkpoint = next
+	err = replace(w.disk, w.Dir, spareFile, text, false)
+	syncNames(w.Dir)
+	w.StateCost = time.Since(start)
+	return err
+}
+
+// Close releases the lock.
+func (w *Writer) Close() error {
+	var err error
+	if w.draws != nil {
+		err = w.draws.Close()
+	}
+	return errors.Join(err, w.guard.Unlock())
+}
