@@ -1,0 +1,132 @@
+package ar1noise
+
+import (
+	"math"
+
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/engine/random"
+)
+
+const (
+	dimensions = 3
+	// parts is enough to follow the posterior's bent ridge.
+	parts = 6
+	// freedom gives tails heavier than the posterior's, and a density that is a whole power.
+	freedom = 5
+)
+
+// point is logit((1+beta)/2), log(omega2 + sigma2) and log(omega2 / sigma2).
+type point [dimensions]float64
+
+func (p point) minus(q point) point { return point{p[0] - q[0], p[1] - q[1], p[2] - q[2]} }
+
+// triangle is a lower-triangular or symmetric matrix, row by row.
+type triangle [6]float64
+
+func (l *triangle) times(p point) point {
+	return point{l[0] * p[0], l[1]*p[0] + l[2]*p[1], l[3]*p[0] + l[4]*p[1] + l[5]*p[2]}
+}
+
+// addSquare adds weight p pᵀ.
+func (l *triangle) addSquare(weight float64, p point) {
+	for i, product := range (triangle{p[0] * p[0], p[1] * p[0], p[1] * p[1], p[2] * p[0], p[2] * p[1], p[2] * p[2]}) {
+		l[i] += weight * product
+	}
+}
+
+// part is one Student t of a proposal.
+type part struct {
+	weight float64
+	centre point
+	scale  triangle
+
+	factor, inverse triangle // the Cholesky factor of scale, and its inverse
+	height          float64  // the weighted density at the centre
+}
+
+// refactor derives what drawing and weighing need. It reports false if scale is singular.
+func (p *part) refactor() bool {
+	s := p.scale
+	a := math.Sqrt(s[0])
+	b, d := s[1]/a, s[3]/a
+	c := math.Sqrt(s[2] - b*b)
+	e := (s[4] - b*d) / c
+	f := math.Sqrt(s[5] - d*d - e*e)
+	p.factor = triangle{a, b, c, d, e, f}
+	p.inverse = triangle{1 / a, -b / (a * c), 1 / c, (b*e - c*d) / (a * c * f), -e / (c * f), 1 / f}
+	p.height = p.weight / (a * c * f)
+	return p.height > 0 && !math.IsInf(p.height, 1)
+}
+
+// at returns the part's weighted density at x, up to a constant, and 1 / (1 + distance²/freedom).
+func (p *part) at(x *point) (density, nearness float64) {
+	a, b, c := x[0]-p.centre[0], x[1]-p.centre[1], x[2]-p.centre[2]
+	l := &p.inverse
+	a, b, c = l[0]*a, l[1]*a+l[2]*b, l[3]*a+l[4]*b+l[5]*c
+	nearness = freedom / (freedom + a*a + b*b + c*c)
+	squared := nearness * nearness
+	return p.height * squared * squared, nearness
+}
+
+// around returns a normal draw about x, with the part's scale stretched by size.
+func (p *part) around(s *random.Stream, x point, size float64) point {
+	step := p.factor.times(point{s.Normal(), s.Normal(), s.Normal()})
+	return point{x[0] + size*step[0], x[1] + size*step[1], x[2] + size*step[2]}
+}
+
+// proposal is a mixture of Student t's that stands in for the posterior.
+type proposal [parts]part
+
+// dispersedProposal is far wider than any likely posterior, and differs from chain to chain.
+func dispersedProposal(s *random.Stream) (q proposal) {
+	for k := range q {
+		q[k] = part{weight: 1.0 / parts, centre: dispersedPoint(s), scale: triangle{1, 0, 0.25, 0, 0, 2}}
+		q[k].refactor()
+	}
+	return q
+}
+
+// dispersedPoint is in the model's units, in which the least-squares residual variance is 1.
+func dispersedPoint(s *random.Stream) point {
+	return point{1 + 2*s.Normal(), s.Normal(), 2 * s.Normal()}
+}
+
+func (q *proposal) pick(s *random.Stream) *part {
+	k, left := 0, s.Uniform()
+	for i := range parts - 1 {
+		left -= q[i].weight
+		k += int(^math.Float64bits(left) >> 63) // a branch here could not be predicted
+	}
+	return &q[k]
+}
+
+func (q *proposal) draw(s *random.Stream) point {
+	p := q.pick(s)
+	return p.around(s, p.centre, math.Sqrt(freedom/2.0/s.Gamma(freedom/2.0)))
+}
+
+func (q *proposal) density(x *point) (sum float64) {
+	for k := range q {
+		density, _ := q[k].at(x)
+		sum += density
+	}
+	return sum
+}
+
+func (q *proposal) persist(state *engine.State) {
+	for k := range q {
+		state.Float(&q[k].weight)
+		state.Floats(q[k].centre[:], q[k].scale[:])
+		q[k].refactor()
+	}
+}
+
+// meanScale returns the parts' weighted mean scale matrix, in full.
+func (q *proposal) meanScale() (matrix [dimensions * dimensions]float64) {
+	for k := range q {
+		for i, j := range [...]int{0, 1, 3, 1, 2, 4, 3, 4, 5} {
+			matrix[i] += q[k].weight * q[k].scale[j]
+		}
+	}
+	return matrix
+}

@@ -1,0 +1,117 @@
+package ar1noise
+
+import (
+	"math"
+
+	"github.com/manychain/manychain/engine/random"
+)
+
+const (
+	trialsPerRound = 512
+	// leastEffective is the effective number of trials that tempering keeps.
+	leastEffective = trialsPerRound / 4
+	// inertia is how many trials a part's old shape counts for.
+	inertia = 4
+	// leastWeight keeps a part alive where the posterior has little mass.
+	leastWeight = 0.01
+)
+
+// trial is a draw from the proposal, with its importance weight.
+type trial struct {
+	at                point
+	density           float64 // the proposal's
+	logWeight, weight float64
+}
+
+// improve moves the proposal towards the target by one round of population Monte Carlo (Cappé,
+// Douc, Guillin, Marin and Robert, 2008). Where a few trials would take all the weight, the weights
+// are tempered, so that a posterior far smaller than the proposal is closed in on by a constant
+// factor a round. It reports whether the proposal was near enough to need no tempering.
+func (q *proposal) improve(s *random.Stream, logTarget func(point) float64) bool {
+	var trials [trialsPerRound]trial
+	greatest := math.Inf(-1)
+	for i := range trials {
+		t := &trials[i]
+		t.at = q.draw(s)
+		t.density = q.density(&t.at)
+		t.logWeight = logTarget(t.at) - math.Log(t.density)
+		greatest = max(greatest, t.logWeight)
+	}
+	if math.IsInf(greatest, 0) {
+		return false
+	}
+	effective := weigh(trials[:], greatest, 1)
+	near := effective >= leastEffective
+	if !near {
+		low, high := -100.0, 0.0 // bounds on the log of the power
+		for range 10 {
+			if middle := (low + high) / 2; weigh(trials[:], greatest, math.Exp(middle)) >= leastEffective {
+				low = middle
+			} else {
+				high = middle
+			}
+		}
+		effective = weigh(trials[:], greatest, math.Exp(low))
+	}
+
+	var total float64
+	for k := range q {
+		q[k].refit(trials[:], effective)
+		total += q[k].weight
+	}
+	for k := range q {
+		q[k].weight /= total
+		q[k].refactor()
+	}
+	return near
+}
+
+// weigh sets weights that sum to one from the importance ratios raised to a power, and returns
+// the effective number of trials.
+func weigh(trials []trial, greatest, power float64) float64 {
+	var sum, squares float64
+	for i := range trials {
+		weight := math.Exp(power * (trials[i].logWeight - greatest))
+		trials[i].weight = weight
+		sum += weight
+		squares += weight * weight
+	}
+	for i := range trials {
+		trials[i].weight /= sum
+	}
+	return sum * sum / squares
+}
+
+// refit makes one EM step for a t distribution, on the part's share of the weighted trials.
+func (p *part) refit(trials []trial, effective float64) {
+	prior := inertia / effective
+	mass, pull := 0.0, prior
+	var shift point
+	var scatter triangle
+	for i := range trials {
+		t := &trials[i]
+		density, nearness := p.at(&t.at)
+		share := t.weight * density / t.density
+		weight := share * nearness * (freedom + dimensions) / freedom
+		offset := t.at.minus(p.centre)
+		mass += share
+		pull += weight
+		for j := range shift {
+			shift[j] += weight * offset[j]
+		}
+		scatter.addSquare(weight, offset)
+	}
+	scatter.addSquare(-1/pull, shift)
+
+	next := *p
+	next.weight = max(mass, leastWeight)
+	for j := range shift {
+		next.centre[j] += shift[j] / pull
+	}
+	for j := range scatter {
+		next.scale[j] = (scatter[j] + prior*p.scale[j]) / (mass + prior)
+	}
+	if next.refactor() {
+		*p = next
+	}
+}
