@@ -1,0 +1,185 @@
+package table
+
+import (
+	"bufio"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mattn/go-runewidth"
+	"github.com/olekukonko/tablewriter"
+	"github.com/olekukonko/tablewriter/renderer"
+	"github.com/olekukonko/tablewriter/tw"
+)
+
+const (
+	// Width is the number of columns that terminal output stays within.
+	Width = 100
+	// Mark follows an offending cell on a terminal, so that it shows without colour too.
+	Mark = "*"
+
+	widestCell = 60
+	gap        = "  "
+	// tablewriter takes about 10 µs and a kilobyte for each cell; past this many rows they are streamed.
+	longTable = 500
+)
+
+var toneCodes = [...]string{Good: "1;32", Bad: "1;31", Caution: "33"}
+
+// Paint colours text for a terminal.
+func Paint(text string, tone Tone) string {
+	if tone == Plain {
+		return text
+	}
+	return "\x1b[" + toneCodes[tone] + "m" + text + "\x1b[0m"
+}
+
+type terminal struct{ color bool }
+
+func (f terminal) paint(text string, tone Tone) string {
+	if !f.color {
+		return text
+	}
+	return Paint(text, tone)
+}
+
+func (f terminal) paragraphs(w *bufio.Writer, paragraphs []Paragraph) {
+	for _, p := range paragraphs {
+		lead := ""
+		if p.Bullet {
+			lead = "  - "
+		}
+		for _, line := range wrap(Printable(p.Text), Width-len(lead)) {
+			fmt.Fprintln(w, lead+f.paint(line, p.Tone))
+			lead = strings.Repeat(" ", len(lead))
+		}
+	}
+}
+
+func wrap(text string, width int) []string {
+	lines := []string{""}
+	for word := range strings.FieldsSeq(text) {
+		switch last := &lines[len(lines)-1]; {
+		case *last == "":
+			*last = word
+		case runewidth.StringWidth(*last)+1+runewidth.StringWidth(word) <= width:
+			*last += " " + word
+		default:
+			lines = append(lines, word)
+		}
+	}
+	return lines
+}
+
+type column struct {
+	index, width     int
+	numeric, hasMark bool
+}
+
+// shorten cuts out the middle, since long names tend to differ at their ends.
+func shorten(text string) string {
+	text = Printable(text)
+	if len(text) <= widestCell {
+		return text
+	}
+	if width := runewidth.StringWidth(text); width > widestCell {
+		const tail = widestCell / 3
+		return runewidth.Truncate(text, widestCell-tail, "…") + runewidth.TruncateLeft(text, width-tail, "")
+	}
+	return text
+}
+
+func measure(t Table) []column {
+	columns := make([]column, len(t.Header))
+	for i, name := range t.Header {
+		columns[i] = column{index: i, width: runewidth.StringWidth(shorten(name))}
+	}
+	for i := range t.Len {
+		for j, cell := range t.Row(i) {
+			c := &columns[j]
+			c.width = max(c.width, runewidth.StringWidth(shorten(cell.String())))
+			c.numeric, c.hasMark = c.numeric || cell.numeric, c.hasMark || cell.marked
+		}
+	}
+	return columns
+}
+
+func (c column) fullWidth() int {
+	if c.hasMark {
+		return c.width + len(Mark)
+	}
+	return c.width
+}
+
+// panels splits a table that is too wide into several, each led by the first column.
+func panels(columns []column) [][]column {
+	split, width := [][]column{{columns[0]}}, columns[0].fullWidth()
+	for _, c := range columns[1:] {
+		if width += len(gap) + c.fullWidth(); width > Width && len(split[len(split)-1]) > 1 {
+			split, width = append(split, []column{columns[0]}), columns[0].fullWidth()+len(gap)+c.fullWidth()
+		}
+		split[len(split)-1] = append(split[len(split)-1], c)
+	}
+	return split
+}
+
+func (f terminal) spell(row []Cell, panel []column) []string {
+	return each(panel, func(c column) string {
+		cell := row[c.index]
+		text := shorten(cell.String())
+		padding, after := strings.Repeat(" ", c.width-runewidth.StringWidth(text)), ""
+		if cell.marked {
+			text = f.paint(text+Mark, Bad)
+		} else if c.hasMark {
+			after = " "
+		}
+		if c.numeric {
+			return padding + text + after
+		}
+		return text + after + padding
+	})
+}
+
+func (f terminal) table(w *bufio.Writer, t Table) error {
+	header := make([]Cell, len(t.Header))
+	for i, name := range t.Header {
+		header[i] = Text(name)
+	}
+	for i, panel := range panels(measure(t)) {
+		if i > 0 {
+			fmt.Fprintln(w)
+		}
+		head := make([][]string, min(t.Len, longTable))
+		for row := range head {
+			head[row] = f.spell(t.Row(row), panel)
+		}
+		if err := render(w, f.spell(header, panel), head); err != nil {
+			return err
+		}
+		for row := len(head); row < t.Len; row++ {
+			fmt.Fprintln(w, strings.TrimRight(strings.Join(f.spell(t.Row(row), panel), gap), " "))
+		}
+	}
+	return nil
+}
+
+func render(w *bufio.Writer, header []string, rows [][]string) error {
+	padding := tw.CellPadding{Global: tw.Padding{Right: gap, Overwrite: true},
+		PerColumn: append(slices.Repeat([]tw.Padding{{Right: gap, Overwrite: true}}, len(header)-1), tw.PaddingNone)}
+	cells := tw.CellConfig{Padding: padding, Formatting: tw.CellFormatting{AutoFormat: tw.Off, AutoWrap: tw.WrapNone}, Alignment: tw.CellAlignment{Global: tw.AlignLeft}}
+	var text strings.Builder
+	writer := tablewriter.NewTable(&text,
+		tablewriter.WithRenderer(renderer.NewBlueprint(tw.Rendition{Borders: tw.BorderNone, Settings: tw.Settings{Separators: tw.Separators{BetweenColumns: tw.Off}}})),
+		tablewriter.WithHeaderConfig(cells), tablewriter.WithRowConfig(cells), tablewriter.WithTrimSpace(tw.Off))
+	writer.Header(header)
+	if err := writer.Bulk(rows); err != nil {
+		return err
+	}
+	if err := writer.Render(); err != nil {
+		return err
+	}
+	for line := range strings.Lines(text.String()) {
+		fmt.Fprintln(w, strings.TrimRight(line, " \n"))
+	}
+	return nil
+}
