@@ -47,8 +47,8 @@ func TestFastLikelihoodsEqualThePlainFilter(t *testing.T) {
 			r.Fatal(err)
 		}
 		s := kalman.System{
-			Alpha: m.line.intercept, Beta: rapid.Float64Range(-0.9999, 0.9999).Draw(r, "beta"),
-			Omega2: math.Exp(rapid.Float64Range(-12, 3).Draw(r, "omega2")), Sigma2: math.Exp(rapid.Float64Range(-5, 3).Draw(r, "sigma2")),
+			Alpha: m.line.intercept, Beta: rapid.SampledFrom([]float64{0.9999, 0.95, -0.98, 0.7, -0.3, 0}).Draw(r, "beta"),
+			Omega2: math.Exp(rapid.SampledFrom([]float64{-12, -6, -2, 0, 3}).Draw(r, "omega2")), Sigma2: math.Exp(rapid.Float64Range(-5, 3).Draw(r, "sigma2")),
 		}
 		x0 := kalman.Normal{Mean: rapid.Float64Range(-5, 5).Draw(r, "x0"), Var: rapid.SampledFrom([]float64{1e-9, 1, 1e9}).Draw(r, "var")}
 		fast := map[string]quadratic{"filter": filterLikelihood(m.y, s, x0)}

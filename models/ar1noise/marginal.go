@@ -13,7 +13,7 @@ import (
 
 const (
 	// Tuning ends after nearRounds rounds that needed no tempering, or after maxRounds in all.
-	nearRounds, maxRounds = 3, 80
+	nearRounds, maxRounds = 4, 100
 	// walkEvery spaces the random-walk steps, which free a chain from where the proposal is thin.
 	walkEvery = 8
 )

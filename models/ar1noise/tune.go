@@ -1,7 +1,9 @@
 package ar1noise
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/manychain/manychain/engine/random"
 )
@@ -12,8 +14,8 @@ const (
 	leastEffective = trialsPerRound / 4
 	// inertia is how many trials a part's old shape counts for.
 	inertia = 4
-	// leastWeight keeps a part alive where the posterior has little mass.
-	leastWeight = 0.01
+	// A part with less than idleWeight of the mass is moved; any other is given leastWeight at least.
+	idleWeight, leastWeight = 0.001, 0.02
 )
 
 // trial is a draw from the proposal, with its importance weight.
@@ -54,16 +56,29 @@ func (q *proposal) improve(s *random.Stream, logTarget func(point) float64) bool
 		effective = weigh(trials[:], greatest, math.Exp(low))
 	}
 
-	var total float64
 	for k := range q {
 		q[k].refit(trials[:], effective)
+	}
+	q.rebalance(s)
+	return near
+}
+
+// rebalance moves parts that found nothing next to the heaviest, and makes the weights sum to one.
+func (q *proposal) rebalance(s *random.Stream) {
+	heaviest := slices.MaxFunc(q[:], func(a, b part) int { return cmp.Compare(a.weight, b.weight) })
+	var total float64
+	for k := range q {
+		if q[k].weight < idleWeight {
+			q[k] = heaviest
+			q[k].weight, q[k].centre = heaviest.weight/parts, heaviest.around(s, heaviest.centre, 1)
+		}
+		q[k].weight = max(q[k].weight, leastWeight)
 		total += q[k].weight
 	}
 	for k := range q {
 		q[k].weight /= total
 		q[k].refactor()
 	}
-	return near
 }
 
 // weigh sets weights that sum to one from the importance ratios raised to a power, and returns
@@ -82,7 +97,8 @@ func weigh(trials []trial, greatest, power float64) float64 {
 	return sum * sum / squares
 }
 
-// refit makes one EM step for a t distribution, on the part's share of the weighted trials.
+// refit makes one EM step for a t distribution, on the part's share of the weighted trials. The
+// scatter is taken about the old centre, so that a part that has far to travel lengthens its stride.
 func (p *part) refit(trials []trial, effective float64) {
 	prior := inertia / effective
 	mass, pull := 0.0, prior
@@ -101,10 +117,9 @@ func (p *part) refit(trials []trial, effective float64) {
 		}
 		scatter.addSquare(weight, offset)
 	}
-	scatter.addSquare(-1/pull, shift)
 
 	next := *p
-	next.weight = max(mass, leastWeight)
+	next.weight = max(mass, idleWeight/2)
 	for j := range shift {
 		next.centre[j] += shift[j] / pull
 	}
