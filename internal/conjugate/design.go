@@ -116,12 +116,14 @@ func (d *Design) Flat() *Posterior {
 
 // CheckSums refuses a series whose noise would be lost to rounding in [Sums].
 func (d *Design) CheckSums() error {
-	offset := d.mean - d.Shift
-	if d.ResidualVariance() < 1e-12*(d.variance+offset*offset) {
+	if math.Sqrt(d.ResidualVariance()) < 1e-6*d.size() {
 		return errors.New("the noise is under a millionth of the series' size, and would be lost to rounding; difference the series, or keep the intercept")
 	}
 	return nil
 }
+
+// size is the root mean square of the series less Shift.
+func (d *Design) size() float64 { return math.Hypot(math.Sqrt(d.variance), d.mean-d.Shift) }
 
 func (d *Design) checkSize() error {
 	switch n := len(d.y); {
@@ -165,7 +167,7 @@ func (d *Design) measure() error {
 // checkRank refuses a column of which the earlier ones leave no more than the rounding of the data
 // themselves, or the tolerance of the factorisation.
 func (d *Design) checkRank(tolerance float64) error {
-	least := max(0x1p-52*d.largest, tolerance) * math.Sqrt(float64(d.Rows))
+	least := max(0x1p-52*d.largest, 1e-13*d.size(), tolerance) * math.Sqrt(float64(d.Rows))
 	for lag := 1; lag <= d.Order; lag++ {
 		if d.data.pivot(d.firstLag()+lag-1) <= least {
 			return fmt.Errorf("the design of order %d is collinear: lag %d follows exactly from the terms before it, as on a straight line or a repeating pattern; lower the order, or check the column", d.Order, lag)

@@ -15,7 +15,7 @@ const (
 	blockRows = 1 << 14
 )
 
-// factorize fills d.data, and returns the size of residual that the method cannot tell from zero.
+// factorize fills d.data, and returns the size of residual that is lost if products had to be summed.
 func (d *Design) factorize(ctx context.Context) (tolerance float64, err error) {
 	size := d.Columns() + 1
 	d.data = newFactor(size)
@@ -23,7 +23,7 @@ func (d *Design) factorize(ctx context.Context) (tolerance float64, err error) {
 		return d.absorbProducts(ctx)
 	}
 	d.absorbRows(d.Order, len(d.y))
-	return 1e-13 * math.Sqrt(d.variance), nil
+	return 0, nil
 }
 
 // absorbRows adds the rows of the responses y[from:to].

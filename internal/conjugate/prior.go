@@ -39,6 +39,17 @@ func (d *Design) ReadPrior(r *prior.Reader, noiseShare float64) *Prior {
 	return p
 }
 
+// Scaled returns the prior with Variance, Shape and Scale multiplied by these factors.
+func (p *Prior) Scaled(variance, shape, scale float64) *Prior {
+	scaled := *p
+	scaled.Shape, scaled.Scale, scaled.Variance = shape*p.Shape, scale*p.Scale, slices.Clone(p.Variance)
+	for i := range scaled.Variance {
+		scaled.Variance[i] *= variance
+	}
+	scaled.tabulate()
+	return &scaled
+}
+
 // shift is what separates the intercept that the prior speaks of from the centred one.
 func (p *Prior) shift() float64 {
 	if p.Centered {

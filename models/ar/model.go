@@ -1,0 +1,98 @@
+// Package ar is the autoregression
+//
+//	y[t] = intercept + Σ phi[j] y[t−j] + N(0, sigma2)
+//
+// under its conjugate prior, with the first Order values taken as given. The posterior is known
+// exactly, so besides two samplers the package has what follows from the closed form: summaries,
+// the comparison of orders, sensitivity to the prior, roots, and ARMA approximations.
+package ar
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/internal/conjugate"
+	"github.com/manychain/manychain/internal/prior"
+	"github.com/manychain/manychain/models"
+)
+
+// noiseShare sets the default sigma2.scale, as a share of the least-squares residual variance.
+const noiseShare = 0.1
+
+// Config chooses an autoregression.
+type Config struct {
+	// Order is the number of lags. Order 0 is independent noise.
+	Order int
+	// NoIntercept fixes the intercept at 0.
+	NoIntercept bool
+	// Sampler is "direct" (the default), which makes independent draws, or "gibbs".
+	Sampler string
+	// Prior replaces defaults in coefficients ~ N(coef.mean, sigma2 · coef.var) and
+	// sigma2 ~ IG(sigma2.shape, sigma2.scale). The defaults are weak and follow the data's units.
+	Prior models.Prior
+}
+
+// Model is an autoregression's posterior, and an [engine.Model]. Its variables are intercept,
+// phi[1] … phi[Order] and sigma2, in that order.
+type Model struct {
+	design    *conjugate.Design
+	given     models.Prior
+	prior     *conjugate.Prior
+	posterior *Distribution
+	gibbs     bool
+}
+
+// New fits y, which must be finite and vary. It refuses lags that are collinear.
+func New(y []float64, config Config) (*Model, error) {
+	if !slices.Contains([]string{"", "direct", "gibbs"}, config.Sampler) {
+		return nil, fmt.Errorf("ar has no sampler %q; choose direct or gibbs", config.Sampler)
+	}
+	design, err := conjugate.NewDesign(context.Background(), y, config.Order, !config.NoIntercept)
+	if err != nil {
+		return nil, err
+	}
+	p, err := readPrior(design, config.Prior)
+	if err != nil {
+		return nil, err
+	}
+	posterior, err := posteriorUnder(p)
+	if err != nil {
+		return nil, err
+	}
+	return &Model{design: design, given: config.Prior, prior: p, posterior: posterior, gibbs: config.Sampler == "gibbs"}, nil
+}
+
+func readPrior(design *conjugate.Design, given models.Prior) (*conjugate.Prior, error) {
+	reader := prior.Read(given)
+	p := design.ReadPrior(reader, noiseShare)
+	return p, reader.Err()
+}
+
+// Schema names the variables, and then lp__.
+func (m *Model) Schema() chains.Schema {
+	return chains.Schema{Names: append(m.names(), "lp__")}
+}
+
+func (m *Model) names() []string {
+	var names []string
+	if m.design.Intercept {
+		names = append(names, "intercept")
+	}
+	return append(append(names, indexed("phi", m.design.Order)...), "sigma2")
+}
+
+func indexed(family string, count int) []string {
+	names := make([]string, count)
+	for j := range names {
+		names[j] = fmt.Sprintf("%s[%d]", family, j+1)
+	}
+	return names
+}
+
+// Prior returns the prior, with its defaults filled in, in the units of y.
+func (m *Model) Prior() *Distribution { return newDistribution(m.prior.NewPosterior()) }
+
+// Posterior returns the exact posterior.
+func (m *Model) Posterior() *Distribution { return m.posterior }

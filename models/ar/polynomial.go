@@ -1,0 +1,120 @@
+package ar
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// companionRoots returns the reciprocal roots of 1 − Σ phi[j] uʲ, in the order of sortRoots.
+func companionRoots(phi []float64) ([]complex128, error) {
+	companion := mat.NewDense(len(phi), len(phi), nil)
+	companion.SetRow(0, phi)
+	for i := 1; i < len(phi); i++ {
+		companion.Set(i, i-1, 1)
+	}
+	var eigen mat.Eigen
+	if !eigen.Factorize(companion, mat.EigenNone) {
+		return nil, errors.New("the roots could not be found; lower the order")
+	}
+	return sortRoots(eigen.Values(nil)), nil
+}
+
+// sortRoots orders roots by falling modulus, each complex one with its conjugate just after it.
+func sortRoots(roots []complex128) []complex128 {
+	slices.SortFunc(roots, func(a, b complex128) int {
+		return cmp.Or(cmp.Compare(squaredAbs(b), squaredAbs(a)), cmp.Compare(real(b), real(a)), cmp.Compare(imag(b), imag(a)))
+	})
+	return roots
+}
+
+// rootsNear is companionRoots for coefficients whose roots are roughly known. The iteration of
+// Aberth (1973) then takes time in the square of the order, where eigenvalues take the cube.
+func rootsNear(phi []float64, guesses []complex128) ([]complex128, error) {
+	const maxSweeps = 60
+	z, found := make([]complex128, len(phi)), make([]bool, len(phi))
+	for i, guess := range guesses {
+		// Symmetric guesses would stay so, and real ones could never become a complex pair.
+		z[i] = guess + cmplx.Rect(0.1/float64(len(phi)), float64(i+1))
+	}
+	for range maxSweeps {
+		for i := range z {
+			if !found[i] {
+				z[i], found[i] = aberthStep(phi, z, i)
+			}
+		}
+		if !slices.Contains(found, false) {
+			if roots := pairUp(z); len(roots) == len(phi) {
+				return sortRoots(roots), nil
+			}
+			break
+		}
+	}
+	return companionRoots(phi)
+}
+
+// aberthStep moves z[i] by Newton's step, with the other roots repelling it.
+func aberthStep(phi []float64, z []complex128, i int) (next complex128, found bool) {
+	var value, slope, repulsion complex128 = 1, 0, 0
+	for _, coefficient := range phi {
+		slope = slope*z[i] + value
+		value = value*z[i] - complex(coefficient, 0)
+	}
+	for j, other := range z {
+		if j != i {
+			gap := z[i] - other
+			inverse := 1 / squaredAbs(gap)
+			repulsion += complex(real(gap)*inverse, -imag(gap)*inverse)
+		}
+	}
+	step := value / (slope - value*repulsion)
+	return z[i] - step, squaredAbs(step) <= 1e-22*squaredAbs(z[i])
+}
+
+// pairUp makes the roots that are nearly real exactly so, and the rest exact conjugates.
+func pairUp(z []complex128) []complex128 {
+	roots := make([]complex128, 0, len(z))
+	for _, root := range z {
+		switch {
+		case math.Abs(imag(root)) <= 1e-9*math.Abs(real(root)):
+			roots = append(roots, complex(real(root), 0))
+		case imag(root) > 0:
+			roots = append(roots, root, cmplx.Conj(root))
+		}
+	}
+	return roots
+}
+
+func squaredAbs(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
+
+// polynomial holds the coefficients of 1, B, B² …
+type polynomial []complex128
+
+// times multiplies by 1 − root·B.
+func (p polynomial) times(root complex128) polynomial {
+	p = append(p, 0)
+	for j := len(p) - 1; j > 0; j-- {
+		p[j] -= root * p[j-1]
+	}
+	return p
+}
+
+// over divides by the factor 1 − root·B, from whichever end shrinks the rounding errors.
+func (p polynomial) over(root complex128) polynomial {
+	last := len(p) - 1
+	if squaredAbs(root) <= 1 {
+		for j := 1; j < last; j++ {
+			p[j] += root * p[j-1]
+		}
+		return p[:last]
+	}
+	p[last] /= -root
+	for j := last - 1; j > 0; j-- {
+		p[j] = (p[j+1] - p[j]) / root
+	}
+	return p[1:]
+}

@@ -1,0 +1,163 @@
+package ar
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/manychain/manychain/engine/random"
+)
+
+const (
+	// maxValues caps the numbers that are held at once, as draws × figures a draw.
+	maxValues = 50_000_000
+	// drawsPerStream fixes which stream makes which draw, whatever the number of cores.
+	drawsPerStream = 32
+)
+
+// DrawOptions sets the independent posterior draws that [Model.Roots] and [Model.Invert] rest on.
+type DrawOptions struct {
+	// Draws defaults to 10,000, falling to 1,000 at high orders, where roots are slow to find.
+	Draws int
+	Seed  uint64
+}
+
+// Interval summarises a function of the coefficients. A figure that does not exist is NaN.
+type Interval struct {
+	// AtMean is its value at the posterior mean of the coefficients.
+	AtMean float64 `json:"at_mean"`
+	Median float64 `json:"median"`
+	// Lower and Upper bound the central 95% interval.
+	Lower float64 `json:"q2.5"`
+	Upper float64 `json:"q97.5"`
+}
+
+// Roots is the posterior of the reciprocal roots of 1 − Σ phi[j] uʲ. They are always listed by
+// falling modulus, with both members of a complex pair.
+type Roots struct {
+	// ProbabilityStationary is the share of draws with every modulus under 1.
+	ProbabilityStationary float64 `json:"probability_stationary"`
+	Roots                 []Root  `json:"roots"`
+	// AtMean holds the roots at the posterior mean of the coefficients, and Draws those of each draw.
+	AtMean []complex128   `json:"-"`
+	Draws  [][]complex128 `json:"-"`
+}
+
+// Root summarises the root of one rank in modulus.
+type Root struct {
+	Modulus Interval `json:"modulus"`
+	// Period is the length of its cycle in time steps, over the draws in which it is complex. It is
+	// nil if the root is mostly real.
+	Period *Interval `json:"period"`
+	// ProbabilityComplex is the share of those draws.
+	ProbabilityComplex float64 `json:"probability_complex"`
+}
+
+// Roots draws from the posterior and finds the roots of each draw.
+func (m *Model) Roots(ctx context.Context, options DrawOptions) (*Roots, error) {
+	atMean, draws, err := m.drawFactored(ctx, options, 0)
+	if err != nil {
+		return nil, err
+	}
+	result := &Roots{AtMean: atMean.roots}
+	stationary := 0
+	for _, draw := range draws {
+		result.Draws = append(result.Draws, draw.roots)
+		if cmplx.Abs(draw.roots[0]) < 1 {
+			stationary++
+		}
+	}
+	result.ProbabilityStationary = float64(stationary) / float64(len(draws))
+	for rank, central := range atMean.roots {
+		var moduli, periods []float64
+		for _, roots := range result.Draws {
+			moduli = append(moduli, cmplx.Abs(roots[rank]))
+			if imag(roots[rank]) != 0 {
+				periods = append(periods, period(roots[rank]))
+			}
+		}
+		root := Root{Modulus: newInterval(cmplx.Abs(central), moduli), ProbabilityComplex: float64(len(periods)) / float64(len(draws))}
+		if root.ProbabilityComplex >= 0.5 {
+			root.Period = new(newInterval(period(central), periods))
+		}
+		result.Roots = append(result.Roots, root)
+	}
+	return result, nil
+}
+
+func period(root complex128) float64 {
+	if imag(root) == 0 {
+		return math.NaN()
+	}
+	return 2 * math.Pi / math.Abs(cmplx.Phase(root))
+}
+
+// newInterval sorts the draws, of which there must be some.
+func newInterval(atMean float64, draws []float64) Interval {
+	slices.Sort(draws)
+	quantile := func(probability float64) float64 {
+		whole, part := math.Modf(probability * float64(len(draws)-1))
+		below, above := draws[int(whole)], draws[min(int(whole)+1, len(draws)-1)]
+		return below + part*(above-below)
+	}
+	return Interval{atMean, quantile(0.5), quantile(lowerTail), quantile(upperTail)}
+}
+
+// factored is a set of slopes with its roots.
+type factored struct {
+	phi   []float64
+	roots []complex128
+}
+
+// drawFactored leaves room for the caller to keep extra figures for each draw.
+func (m *Model) drawFactored(ctx context.Context, options DrawOptions, extra int) (atMean factored, draws []factored, err error) {
+	order, k := m.design.Order, m.design.Columns()
+	if order == 0 {
+		return atMean, nil, errors.New("order 0 has no roots; choose an order of 1 or more")
+	}
+	count, most := options.Draws, maxValues/(3*order+extra+10)
+	if count == 0 {
+		count = min(max(40_000_000/(order*order), 1000), 10_000, most)
+	}
+	if count < 1 || count > most {
+		return atMean, nil, fmt.Errorf("%d draws are outside the limit of 1 to %d for a model of this size", count, most)
+	}
+	atMean.phi = m.posterior.mean[k-order:]
+	if atMean.roots, err = companionRoots(atMean.phi); err != nil {
+		return atMean, nil, err
+	}
+	draws = make([]factored, count)
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for from := 0; from < count; from += drawsPerStream {
+		group.Go(func() error {
+			s := m.posterior.newSampler(random.New(options.Seed, from/drawsPerStream))
+			return s.fillFactored(ctx, draws[from:min(from+drawsPerStream, count)], atMean.roots)
+		})
+	}
+	return atMean, draws, group.Wait()
+}
+
+func (s *sampler) fillFactored(ctx context.Context, draws []factored, guesses []complex128) error {
+	for i := range draws {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		s.stepDirect()
+		beta := make([]float64, len(s.z))
+		s.transform(beta, s.z, math.Sqrt(s.spread))
+		phi := beta[len(beta)-len(guesses):]
+		roots, err := rootsNear(phi, guesses)
+		if err != nil {
+			return err
+		}
+		draws[i] = factored{phi, roots}
+	}
+	return nil
+}
