@@ -18,7 +18,7 @@ var (
 // [Multivariate.Set] changes it, so chains that do not call Set can share one.
 type Multivariate struct {
 	mean   []float64
-	factor []float64 // row-major and lower-triangular
+	factor []float64 // row-major, in the lower triangle
 	spare  []float64 // where Set factors, so that a failure changes nothing
 	affine *vec.Triangle
 }
@@ -52,38 +52,14 @@ func (m *Multivariate) Set(mean, covariance []float64) error {
 			return errMean
 		}
 	}
-	if !cholesky(m.spare, covariance, len(mean)) {
+	copy(m.spare, covariance)
+	if !vec.Cholesky(m.spare, len(mean)) {
 		return errCovariance
 	}
 	m.factor, m.spare = m.spare, m.factor
 	copy(m.mean, mean)
 	m.affine.Set(m.mean, m.factor)
 	return nil
-}
-
-// cholesky reports whether the matrix could be factored. Unlike gonum's it does not allocate, and
-// its bits do not depend on build tags.
-func cholesky(factor, matrix []float64, d int) bool {
-	for i := range d {
-		row := factor[i*d:][:i+1]
-		for j := range i {
-			row[j] = (matrix[i*d+j] - dot(row[:j], factor[j*d:])) / factor[j*d+j]
-		}
-		pivot := matrix[i*d+i] - dot(row[:i], row)
-		if !(pivot > 0 && pivot <= math.MaxFloat64) {
-			return false
-		}
-		row[i] = math.Sqrt(pivot)
-	}
-	return true
-}
-
-func dot(a, b []float64) (total float64) {
-	b = b[:len(a)]
-	for i, value := range a {
-		total += value * b[i]
-	}
-	return total
 }
 
 // Normal fills dst with as many whole draws as it holds, one after another. Many draws in one call
@@ -120,7 +96,7 @@ func (m *Multivariate) SquaredDistance(x, scratch []float64) float64 {
 	d := len(m.mean)
 	for i, mean := range m.mean {
 		row := m.factor[i*d:][:i+1]
-		scratch[i] = (x[i] - mean - dot(row[:i], scratch)) * (1 / row[i])
+		scratch[i] = (x[i] - mean - vec.Dot(row[:i], scratch)) * (1 / row[i])
 	}
-	return dot(scratch[:d], scratch)
+	return vec.Dot(scratch[:d], scratch)
 }

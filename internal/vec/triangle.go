@@ -37,7 +37,7 @@ func (t *Triangle) Set(shift, lower []float64) {
 // Apply maps, in place, each whole vector of those that lie one after another in z.
 func (t *Triangle) Apply(z []float64) {
 	if count := len(z) / t.size; count > 0 {
-		triangleGo(t.panels, z, t.size, count)
+		active.triangle(t.panels, z, t.size, count)
 	}
 }
 

@@ -3,6 +3,8 @@
 // bits; docs/kernels.md has the rules that keep it so.
 package vec
 
+//go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg vec
+
 import (
 	"unsafe"
 

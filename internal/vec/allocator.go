@@ -1,0 +1,156 @@
+package vec
+
+import "math"
+
+// blockPoints points are assigned and then summed while they are in the cache. Their totals lie
+// between 1/2 and 64, so a lane's product over a block cannot overflow.
+const blockPoints = 512
+
+// Series is the data of a mixture of autoregressions, which all chains share. Each value from
+// index order on is a point, with the order values before it as its lags. Order 0 is a plain mixture.
+type Series struct {
+	values        []float64 // and room for the kernels to read past the end
+	points, order int
+}
+
+// NewSeries copies y less a centre. There must be more values than the order.
+func NewSeries(y []float64, centre float64, order int) *Series {
+	values := aligned[float64](len(y) + groupPoints)
+	for i, value := range y {
+		values[i] = value - centre
+	}
+	return &Series{values: values, points: len(y) - order, order: order}
+}
+
+// Values returns the centred values, which must not be changed.
+func (s *Series) Values() []float64 { return s.values[:s.points+s.order] }
+
+// Allocator assigns a series' points to components at random, for one chain. Its size does not
+// grow with the series, and once it is built it allocates no memory.
+type Allocator struct {
+	Series
+	level      level
+	components int
+	byMask     bool
+	stride     int // between the components' sums
+
+	terms, likelihood, residuals, sums []float64
+	generator, labels                  []uint64
+}
+
+// NewAllocator returns an allocator for 1 to limits.Components components, whose generators take
+// their seeds from the function given.
+func NewAllocator(series *Series, components int, seed func() uint64) *Allocator {
+	block := min(blockPoints, roundUp(series.points, groupPoints))
+	a := &Allocator{
+		Series: *series, level: active, components: components,
+		byMask:     masksPay(components, series.order),
+		terms:      aligned[float64](components * (slopeTerms + series.order)),
+		likelihood: aligned[float64](2 * lanes),
+		residuals:  aligned[float64](block),
+		generator:  aligned[uint64](4 * lanes),
+		labels:     aligned[uint64](block),
+	}
+	if a.stride = labelSums(series.order); a.byMask {
+		a.stride = lanes * maskSums(series.order)
+	}
+	a.sums = aligned[float64](components * a.stride)
+	for i := range a.generator {
+		a.generator[i] = seed()
+	}
+	return a
+}
+
+// Generator returns the state of the random generators, for checkpoints to save and overwrite.
+func (a *Allocator) Generator() []uint64 { return a.generator }
+
+// Set gives component k the weighted density exp(logPeak − precision·e²/2), where the residual e of
+// y[t] is y[t] − mean − Σ slopes[j]·y[t−1−j].
+func (a *Allocator) Set(k int, logPeak, precision, mean float64, slopes []float64) {
+	own := a.terms[k*(slopeTerms+a.order):][:slopeTerms+a.order]
+	own[peakTerm], own[curvatureTerm], own[meanTerm] = logPeak*math.Log2E, precision*(math.Log2E/2), mean
+	for j, slope := range slopes {
+		own[len(own)-1-j] = slope
+	}
+}
+
+// LogLikelihood returns the sum, over the points, of the log of the components' summed densities.
+func (a *Allocator) LogLikelihood() float64 { return a.sweep(nil) }
+
+// Allocate draws a component for every point, keeps each component's sums, and returns the log likelihood.
+func (a *Allocator) Allocate() float64 {
+	clear(a.sums)
+	return a.sweep(a.generator)
+}
+
+func (a *Allocator) sweep(generator []uint64) float64 {
+	powers, products := a.likelihood[:lanes], a.likelihood[lanes:]
+	for lane := range lanes {
+		powers[lane], products[lane] = 0, 1
+	}
+	for from := 0; from < a.points; from += blockPoints {
+		y, n := a.values[from:], min(blockPoints, a.points-from)
+		a.level.assign(y, n, a.terms, a.components, a.order, a.likelihood, generator, a.labels, a.residuals)
+		switch {
+		case generator == nil:
+		case a.byMask:
+			a.level.sumByMask(a.sums, y, a.labels, a.residuals, n, a.components, a.order)
+		default:
+			a.level.sumByLabel(a.sums, y, a.labels, a.residuals, n, a.stride, a.order)
+		}
+		moveExponents(powers, products)
+	}
+	product := 1.0
+	for _, factor := range products {
+		product *= factor
+	}
+	return float64(total(powers)*math.Ln2) + math.Log(product)
+}
+
+// moveExponents brings each product back between 1 and 2. It is math.Frexp for positive numbers,
+// at a fraction of the cost.
+func moveExponents(powers, products []float64) {
+	for lane, product := range products {
+		bits := math.Float64bits(product)
+		exponent := int64(bits>>52) - 1023
+		powers[lane] += float64(exponent)
+		products[lane] = math.Float64frombits(bits - uint64(exponent)<<52)
+	}
+}
+
+// Residuals returns the number of points last allocated to component k, the sum of their
+// residuals, and the sum of the squares. Residuals keep the digits that sums of values would lose.
+func (a *Allocator) Residuals(k int) (count, sum, squares float64) {
+	own := a.sums[k*a.stride:]
+	if a.byMask {
+		return total(own), total(own[lanes:]), total(own[2*lanes:])
+	}
+	return own[0], own[1], own[2]
+}
+
+// Lags writes sums over the points last allocated to component k, indexed by lag less 1: of each
+// lag, of each lag times the residual, and, in the lower triangle of a matrix whose rows lie stride
+// apart, of the lags' products.
+func (a *Allocator) Lags(k int, sums, cross, products []float64, stride int) {
+	own, order := a.sums[k*a.stride:], a.order
+	if !a.byMask {
+		width := roundUp(order, lanes)
+		rows := own[lanes+2*width:]
+		for row := range order {
+			lag := order - 1 - row
+			sums[lag], cross[lag] = own[lanes+row], own[lanes+width+row]
+			for column, product := range rows[:row+1] {
+				products[(order-1-column)*stride+lag] = product
+			}
+			rows = rows[roundUp(row+1, lanes):]
+		}
+		return
+	}
+	own = own[residualSums*lanes:]
+	for lag := order - 1; lag >= 0; lag-- {
+		sums[lag], cross[lag], own = total(own), total(own[lanes:]), own[2*lanes:]
+		for older := order - 1; older >= lag; older-- {
+			products[older*stride+lag], own = total(own), own[lanes:]
+		}
+	}
+}

@@ -1,0 +1,61 @@
+//go:build !noasm
+
+package vec
+
+import "golang.org/x/sys/cpu"
+
+func supported() level {
+	switch {
+	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+		return portable
+	case !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL:
+		return avx2
+	}
+	return avx512
+}
+
+// The calls are direct, not through function values, so that callers' slices do not escape.
+
+func (l level) assign(y []float64, n int, terms []float64, components, order int, likelihood []float64, generator, labels []uint64, residuals []float64) {
+	switch l {
+	case avx512:
+		assignAVX512(y, n, terms, components, order, likelihood, generator, labels, residuals)
+	case avx2:
+		assignAVX2(y, n, terms, components, order, likelihood, generator, labels, residuals)
+	default:
+		assignGo(y, n, terms, components, order, likelihood, generator, labels, residuals)
+	}
+}
+
+func (l level) sumByMask(sums, y []float64, labels []uint64, residuals []float64, n, components, order int) {
+	switch l {
+	case avx512:
+		sumByMaskAVX512(sums, y, labels, residuals, n, components, order)
+	case avx2:
+		sumByMaskAVX2(sums, y, labels, residuals, n, components, order)
+	default:
+		sumByMaskGo(sums, y, labels, residuals, n, components, order)
+	}
+}
+
+func (l level) sumByLabel(sums, y []float64, labels []uint64, residuals []float64, n, stride, order int) {
+	switch l {
+	case avx512:
+		sumByLabelAVX512(sums, y, labels, residuals, n, stride, order)
+	case avx2:
+		sumByLabelAVX2(sums, y, labels, residuals, n, stride, order)
+	default:
+		sumByLabelGo(sums, y, labels, residuals, n, stride, order)
+	}
+}
+
+func (l level) triangle(panels, z []float64, size, count int) {
+	switch l {
+	case avx512:
+		triangleAVX512(panels, z, size, count)
+	case avx2:
+		triangleAVX2(panels, z, size, count)
+	default:
+		triangleGo(panels, z, size, count)
+	}
+}

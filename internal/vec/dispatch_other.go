@@ -1,0 +1,21 @@
+//go:build !amd64 || noasm
+
+package vec
+
+func supported() level { return portable }
+
+func (level) assign(y []float64, n int, terms []float64, components, order int, likelihood []float64, generator, labels []uint64, residuals []float64) {
+	assignGo(y, n, terms, components, order, likelihood, generator, labels, residuals)
+}
+
+func (level) sumByMask(sums, y []float64, labels []uint64, residuals []float64, n, components, order int) {
+	sumByMaskGo(sums, y, labels, residuals, n, components, order)
+}
+
+func (level) sumByLabel(sums, y []float64, labels []uint64, residuals []float64, n, stride, order int) {
+	sumByLabelGo(sums, y, labels, residuals, n, stride, order)
+}
+
+func (level) triangle(panels, z []float64, size, count int) {
+	triangleGo(panels, z, size, count)
+}
