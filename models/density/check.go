@@ -1,0 +1,93 @@
+package density
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/manychain/manychain/internal/moves"
+)
+
+// checkedElements bounds the work on a long vector, which would grow with the square of its length.
+const checkedElements = 100
+
+func (t *target) writesGradient(u []float64) bool {
+	t.logDensity(u)
+	return slices.ContainsFunc(t.sampled, func(p *parameter) bool {
+		return slices.ContainsFunc(p.Grad, func(g float64) bool { return g != 0 })
+	})
+}
+
+// checkGradient works in the user's own units, so that its error can quote the user's own numbers.
+func (t *target) checkGradient(probes [][]float64) error {
+	for n, u := range probes {
+		for _, p := range t.sampled {
+			stride := 1 + p.dimension/checkedElements
+			for i := range p.dimension {
+				if i > 0 && i < p.dimension-1 && (i+n)%stride != 0 {
+					continue
+				}
+				if err := t.checkDerivative(u, p, i); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (t *target) checkDerivative(u []float64, p *parameter, i int) error {
+	t.logDensity(u)
+	last := p.size - 1
+	name, claimed, at, lastAt := p.element(i), p.Grad[i], p.Value[i], p.Value[last]
+	if p.simplex {
+		name += " less that for " + p.element(last)
+		claimed -= p.Grad[last]
+	}
+	along := func(value float64) float64 {
+		if p.Value[i] = value; p.simplex {
+			p.Value[last] = lastAt + (at - value)
+		}
+		return t.evaluate()
+	}
+	measured, differs := contradict(claimed, along, at, min(p.room(p.Value, i), max(1, math.Abs(at))))
+	if moves.Finite(claimed) && !differs {
+		return nil
+	}
+	t.constrain(u)
+	return fmt.Errorf("the gradient for %s is %.7g, but finite differences give %.7g, at %s; check that derivative",
+		name, claimed, measured, t.describe())
+}
+
+// contradict holds a claimed derivative of f at x against central differences over steps that
+// shrink from a fraction of scale. No one step suits every model, so it objects only if some steps
+// agree closely with each other, and none with the claim.
+func contradict(claimed float64, f func(float64) float64, x, scale float64) (measured float64, differs bool) {
+	const (
+		steps     = 24
+		agreement = 1e-5
+		reliable  = 1e-3
+		epsilon   = 0x1p-52
+	)
+	if !moves.Finite(claimed) {
+		claimed = 0 // so that the measurement can still be quoted
+	}
+	measured = math.NaN()
+	leastError, previous, earlier := math.Inf(1), math.NaN(), math.NaN()
+	for n, step := 0, scale/100; n < steps; n, step = n+1, step/3 {
+		high, low := x+step, x-step
+		above, below := f(high), f(low)
+		slope := (above - below) / (high - low)
+		rounding := epsilon * (math.Abs(above) + math.Abs(below)) / (high - low)
+		size := max(math.Abs(slope), math.Abs(claimed))
+		if math.Abs(slope-claimed)+rounding < agreement*size {
+			return slope, false
+		}
+		uncertainty := math.Abs(slope-previous) + math.Abs(previous-earlier) + rounding
+		if uncertainty < min(leastError, reliable*size) {
+			measured, leastError = slope, uncertainty
+		}
+		previous, earlier = slope, previous
+	}
+	return measured, math.Abs(measured-claimed) > 10*leastError
+}

@@ -1,0 +1,76 @@
+package density
+
+import (
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/moves"
+	"github.com/manychain/manychain/internal/pad"
+)
+
+// walker moves a point without gradients.
+type walker struct {
+	_          pad.Line
+	rand       *random.Stream
+	target     moves.Target
+	slice      *moves.Slice
+	metropolis *moves.Metropolis // nil for slice sampling
+	// approach counts the slice sweeps that Metropolis has yet to begin its warm-up with. A random
+	// walk alone takes very long to come in from afar, or to find scales that differ widely.
+	approach int
+
+	u          []float64
+	logDensity float64
+	_          pad.Line
+}
+
+func newWalker(target moves.Target, chain engine.Chain, shape *moves.Shape, start []float64, sampler Sampler) *walker {
+	w := &walker{rand: chain.Rand, target: target, slice: moves.NewSlice(shape), u: start}
+	if sampler == Metropolis {
+		w.metropolis, w.approach = moves.NewMetropolis(shape), chain.Warmup*3/10
+	}
+	return w
+}
+
+// sweep expects logDensity to be that of u.
+func (w *walker) sweep() {
+	if w.metropolis == nil || w.approach > 0 {
+		w.approach = max(0, w.approach-1)
+		w.logDensity = w.slice.Sweep(w.rand, w.u, w.logDensity, w.target)
+		w.slice.Adapt(w.u)
+		return
+	}
+	for range w.u {
+		w.logDensity, _ = w.metropolis.Walk(w.rand, w.u, w.logDensity, w.target)
+	}
+	w.logDensity, _ = w.metropolis.Jump(w.rand, w.u, w.logDensity, w.target)
+	w.metropolis.Adapt(w.u)
+}
+
+func (w *walker) Persist(state *engine.State) {
+	state.Floats(w.u)
+	state.Float(&w.logDensity)
+	state.Int(&w.approach)
+	w.slice.Persist(state)
+	if w.metropolis != nil {
+		w.metropolis.Persist(state)
+	}
+}
+
+// gradientFree is a whole model's slice or Metropolis sampler.
+type gradientFree struct {
+	*walker
+	model *target
+}
+
+func newGradientFree(t *target, chain engine.Chain, shape *moves.Shape, start []float64, sampler Sampler) gradientFree {
+	w := newWalker(t.logDensity, chain, shape, start, sampler)
+	w.logDensity = t.logDensity(start)
+	return gradientFree{w, t}
+}
+
+func (g gradientFree) Step() error {
+	g.sweep()
+	return nil
+}
+
+func (g gradientFree) Record(draw []float64) { g.model.record(draw, g.u, g.logDensity) }
