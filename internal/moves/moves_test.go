@@ -3,6 +3,7 @@ package moves
 import (
 	"math"
 	"slices"
+	"strconv"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -117,6 +118,18 @@ func BenchmarkSweep(b *testing.B) {
 			move, logDensity := build(NewShape(x, 1000, true)), skewed(x)
 			for b.Loop() {
 				logDensity = move(s, x, logDensity)
+			}
+		})
+	}
+}
+
+func BenchmarkShift(b *testing.B) {
+	for _, d := range []int{3, kernelFrom - 1, kernelFrom, 10, 50} {
+		b.Run(strconv.Itoa(d), func(b *testing.B) {
+			x, z := make([]float64, d), make([]float64, d)
+			shape := NewShape(x, 0, true)
+			for b.Loop() {
+				shape.Shift(x, x, 1, z)
 			}
 		})
 	}

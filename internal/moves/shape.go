@@ -9,6 +9,7 @@ import (
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/vec"
 )
 
 // Target is a log density up to a constant. A value that is not finite is a rejection.
@@ -21,6 +22,8 @@ const (
 	// The first windows are short and learn scales only, while the chain may still be travelling.
 	earlyWindows = 5
 	earlyLength  = 15
+	// kernelFrom is the dimension from which the vector kernel beats a plain loop.
+	kernelFrom = 6
 )
 
 // Shape is a normal approximation to a target: a centre and a Cholesky factor L. It is re-estimated
@@ -36,11 +39,12 @@ type Shape struct {
 	seen   int
 
 	centre []float64
-	factor []float64 // L by rows if dense, else its diagonal
+	factor []float64     // L by rows if dense, else its diagonal
+	kernel *vec.Triangle // L again, if it is dense and large
 	window moments
 
-	white, correction []float64
-	_                 pad.Line
+	white, product, correction []float64
+	_                          pad.Line
 }
 
 // NewShape returns a standard normal about start, which will learn from the first warmup
@@ -54,13 +58,25 @@ func NewShape(start []float64, warmup int, dense bool) *Shape {
 	s := &Shape{
 		dense: dense, ends: windowEnds(warmup), warmup: warmup,
 		centre: pad.Slice[float64](d), factor: pad.Slice[float64](size), window: newMoments(d, dense),
-		white: pad.Slice[float64](d), correction: pad.Slice[float64](size),
+		white: pad.Slice[float64](d), product: pad.Slice[float64](d), correction: pad.Slice[float64](size),
 	}
 	copy(s.centre, start)
 	for i := range d {
 		s.factor[i*stride] = 1
 	}
+	if dense && d >= kernelFrom {
+		s.kernel = vec.NewTriangle(d)
+	}
+	s.loadKernel()
 	return s
+}
+
+// loadKernel follows every change of the factor.
+func (s *Shape) loadKernel() {
+	if s.kernel != nil {
+		clear(s.product)
+		s.kernel.Set(s.product, s.factor)
+	}
 }
 
 // windowEnds leaves the last tenth or so of the warm-up for step sizes to settle in.
@@ -83,11 +99,12 @@ func windowEnds(warmup int) []int {
 // The covariance is row-major. Unless it is positive definite, nothing changes and Guess returns false.
 func (s *Shape) Guess(centre, covariance []float64) bool {
 	copy(s.correction, covariance)
-	if !cholesky(s.correction, len(s.centre)) {
+	if !vec.Cholesky(s.correction, len(s.centre)) {
 		return false
 	}
 	copy(s.factor, s.correction)
 	copy(s.centre, centre)
+	s.loadKernel()
 	return true
 }
 
@@ -112,9 +129,10 @@ func (s *Shape) Observe(x, gradient []float64) bool {
 		s.Shift(s.centre, s.centre, 1, s.window.mean)
 		if !s.dense || index < min(earlyWindows, len(s.ends)-1) || !s.correlate() {
 			for i := range s.centre {
-				s.Stretch(i, s.window.scale(i))
+				s.stretch(i, s.window.scale(i))
 			}
 		}
+		s.loadKernel()
 	}
 	s.window.reset()
 	return moved
@@ -123,7 +141,7 @@ func (s *Shape) Observe(x, gradient []float64) bool {
 // correlate multiplies the factor by that of the window's covariance, if that shows correlations.
 func (s *Shape) correlate() bool {
 	d := len(s.centre)
-	if !s.window.covariance(s.correction) || !cholesky(s.correction, d) {
+	if !s.window.covariance(s.correction) || !vec.Cholesky(s.correction, d) {
 		return false
 	}
 	for i := range d {
@@ -139,8 +157,8 @@ func (s *Shape) correlate() bool {
 	return true
 }
 
-// Stretch lengthens axis j, which is column j of the factor.
-func (s *Shape) Stretch(j int, by float64) {
+// stretch lengthens axis j, which is column j of the factor.
+func (s *Shape) stretch(j int, by float64) {
 	if !s.dense {
 		s.factor[j] *= by
 		return
@@ -154,18 +172,21 @@ func (s *Shape) Stretch(j int, by float64) {
 func (s *Shape) Shift(dst, from []float64, step float64, z []float64) {
 	d := len(dst)
 	from, z = from[:d], z[:d]
-	if !s.dense {
+	switch {
+	case !s.dense:
 		for i, scale := range s.factor[:d] {
 			dst[i] = from[i] + step*scale*z[i]
 		}
-		return
-	}
-	for i := range dst {
-		sum := 0.0
-		for j, l := range s.factor[i*d:][:i+1] {
-			sum += l * z[j]
+	case s.kernel != nil:
+		copy(s.product, z)
+		s.kernel.Apply(s.product)
+		for i, value := range s.product[:d] {
+			dst[i] = from[i] + step*value
 		}
-		dst[i] = from[i] + step*sum
+	default:
+		for i := range dst {
+			dst[i] = from[i] + step*vec.Dot(s.factor[i*d:][:i+1], z)
+		}
 	}
 }
 
@@ -221,25 +242,5 @@ func (s *Shape) Persist(state *engine.State) {
 	state.Int(&s.seen)
 	state.Floats(s.centre, s.factor)
 	s.window.persist(state)
-}
-
-// cholesky overwrites the lower triangle of a with its factor, unless a is not positive definite.
-func cholesky(a []float64, d int) bool {
-	for i := range d {
-		for j := range i + 1 {
-			sum := a[i*d+j]
-			for k := range j {
-				sum -= a[i*d+k] * a[j*d+k]
-			}
-			switch {
-			case j < i:
-				a[i*d+j] = sum / a[j*d+j]
-			case sum > 0 && Finite(sum):
-				a[i*d+i] = math.Sqrt(sum)
-			default:
-				return false
-			}
-		}
-	}
-	return true
+	s.loadKernel()
 }
