@@ -49,7 +49,7 @@ func (m *Model) Invert(ctx context.Context, options InvertOptions) (*Inversion, 
 	case keep+ma == 0:
 		return nil, errors.New("with no roots kept and no ma terms there is nothing to show; ask for some of either")
 	}
-	atMean, draws, err := m.drawFactored(ctx, options.DrawOptions, keep+ma)
+	atMean, draws, err := m.drawRoots(ctx, options.DrawOptions, keep+ma)
 	if err != nil {
 		return nil, err
 	}
@@ -58,16 +58,16 @@ func (m *Model) Invert(ctx context.Context, options InvertOptions) (*Inversion, 
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if draw.canInvert(keep) {
-			kept = append(kept, draw.invert(keep, ma))
+		if canInvert(draw, keep) {
+			kept = append(kept, invert(draw, keep, ma))
 		}
 	}
 	if len(kept) == 0 {
 		return nil, fmt.Errorf("keeping %d roots splits a complex pair, or leaves one of modulus 1 or more to invert, in every draw; look at the roots, and keep more", keep)
 	}
 	central := slices.Repeat([]float64{math.NaN()}, keep+ma)
-	if atMean.canInvert(keep) {
-		central = atMean.invert(keep, ma)
+	if canInvert(atMean, keep) {
+		central = invert(atMean, keep, ma)
 	}
 	result := &Inversion{Draws: len(draws), LeftOut: len(draws) - len(kept)}
 	column := make([]float64, len(kept))
@@ -80,33 +80,19 @@ func (m *Model) Invert(ctx context.Context, options InvertOptions) (*Inversion, 
 	return result, nil
 }
 
-func (f factored) canInvert(keep int) bool {
+func canInvert(roots []complex128, keep int) bool {
 	// Of a pair, the root under the real axis comes second.
-	return keep == len(f.roots) || imag(f.roots[keep]) >= 0 && cmplx.Abs(f.roots[keep]) < 1
+	return keep == len(roots) || imag(roots[keep]) >= 0 && cmplx.Abs(roots[keep]) < 1
 }
 
-// invert returns the ar and then the ma coefficients. The polynomial of the small roots comes from
-// dividing out the kept ones, for multiplying out hundreds of roots would lose every digit.
-func (f factored) invert(keep, ma int) []float64 {
-	large, small := polynomial{1}, polynomial{1}
-	for _, phi := range f.phi {
-		small = append(small, complex(-phi, 0))
-	}
-	for _, root := range f.roots[:keep] {
-		large, small = large.times(root), small.over(root)
-	}
-	terms := make([]float64, keep+ma)
-	for j := range keep {
-		terms[j] = -real(large[j+1])
-	}
-	weights := terms[keep:]
+// invert returns the ar and then the ma coefficients.
+func invert(roots []complex128, keep, ma int) []float64 {
+	rest, weights := expand(roots[keep:]), make([]float64, ma+1)
+	weights[0] = 1
 	for j := range weights {
-		if j+1 < len(small) {
-			weights[j] = -real(small[j+1])
-		}
-		for lag := 1; lag <= min(j, len(small)-1); lag++ {
-			weights[j] -= real(small[lag]) * weights[j-lag]
+		for lag, c := range rest[:min(j, len(rest))] {
+			weights[j] += c * weights[j-1-lag]
 		}
 	}
-	return terms
+	return slices.Concat(expand(roots[:keep]), weights[1:])
 }

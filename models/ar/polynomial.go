@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"math/bits"
 	"math/cmplx"
 	"slices"
 
@@ -91,30 +92,30 @@ func pairUp(z []complex128) []complex128 {
 
 func squaredAbs(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
-// polynomial holds the coefficients of 1, B, B² …
-type polynomial []complex128
-
-// times multiplies by 1 − root·B.
-func (p polynomial) times(root complex128) polynomial {
-	p = append(p, 0)
-	for j := len(p) - 1; j > 0; j-- {
-		p[j] -= root * p[j-1]
+// expand returns the c[1], c[2] … of Π (1 − root·B) = 1 − Σ c[j] Bʲ, for roots that come in conjugate pairs.
+func expand(roots []complex128) []float64 {
+	// Neighbouring roots multiply out to huge coefficients, whose later cancelling would lose every
+	// digit at a high order. So each partial product takes its roots from all round the circle.
+	byAngle := slices.Clone(roots)
+	slices.SortFunc(byAngle, func(a, b complex128) int { return cmp.Compare(pseudoAngle(a), pseudoAngle(b)) })
+	product := append(make([]complex128, 0, len(roots)+1), 1)
+	width := bits.Len(uint(len(roots)))
+	for count := range uint(1) << width {
+		if i := int(bits.Reverse(count) >> (bits.UintSize - width)); i < len(roots) {
+			product = append(product, 0)
+			for j := len(product) - 1; j > 0; j-- {
+				product[j] -= byAngle[i] * product[j-1]
+			}
+		}
 	}
-	return p
+	c := make([]float64, len(roots))
+	for j := range c {
+		c[j] = -real(product[j+1])
+	}
+	return c
 }
 
-// over divides by the factor 1 − root·B, from whichever end shrinks the rounding errors.
-func (p polynomial) over(root complex128) polynomial {
-	last := len(p) - 1
-	if squaredAbs(root) <= 1 {
-		for j := 1; j < last; j++ {
-			p[j] += root * p[j-1]
-		}
-		return p[:last]
-	}
-	p[last] /= -root
-	for j := last - 1; j > 0; j-- {
-		p[j] = (p[j+1] - p[j]) / root
-	}
-	return p[1:]
+// pseudoAngle rises with the argument of z, and is far cheaper.
+func pseudoAngle(z complex128) float64 {
+	return math.Copysign(1-real(z)/(math.Abs(real(z))+math.Abs(imag(z))), imag(z))
 }

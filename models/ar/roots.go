@@ -61,22 +61,21 @@ type Root struct {
 
 // Roots draws from the posterior and finds the roots of each draw.
 func (m *Model) Roots(ctx context.Context, options DrawOptions) (*Roots, error) {
-	atMean, draws, err := m.drawFactored(ctx, options, 0)
+	atMean, draws, err := m.drawRoots(ctx, options, 0)
 	if err != nil {
 		return nil, err
 	}
-	result := &Roots{AtMean: atMean.roots}
+	result := &Roots{AtMean: atMean, Draws: draws}
 	stationary := 0
 	for _, draw := range draws {
-		result.Draws = append(result.Draws, draw.roots)
-		if cmplx.Abs(draw.roots[0]) < 1 {
+		if cmplx.Abs(draw[0]) < 1 {
 			stationary++
 		}
 	}
 	result.ProbabilityStationary = float64(stationary) / float64(len(draws))
-	for rank, central := range atMean.roots {
+	for rank, central := range atMean {
 		var moduli, periods []float64
-		for _, roots := range result.Draws {
+		for _, roots := range draws {
 			moduli = append(moduli, cmplx.Abs(roots[rank]))
 			if imag(roots[rank]) != 0 {
 				periods = append(periods, period(roots[rank]))
@@ -109,55 +108,47 @@ func newInterval(atMean float64, draws []float64) Interval {
 	return Interval{atMean, quantile(0.5), quantile(lowerTail), quantile(upperTail)}
 }
 
-// factored is a set of slopes with its roots.
-type factored struct {
-	phi   []float64
-	roots []complex128
-}
-
-// drawFactored leaves room for the caller to keep extra figures for each draw.
-func (m *Model) drawFactored(ctx context.Context, options DrawOptions, extra int) (atMean factored, draws []factored, err error) {
+// drawRoots leaves room for the caller to keep extra figures for each draw.
+func (m *Model) drawRoots(ctx context.Context, options DrawOptions, extra int) (atMean []complex128, draws [][]complex128, err error) {
 	order, k := m.design.Order, m.design.Columns()
 	if order == 0 {
-		return atMean, nil, errors.New("order 0 has no roots; choose an order of 1 or more")
+		return nil, nil, errors.New("order 0 has no roots; choose an order of 1 or more")
 	}
-	count, most := options.Draws, maxValues/(3*order+extra+10)
+	count, most := options.Draws, maxValues/(2*order+extra+10)
 	if count == 0 {
 		count = min(max(40_000_000/(order*order), 1000), 10_000, most)
 	}
 	if count < 1 || count > most {
-		return atMean, nil, fmt.Errorf("%d draws are outside the limit of 1 to %d for a model of this size", count, most)
+		return nil, nil, fmt.Errorf("%d draws are outside the limit of 1 to %d for a model of this size", count, most)
 	}
-	atMean.phi = m.posterior.mean[k-order:]
-	if atMean.roots, err = companionRoots(atMean.phi); err != nil {
-		return atMean, nil, err
+	if atMean, err = companionRoots(m.posterior.mean[k-order:]); err != nil {
+		return nil, nil, err
 	}
-	draws = make([]factored, count)
+	draws = make([][]complex128, count)
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for from := 0; from < count; from += drawsPerStream {
 		group.Go(func() error {
 			s := m.posterior.newSampler(random.New(options.Seed, from/drawsPerStream))
-			return s.fillFactored(ctx, draws[from:min(from+drawsPerStream, count)], atMean.roots)
+			return s.fillRoots(ctx, draws[from:min(from+drawsPerStream, count)], atMean)
 		})
 	}
 	return atMean, draws, group.Wait()
 }
 
-func (s *sampler) fillFactored(ctx context.Context, draws []factored, guesses []complex128) error {
+func (s *sampler) fillRoots(ctx context.Context, draws [][]complex128, guesses []complex128) error {
+	beta := make([]float64, len(s.z))
 	for i := range draws {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		s.stepDirect()
-		beta := make([]float64, len(s.z))
 		s.transform(beta, s.z, math.Sqrt(s.spread))
-		phi := beta[len(beta)-len(guesses):]
-		roots, err := rootsNear(phi, guesses)
+		roots, err := rootsNear(beta[len(beta)-len(guesses):], guesses)
 		if err != nil {
 			return err
 		}
-		draws[i] = factored{phi, roots}
+		draws[i] = roots
 	}
 	return nil
 }
