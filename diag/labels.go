@@ -1,0 +1,73 @@
+package diag
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+)
+
+// noteLabels gives the summary its labels, and the notes on them.
+func (a *analysis) noteLabels() {
+	alignment := a.alignment
+	if alignment == nil {
+		return
+	}
+	names, odd := alignment.layout.names, alignment.oddChains()
+	a.summary.Labels = &Labels{Variables: names, BetweenChains: odd != nil, WithinChains: alignment.switching != nil,
+		Identified: alignment.overlapping == nil && alignment.empty == nil}
+	var moved []string
+	for i, column := range a.columns {
+		if alignment.labels(column) {
+			moved = append(moved, a.summary.Variables[i].Name)
+		}
+	}
+	if odd != nil {
+		a.add(CodeLabelsBetween, moved, odd, fmt.Sprintf(
+			"%s the components in another order than the rest. That is harmless: the figures for %s are taken after aligning them.",
+			capital(chainsThat(odd, "numbers", "number")), list(names)))
+	}
+	if alignment.switching != nil {
+		a.add(CodeLabelsWithin, moved, alignment.switching, fmt.Sprintf(
+			"Components swap labels in the course of %s. The figures for %s are taken after aligning each draw; do the same before using the draws.",
+			chainList(alignment.switching), list(names)))
+	}
+	if !a.summary.Labels.Identified {
+		a.add(CodeLabelsUnidentified, moved, nil, alignment.explainUnidentified())
+	}
+}
+
+// oddChains returns the chains, from 1, whose commonest order is not that of the most chains.
+func (a *Alignment) oddChains() (odd []int) {
+	var usual []uint8
+	uses := map[string]int{}
+	for _, order := range a.commonest {
+		if uses[string(order)]++; uses[string(order)] > uses[string(usual)] {
+			usual = order
+		}
+	}
+	for chain, order := range a.commonest {
+		if !bytes.Equal(order, usual) {
+			odd = append(odd, chain+1)
+		}
+	}
+	return odd
+}
+
+func (a *Alignment) explainUnidentified() string {
+	spell := func(components []int, one, several string) string {
+		names := make([]string, len(components))
+		for i, k := range components {
+			names[i] = a.layout.components[k]
+		}
+		return agree(len(names), "component ", "components ") + list(names) + " " + agree(len(names), one, several)
+	}
+	var seen []string
+	if a.empty != nil {
+		seen = append(seen, spell(a.empty, "is", "are")+" nearly empty")
+	}
+	if a.overlapping != nil {
+		seen = append(seen, spell(a.overlapping, "overlaps", "overlap"))
+	}
+	return capital(strings.Join(seen, ", and ")) +
+		", so the figures of single components mean little. Figures that ignore the labels, such as predictions, are unaffected. Try fewer components."
+}
