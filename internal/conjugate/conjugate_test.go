@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/prior"
 	"github.com/manychain/manychain/models"
@@ -30,21 +32,21 @@ func newPrior(t testing.TB, y []float64, order int, intercept bool, given models
 		t.Fatal(err)
 	}
 	reader := prior.Read(given)
-	p := d.ReadPrior(reader, 0.1)
+	p := d.ReadPrior(reader, d.ResidualVariance(), 0.1)
 	if err := reader.Err(); err != nil {
 		t.Fatal(err)
 	}
 	return d, p
 }
 
-func sumRows(d *Design, rows int) Sums {
-	sums, z := d.NewSums(), d.Centered()
+func sumRows(d *Design, rows int, origin []float64) Sums {
+	sums := d.NewSums()
 	for t := d.Order; t < d.Order+rows; t++ {
 		row := []float64{1}[:d.firstLag()]
 		for lag := 1; lag <= d.Order; lag++ {
-			row = append(row, z[t-lag])
+			row = append(row, d.y[t-lag]-d.Shift)
 		}
-		row = append(row, z[t])
+		row = append(row, d.y[t]-d.Shift-floats.Dot(row, origin))
 		for i := range row {
 			for j := i; j < len(row); j++ {
 				sums.Products[i*len(row)+j] += row[i] * row[j]
@@ -91,14 +93,15 @@ func TestUpdateFromSumsAgreesWithRotations(t *testing.T) {
 		given     models.Prior
 	}{{5, 2, true, nil}, {5, 2, true, written}, {5, 2, false, written}, {1e9, 2, true, nil}, {1e9, 2, true, written}, {500, 0, true, written}, {0, 0, false, nil}} {
 		d, p := newPrior(t, wander(200, c.offset, 0, 0.6), c.order, c.intercept, c.given)
-		got := p.NewPosterior()
+		got, origin := p.NewPosterior(), []float64{0.5, 0.75, 0.25}[3-d.Columns():]
 		for _, want := range []*Posterior{p.Posterior(), p.NewPosterior()} {
-			sums := sumRows(d, int(want.rows))
-			if allocations := testing.AllocsPerRun(2, func() { got.Update(sums) }); allocations > 0 {
+			sums := sumRows(d, int(want.rows), origin)
+			if allocations := testing.AllocsPerRun(2, func() { got.Update(sums, origin) }); allocations > 0 {
 				t.Errorf("%+v: Update allocates", c)
 			}
-			if got.Shape != want.Shape || !within(1e-6)(got.Scale, want.Scale) || !slices.EqualFunc(got.root.coefficients(), want.root.coefficients(), within(1e-6)) {
-				t.Errorf("%+v, %g rows: %v and %g, want %v and %g", c, want.rows, got.root.coefficients(), got.Scale, want.root.coefficients(), want.Scale)
+			mean := floats.AddTo(make([]float64, len(origin)), origin, got.root.coefficients())
+			if got.Shape != want.Shape || !within(1e-6)(got.Scale, want.Scale) || !slices.EqualFunc(mean, want.root.coefficients(), within(1e-6)) {
+				t.Errorf("%+v, %g rows: %v and %g, want %v and %g", c, want.rows, mean, got.Scale, want.root.coefficients(), want.Scale)
 			}
 		}
 	}
@@ -109,7 +112,7 @@ func TestDrawsWithoutRowsFollowThePriorAsWritten(t *testing.T) {
 	for _, offset := range []float64{2, 1e9} {
 		d, p := newPrior(t, wander(50, offset, 0, 0.5), 2, true, models.Prior{"coef.mean": {1, -0.5, 0.25}, "coef.var": {4, 1, 0.25}})
 		q, s, beta := p.NewPosterior(), random.New(2, 0), make([]float64, 3)
-		q.Update(d.NewSums())
+		q.Update(d.NewSums(), beta)
 		var sums, squares [3]float64
 		for range draws {
 			q.DrawCoefficients(s, sigma2, beta)
@@ -170,9 +173,10 @@ func TestLongDesignStopsWhenCancelled(t *testing.T) {
 
 func BenchmarkUpdateAndDraw(b *testing.B) {
 	d, p := newPrior(b, wander(500, 0, 0, 0.5), 2, true, nil)
-	q, sums, s, beta := p.NewPosterior(), sumRows(d, d.Rows), random.New(1, 0), make([]float64, d.Columns())
+	origin := d.LeastSquares()
+	q, sums, s, beta := p.NewPosterior(), sumRows(d, d.Rows, origin), random.New(1, 0), make([]float64, d.Columns())
 	for b.Loop() {
-		q.Update(sums)
+		q.Update(sums, origin)
 		q.DrawCoefficients(s, q.DrawVariance(s), beta)
 	}
 }

@@ -62,25 +62,20 @@ func (d *Design) firstLag() int {
 	return 0
 }
 
-// Centered returns a copy of the whole series less Shift.
-func (d *Design) Centered() []float64 {
-	centered := make([]float64, len(d.y))
-	for t, value := range d.y {
-		centered[t] = value - d.Shift
-	}
-	return centered
-}
-
 // Uncenter maps coefficients to the units of y, in place. Only the intercept changes.
 func (d *Design) Uncenter(beta []float64) {
-	if !d.Intercept {
-		return
+	if d.Intercept {
+		beta[0] = shifted(beta, d.Shift)
 	}
+}
+
+// shifted returns the intercept of a series that has had shift added.
+func shifted(beta []float64, shift float64) float64 {
 	gap := 1.0
 	for _, phi := range beta[1:] {
 		gap -= phi
 	}
-	beta[0] += float64(d.Shift * gap)
+	return beta[0] + float64(shift*gap)
 }
 
 // Lower returns the design of a lower order on the same responses.

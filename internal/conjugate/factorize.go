@@ -6,6 +6,8 @@ import (
 	"runtime"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/manychain/manychain/internal/vec"
 )
 
 const (
@@ -126,7 +128,7 @@ func (s stepped) firstRows(from, to int) []float64 {
 		levels[i] = s.level(from + i)
 		sums[1] += levels[i]
 	}
-	sums[0], sums[size+1] = float64(rows), dot(levels, levels)
+	sums[0], sums[size+1] = float64(rows), vec.Dot(levels, levels)
 	if s.order == 0 {
 		return sums
 	}
@@ -139,23 +141,21 @@ func (s stepped) firstRows(from, to int) []float64 {
 		sums[firstStep] += step
 	}
 	for lag := range s.order {
-		lagged := steps[s.order-1-lag:]
-		sums[size+firstStep+lag], sums[2*size+firstStep+lag] = dot(levels, lagged), dot(current, lagged)
+		sums[size+firstStep+lag], sums[2*size+firstStep+lag] = dotBoth(levels, current, steps[s.order-1-lag:])
 	}
 	return sums
 }
 
-// dot is written out because gonum's adds in another order when built without assembly.
-func dot(x, y []float64) float64 {
-	var a, b, c, d float64
-	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
-		a += float64(x[0] * y[0])
-		b += float64(x[1] * y[1])
-		c += float64(x[2] * y[2])
-		d += float64(x[3] * y[3])
+// dotBoth returns a·x and b·x, in four sums that need not wait for each other.
+func dotBoth(a, b, x []float64) (ax, bx float64) {
+	b, x = b[:len(a)], x[:len(a)]
+	var oddA, oddB float64
+	for i := 1; i < len(a); i += 2 {
+		ax, oddA = ax+float64(a[i-1]*x[i-1]), oddA+float64(a[i]*x[i])
+		bx, oddB = bx+float64(b[i-1]*x[i-1]), oddB+float64(b[i]*x[i])
 	}
-	for i, value := range x {
-		a += float64(value * y[i])
+	if last := len(a) - 1; last%2 == 0 {
+		ax, bx = ax+float64(a[last]*x[last]), bx+float64(b[last]*x[last])
 	}
-	return (a + b) + (c + d)
+	return ax + oddA, bx + oddB
 }

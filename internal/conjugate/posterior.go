@@ -7,8 +7,9 @@ import (
 	"github.com/manychain/manychain/internal/pad"
 )
 
-// Sums are the sufficient statistics of some rows (x, response) of the centred design, where x is 1
-// if there is an intercept, and then the lags from 1.
+// Sums are the sufficient statistics of some rows (x, residual) of the centred design, where x is 1
+// if there is an intercept, and then the lags from 1. The residual is from coefficients near the
+// fit, the origin, so that a small noise keeps its digits.
 type Sums struct {
 	// Count is the number of rows.
 	Count float64
@@ -40,15 +41,11 @@ type Posterior struct {
 func (p *Prior) combine(data factor, rows int) *Posterior {
 	q := &Posterior{root: data, scratch: pad.Slice[float64](data.size), design: p.design, prior: p}
 	for i := len(p.Mean) - 1; i >= 0; i-- {
-		q.absorbPriorRow(i)
+		p.fillRow(q.scratch, i)
+		q.root.absorb(q.scratch)
 	}
 	q.finish(float64(rows))
 	return q
-}
-
-func (q *Posterior) absorbPriorRow(i int) {
-	q.prior.fillRow(q.scratch, i)
-	q.root.absorb(q.scratch)
 }
 
 func (q *Posterior) finish(rows float64) {
@@ -56,16 +53,30 @@ func (q *Posterior) finish(rows float64) {
 	q.Shape, q.Scale = q.prior.Shape+float64(rows/2), q.prior.Scale+float64(q.Residual/2)
 }
 
-// Update makes q the posterior given just these sums, which may be of no rows. It does not allocate.
-func (q *Posterior) Update(sums Sums) {
-	p := q.prior
+// Update makes q the posterior of the coefficients less origin, given just these sums, which may be
+// of no rows. It does not allocate.
+func (q *Posterior) Update(sums Sums, origin []float64) {
+	p, k := q.prior, len(origin)
 	cells, data := q.root.cells[:len(p.products)], sums.Products[:len(p.products)]
 	for i, product := range p.products {
 		cells[i] = product + data[i]
 	}
-	q.root.decompose(p.floors)
+	for i := range k {
+		distance := p.distance(origin, i)
+		pull := float64(distance * p.precisions[i])
+		cells[i*(k+1)+k] += pull
+		cells[k*(k+1)+k] += float64(pull * distance)
+		if i == 0 && p.shift() != 0 {
+			for j := 1; j < k; j++ {
+				cells[j*(k+1)+k] -= float64(pull * p.shift())
+			}
+		}
+	}
+	q.root.decompose(p.precisions)
 	if p.stiff {
-		q.absorbPriorRow(0)
+		p.fillRow(q.scratch, 0)
+		q.scratch[k] = q.scratch[0] * p.distance(origin, 0)
+		q.root.absorb(q.scratch)
 	}
 	q.finish(sums.Count)
 }
@@ -73,7 +84,8 @@ func (q *Posterior) Update(sums Sums) {
 // DrawVariance draws sigma2 with the coefficients integrated out.
 func (q *Posterior) DrawVariance(s *random.Stream) float64 { return q.Scale / s.Gamma(q.Shape) }
 
-// DrawCoefficients fills beta with a draw given sigma2, on the centred series.
+// DrawCoefficients fills beta with a draw given sigma2, on the centred series, less the origin
+// of the last update.
 func (q *Posterior) DrawCoefficients(s *random.Stream, sigma2 float64, beta []float64) {
 	s.Normals(beta)
 	sigma, k := math.Sqrt(sigma2), len(beta)

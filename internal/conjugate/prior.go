@@ -15,16 +15,16 @@ type Prior struct {
 	Centered bool
 
 	design *Design
-	// What Posterior.Update adds to the sums: the products of the prior's rows, and each squared
-	// pivot's floor. A stiff row is left out of both, and rotated in afterwards.
-	products, floors []float64
-	stiff            bool
+	// What Posterior.Update adds to the sums: the products of the prior's regressors, and each
+	// coefficient's precision, which is also its pivot's floor. A stiff row is left out of both,
+	// and rotated in afterwards.
+	products, precisions []float64
+	stiff                bool
 }
 
 // ReadPrior reads coef.mean, coef.var, sigma2.shape and sigma2.scale; the caller checks r.Err.
-// The default sigma2.scale is noiseShare times the least-squares residual variance.
-func (d *Design) ReadPrior(r *prior.Reader, noiseShare float64) *Prior {
-	noise := d.ResidualVariance()
+// The defaults are scaled by noise, an estimate of sigma2, and sigma2.scale is noiseShare of it.
+func (d *Design) ReadPrior(r *prior.Reader, noise, noiseShare float64) *Prior {
 	p := &Prior{Centered: !r.Given("coef.mean") && !r.Given("coef.var"), design: d}
 	variances := slices.Repeat([]float64{100 / noise}, d.Columns())
 	if d.Intercept {
@@ -72,7 +72,7 @@ func (p *Prior) fillRow(row []float64, i int) {
 
 func (p *Prior) tabulate() {
 	size := len(p.Mean) + 1
-	p.products, p.floors = make([]float64, size*size), make([]float64, size)
+	p.products, p.precisions = make([]float64, size*size), make([]float64, size)
 	// Far from zero, the intercept's row is so large that the slopes' would vanish beside it in a sum.
 	p.stiff = p.design.Intercept && p.shift()*p.shift()/p.Variance[0] > 1e4/slices.Max(p.Variance[min(1, size-2):])
 	row := make([]float64, size)
@@ -82,9 +82,9 @@ func (p *Prior) tabulate() {
 		}
 		clear(row)
 		p.fillRow(row, i)
-		p.floors[i] = 1 / p.Variance[i]
+		p.precisions[i] = 1 / p.Variance[i]
 		for a, x := range row {
-			for b := a; b < size && x != 0; b++ {
+			for b := a; b < size-1 && x != 0; b++ {
 				p.products[a*size+b] += float64(x * row[b])
 			}
 		}
@@ -94,16 +94,20 @@ func (p *Prior) tabulate() {
 // Penalty returns Σ (beta − Mean)² / Variance for coefficients on the centred series. Their log prior
 // given sigma2 is −(k log sigma2 + Penalty/sigma2)/2, up to a constant.
 func (p *Prior) Penalty(beta []float64) float64 {
-	sum, gap := 0.0, 1.0
-	for i := len(beta) - 1; i >= 0; i-- {
-		deviation := beta[i] - p.Mean[i]
-		if i == 0 && p.design.Intercept {
-			deviation += float64(p.shift() * gap)
-		}
-		gap -= beta[i]
-		sum += float64(deviation*deviation) / p.Variance[i]
+	sum := 0.0
+	for i, variance := range p.Variance {
+		distance := p.distance(beta, i)
+		sum += float64(distance*distance) / variance
 	}
 	return sum
+}
+
+// distance returns Mean[i] less coefficient i as the prior speaks of it.
+func (p *Prior) distance(beta []float64, i int) float64 {
+	if i > 0 || !p.design.Intercept {
+		return p.Mean[i] - beta[i]
+	}
+	return p.Mean[0] - shifted(beta, p.shift())
 }
 
 // NewPosterior returns the posterior given no data, ready for [Posterior.Update].

@@ -7,9 +7,7 @@ import (
 
 const secondsPerDay = 24 * 60 * 60
 
-var instantLayouts = []string{
-	"2006-01-02T15:04:05", "2006-01-02 15:04:05", "2006-01-02T15:04", "2006-01-02 15:04", time.RFC3339,
-}
+var instantLayouts = []string{"2006-01-02T15:04:05.999999", time.RFC3339Nano}
 
 func parseTimes(labels []string, layout string) []time.Time {
 	return parseAll(labels, func(label string) (time.Time, error) { return time.Parse(layout, label) })
@@ -21,9 +19,11 @@ func instants(labels []string) continuation {
 		if times == nil {
 			continue
 		}
-		last, step := times[len(times)-1], usualStep(times, time.Time.Unix)
-		after := func(steps int) time.Time { return time.Unix(last.Unix()+int64(steps)*step, 0).In(last.Location()) }
-		if step%secondsPerDay == 0 {
+		last, step := times[len(times)-1], usualStep(times, time.Time.UnixMicro)
+		after := func(steps int) time.Time {
+			return time.UnixMicro(last.UnixMicro() + int64(steps)*step).In(last.Location())
+		}
+		if step%(1e6*secondsPerDay) == 0 {
 			after = byCalendar(times)
 		}
 		return func(steps int) string { return after(steps).Format(layout) }

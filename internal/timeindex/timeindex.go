@@ -99,8 +99,8 @@ func numbers(labels []string) continuation {
 }
 
 var (
-	quarterPattern = regexp.MustCompile(`^(\d{4})([- ]?[Qq])([1-4])$`)
-	monthPattern   = regexp.MustCompile(`^(\d{4})([-M])(0[1-9]|1[0-2])$`)
+	quarterPattern = regexp.MustCompile(`^(\d{4})(-Q)([1-4])$`)
+	monthPattern   = regexp.MustCompile(`^(\d{4})(-)(0[1-9]|1[0-2])$`)
 )
 
 func quarters(labels []string) continuation { return periods(labels, quarterPattern, 4) }

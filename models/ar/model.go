@@ -66,7 +66,7 @@ func New(y []float64, config Config) (*Model, error) {
 
 func readPrior(design *conjugate.Design, given models.Prior) (*conjugate.Prior, error) {
 	reader := prior.Read(given)
-	p := design.ReadPrior(reader, noiseShare)
+	p := design.ReadPrior(reader, design.ResidualVariance(), noiseShare)
 	return p, reader.Err()
 }
 

@@ -7,8 +7,10 @@ import (
 	"math/cmplx"
 	"reflect"
 	"runtime"
+	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"github.com/manychain/manychain/engine/random"
@@ -78,16 +80,6 @@ func TestRootsDoNotDependOnTheCores(t *testing.T) {
 // Whatever is kept, the ARMA model must answer a shock as the autoregression does.
 func TestInversionKeepsTheResponseToAShock(t *testing.T) {
 	const lags = 12
-	response := func(ar, ma []float64) []float64 {
-		psi := make([]float64, lags+1)
-		copy(psi, append([]float64{1}, ma...))
-		for j := range psi {
-			for lag, weight := range ar[:min(j, len(ar))] {
-				psi[j] += weight * psi[j-1-lag]
-			}
-		}
-		return psi
-	}
 	rapidtest.Check(t, func(t *rapid.T) {
 		order := rapid.SampledFrom([]int{1, 2, 3, 8, 40, 120}).Draw(t, "order")
 		phi := scattered(random.New(rapid.Uint64().Draw(t, "seed"), 0), make([]float64, order), 0.5/float64(order))
@@ -96,10 +88,12 @@ func TestInversionKeepsTheResponseToAShock(t *testing.T) {
 		for !canInvert(roots, keep) {
 			keep++
 		}
-		terms, want := invert(roots, keep, lags), response(phi, nil)
-		for j, got := range response(terms[:keep], terms[keep:]) {
-			if math.Abs(got-want[j]) > 1e-6*(1+math.Abs(want[j])) {
-				t.Fatalf("keeping %d, ψ[%d] is %g, want %g", keep, j, got, want[j])
+		terms, psi := invert(roots, keep, lags), []float64{1}
+		for j := 1; j <= lags; j++ {
+			psi = slices.Insert(psi, 0, floats.Dot(phi[:min(j, order)], psi[:min(j, order)]))
+			want := psi[0] - floats.Dot(terms[:min(j, keep)], psi[1:][:min(j, keep)])
+			if got := terms[keep+j-1]; math.Abs(got-want) > 1e-9*(1+floats.Norm(terms[:keep], 1))*floats.Norm(psi, 1) {
+				t.Fatalf("keeping %d, ma[%d] is %g, want %g", keep, j, got, want)
 			}
 		}
 		for j, weight := range phi {
