@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/manychain/manychain/internal/wording"
 )
 
 // A chain that copies another, from its start or after coalescing, in step or shifted, holds the
@@ -184,7 +186,7 @@ func (a *analysis) reportDuplicates(found []duplicate) {
 	}
 	if chains != nil {
 		slices.Sort(chains)
-		a.add(CodeDuplicateChains, nil, slices.Compact(chains), capital(list(pairs))+
+		a.add(CodeDuplicateChains, nil, slices.Compact(chains), capital(wording.List(pairs))+
 			". Copies agree whatever the posterior, so R-hat and ESS look better than they are. Give each chain its own seed, and each file once.")
 	}
 }

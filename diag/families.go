@@ -9,6 +9,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/wording"
 )
 
 // family is the variables that share a name, arranged by their first index.
@@ -73,7 +74,7 @@ func (f *family) features(components []string) ([]feature, error) {
 		k := slices.Index(components, m.component)
 		if k < 0 || len(f.components) != len(components) {
 			return nil, fmt.Errorf("%s has the components %s, unlike the family before it (%s); label only variables whose first index is the same component",
-				f.name, list(f.components), list(components))
+				f.name, wording.List(f.components), wording.List(components))
 		}
 		if _, seen := byRest[m.rest]; !seen {
 			byRest[m.rest] = len(features)
@@ -119,7 +120,7 @@ func newLayout(d *chains.Draws) (*layout, error) {
 	case l.names == nil:
 		return nil, errors.New("no family is named to relabel; name those whose first index is a component, such as mu for mu[1] and mu[2]")
 	case d.Labels.OrderBy != "" && !slices.Contains(l.names, d.Labels.OrderBy):
-		return nil, fmt.Errorf("components cannot be ordered by %q, which is not among the labelled families (%s)", d.Labels.OrderBy, list(l.names))
+		return nil, fmt.Errorf("components cannot be ordered by %q, which is not among the labelled families (%s)", d.Labels.OrderBy, wording.List(l.names))
 	case d.Labels.Weight != "":
 		return l, l.addWeight(d, d.Labels.Weight)
 	}
@@ -138,7 +139,7 @@ func unknownFamily(d *chains.Draws, name string, families []*family) error {
 	for i, f := range families {
 		names[i] = f.name
 	}
-	return fmt.Errorf("%s; choose among %s", problem, list(names))
+	return fmt.Errorf("%s; choose among %s", problem, wording.List(names))
 }
 
 func (l *layout) addWeight(d *chains.Draws, name string) error {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/internal/moments"
+	"github.com/manychain/manychain/internal/wording"
 )
 
 // usualTreeDepth is the limit of Stan and PyMC, assumed where the draws state none and none is deeper.
@@ -49,7 +50,7 @@ func (a *analysis) atLeast(column int, bound float64) (draws int, chains []int) 
 // ofAllDraws spells a count of transitions, with its share and its chains.
 func (a *analysis) ofAllDraws(draws int, chains []int) string {
 	total := a.summary.Chains * a.summary.Draws
-	text := fmt.Sprintf("%d of %s (%s%%)", draws, count(total, "transition"), roughly(100*float64(draws)/float64(total)))
+	text := fmt.Sprintf("%d of %s (%s%%)", draws, wording.Count(total, "transition"), roughly(100*float64(draws)/float64(total)))
 	if len(chains) < a.summary.Chains {
 		text += ", in " + chainList(chains) + ","
 	}
@@ -95,7 +96,7 @@ func (a *analysis) checkEnergy(column int) {
 	if low != nil {
 		a.add(CodeLowEBFMI, nil, low, fmt.Sprintf(
 			"E-BFMI is under %g in %s (%s%.2f): the sampler crosses energy levels too slowly to explore the tails. Reparameterise, or use priors with lighter tails.",
-			minEBFMI, chainList(low), agree(len(low), "", "worst "), math.Floor(100*worst)/100))
+			minEBFMI, chainList(low), wording.Agree(len(low), "", "worst "), math.Floor(100*worst)/100))
 	}
 }
 

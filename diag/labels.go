@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"strings"
+
+	"github.com/manychain/manychain/internal/wording"
 )
 
 // noteLabels gives the summary its labels, and the notes on them.
@@ -24,12 +26,12 @@ func (a *analysis) noteLabels() {
 	if odd != nil {
 		a.add(CodeLabelsBetween, moved, odd, fmt.Sprintf(
 			"%s the components in another order than the rest. That is harmless: the figures for %s are taken after aligning them.",
-			capital(chainsThat(odd, "numbers", "number")), list(names)))
+			capital(chainsThat(odd, "numbers", "number")), wording.List(names)))
 	}
 	if alignment.switching != nil {
 		a.add(CodeLabelsWithin, moved, alignment.switching, fmt.Sprintf(
 			"Components swap labels in the course of %s. The figures for %s are taken after aligning each draw; do the same before using the draws.",
-			chainList(alignment.switching), list(names)))
+			chainList(alignment.switching), wording.List(names)))
 	}
 	if !a.summary.Labels.Identified {
 		a.add(CodeLabelsUnidentified, moved, nil, alignment.explainUnidentified())
@@ -59,7 +61,7 @@ func (a *Alignment) explainUnidentified() string {
 		for i, k := range components {
 			names[i] = a.layout.components[k]
 		}
-		return agree(len(names), "component ", "components ") + list(names) + " " + agree(len(names), one, several)
+		return wording.Agree(len(names), "component ", "components ") + wording.List(names) + " " + wording.Agree(len(names), one, several)
 	}
 	var seen []string
 	if a.empty != nil {

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/manychain/manychain/internal/wording"
 )
 
 // exceeding returns the indices and names of the variables whose figure is above a limit, the highest first.
@@ -30,7 +32,7 @@ func forVariables(names []string, worst string) string {
 	if len(names) == 1 {
 		return fmt.Sprintf("for %s (%s)", names[0], worst)
 	}
-	return fmt.Sprintf("for %s (worst %s)", list(names), worst)
+	return fmt.Sprintf("for %s (worst %s)", wording.List(names), worst)
 }
 
 func (a *analysis) checkRhat() {
@@ -75,9 +77,9 @@ func (low lowChains) explain() string {
 	n := len(low.chains)
 	seen := fmt.Sprintf("%s %s below the others in lp__", capital(chainsThat(low.chains, "sits", "sit")), roughly(low.gap))
 	if low.climbing {
-		return seen + " and " + agree(n, "is", "are") + " still climbing. Lengthen the warm-up."
+		return seen + " and " + wording.Agree(n, "is", "are") + " still climbing. Lengthen the warm-up."
 	}
-	return seen + ": " + agree(n, "it", "they") + " found a lesser mode. Try a longer warm-up, other starts, or priors that rule that mode out."
+	return seen + ": " + wording.Agree(n, "it", "they") + " found a lesser mode. Try a longer warm-up, other starts, or priors that rule that mode out."
 }
 
 func (odd oddChains) explain(name string) string {

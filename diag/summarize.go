@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/internal/wording"
 )
 
 // Options adjusts [Summarize]. The zero value gives the usual diagnosis.
@@ -113,7 +114,7 @@ func (o Options) check(d *chains.Draws) error {
 		return fmt.Errorf("nested R-hat needs at least 2 superchains, not %d", o.Superchains)
 	case o.Superchains > 0 && d.Chains()%o.Superchains != 0:
 		return fmt.Errorf("%s cannot be shared equally among %d superchains; choose a number that divides %d",
-			count(d.Chains(), "chain"), o.Superchains, d.Chains())
+			wording.Count(d.Chains(), "chain"), o.Superchains, d.Chains())
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/internal/wording"
 )
 
 // suspect is a family or a weight that fails R-hat, and was not relabelled.
@@ -55,7 +56,7 @@ func (a *analysis) suspectLabels() {
 	if failing != nil {
 		a.add(CodeLabelsSuspected, failing, nil, fmt.Sprintf(
 			"This looks like label switching: the chains agree on %s once the values are sorted within each draw. If the components are exchangeable, try %s",
-			list(failing), flags))
+			wording.List(failing), flags))
 	}
 }
 

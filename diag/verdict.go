@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/manychain/manychain/internal/wording"
 )
 
 // judge gives the summary its reasons, causes before symptoms and failures before notes, and its verdict.
@@ -66,7 +68,7 @@ func (a *analysis) checkNonFinite() {
 	if variables, chains := a.chainsWith(func(f *finding) []int { return f.nonFinite }); variables != nil {
 		a.add(CodeNonFinite, variables, chains, fmt.Sprintf(
 			"%s NaN or infinite draws of %s, whose quantiles leave out any NaN. Look for an overflow, a division by zero or the log of a negative number in the model.",
-			capital(chainsThat(chains, "has", "have")), list(variables)))
+			capital(chainsThat(chains, "has", "have")), wording.List(variables)))
 	}
 }
 
@@ -74,7 +76,7 @@ func (a *analysis) checkStuck() {
 	if variables, chains := a.chainsWith(func(f *finding) []int { return f.stuck }); variables != nil {
 		a.add(CodeStuck, variables, chains, fmt.Sprintf(
 			"%s in %s. Try other starting values, a smaller step size or a longer warm-up.",
-			capital(chainsThat(chains, "never moves", "never move")), list(variables)))
+			capital(chainsThat(chains, "never moves", "never move")), wording.List(variables)))
 	}
 }
 
@@ -93,7 +95,7 @@ func (a *analysis) checkSize() bool {
 	}
 	if s.Draws < least {
 		a.add(CodeTooFewDraws, nil, nil, fmt.Sprintf(
-			"With %s a chain nothing can be judged: it takes at least %d. Run the chains for longer.", count(s.Draws, "draw"), least))
+			"With %s a chain nothing can be judged: it takes at least %d. Run the chains for longer.", wording.Count(s.Draws, "draw"), least))
 	}
 	return s.Draws >= least
 }
@@ -112,7 +114,7 @@ func (a *analysis) checkConstants() (varies bool) {
 		a.add(CodeConstant, constant, nil, "Nothing varies, so there is nothing to judge. Check that these are draws, and that the sampler moves.")
 	case constant != nil:
 		a.add(CodeConstant, constant, nil, fmt.Sprintf("Every draw of %s is the same, so %s.",
-			list(constant), agree(len(constant), "it neither passes nor fails", "they neither pass nor fail")))
+			wording.List(constant), wording.Agree(len(constant), "it neither passes nor fails", "they neither pass nor fail")))
 	}
 	return varies
 }

@@ -1,0 +1,19 @@
+package wording
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestSpelling(t *testing.T) {
+	for want, got := range map[string]string{
+		"1 chain": Count(1, "chain"), "0 draws": Count(0, "draw"),
+		"": List(nil), "a": List([]string{"a"}), "a and b": List([]string{"a", "b"}),
+		"a, b, c, d and e":      List(strings.Split("abcde", "")),
+		"a, b, c, d and 2 more": List(strings.Split("abcdef", "")),
+	} {
+		if got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
