@@ -1,0 +1,211 @@
+package predict
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/manychain/manychain/models/series"
+)
+
+// CompareOptions adjusts [Compare]. Its zero value gives the defaults.
+type CompareOptions struct {
+	// Workers is the number of goroutines; 0 means one for each core.
+	Workers int
+}
+
+// Comparison ranks fits by how well they predict observations that were left out.
+type Comparison struct {
+	// Runs has the best first.
+	Runs []Score `json:"runs"`
+	// N is the number of observations that every fit predicts, and on which all are scored.
+	N int `json:"n"`
+	// Warnings say why a score may not be reliable.
+	Warnings []string `json:"warnings"`
+	Notes    []string `json:"notes"`
+}
+
+// Score is one fit's expected log predictive density (elpd), in the units as modelled. Higher is better.
+type Score struct {
+	// Run is the fit's name.
+	Run string `json:"run"`
+	// ELPDLoo is the leave-one-out estimate, SE its standard error, and PLoo the effective number of parameters.
+	ELPDLoo float64 `json:"elpd_loo"`
+	SE      float64 `json:"se"`
+	PLoo    float64 `json:"p_loo"`
+	// ELPDWAIC is the estimate by WAIC.
+	ELPDWAIC float64 `json:"elpd_waic"`
+	// ELPDDiff is ELPDLoo less the best fit's, and SEDiff the standard error of that.
+	ELPDDiff float64 `json:"elpd_diff"`
+	SEDiff   float64 `json:"se_diff"`
+	// MaxParetoK is the greatest Pareto k of any observation; +Inf if one had too heavy a tail to fit.
+	MaxParetoK float64 `json:"max_pareto_k"`
+	// HighParetoK counts the observations whose k is too high for ELPDLoo to be relied on.
+	HighParetoK int `json:"high_pareto_k"`
+}
+
+// scoredFit keeps the terms of ELPDLoo, which the difference between two fits needs.
+type scoredFit struct {
+	Score
+	terms []float64
+	draws int
+}
+
+// Compare scores fits of one prepared series by Pareto-smoothed leave-one-out (Vehtari, Gelman and
+// Gabry, 2017) and by WAIC. In every model an observation's term is its density given the earlier
+// ones, so that different models can be compared; leaving it out removes that term of the likelihood.
+func Compare(ctx context.Context, fits []Fit, options CompareOptions) (*Comparison, error) {
+	if err := checkComparable(fits); err != nil {
+		return nil, err
+	}
+	skipped := 0 // the observations that serve some fit only as lags
+	for _, fit := range fits {
+		skipped = max(skipped, order(fit.Draws))
+	}
+	if shared, _ := trimMissing(fits[0].Series.Values); skipped >= len(shared) {
+		return nil, errors.New("the fits have no predicted observation in common; check that the draws are of this series")
+	}
+	scored, result := make([]scoredFit, len(fits)), new(Comparison)
+	for i, fit := range fits {
+		var err error
+		if scored[i], err = scoreFit(ctx, fit, skipped, options.Workers); err != nil {
+			return nil, fmt.Errorf("%s: %w", fit.Name, err)
+		}
+		for _, note := range thinningNote(fit.Draws, scored[i].draws) {
+			result.Notes = append(result.Notes, fit.Name+": "+note)
+		}
+	}
+	if slices.ContainsFunc(fits, func(fit Fit) bool { return fit.Model == "ar1noise" }) {
+		result.Notes = append(result.Notes, "ar1noise is scored as the autoregressions are: by each value's density given the earlier ones, not the later ones.")
+	}
+
+	slices.SortStableFunc(scored, func(a, b scoredFit) int { return cmp.Compare(b.ELPDLoo, a.ELPDLoo) })
+	result.N = len(scored[0].terms)
+	differences := make([]float64, result.N)
+	for _, s := range scored {
+		s.ELPDDiff, s.SEDiff = s.ELPDLoo-scored[0].ELPDLoo, errorOfSum(floats.SubTo(differences, s.terms, scored[0].terms))
+		result.Runs = append(result.Runs, s.Score)
+		if s.HighParetoK > 0 {
+			result.Warnings = append(result.Warnings, fmt.Sprintf("%s: Pareto k is over %.2g for %d of %d observations, so its elpd may be too hopeful. "+
+				"Look for outliers, or for a component that rests on a few points.", s.Run, highestReliableK(s.draws), s.HighParetoK, result.N))
+		}
+	}
+	return result, nil
+}
+
+func checkComparable(fits []Fit) error {
+	if len(fits) < 2 {
+		return errors.New("a comparison needs two fits at least")
+	}
+	for _, fit := range fits {
+		if err := fit.validate(); err != nil {
+			return fmt.Errorf("%s: %w", fit.Name, err)
+		}
+		base := fits[0]
+		if ours, theirs := fit.Series.Steps, base.Series.Steps; ours != theirs {
+			return fmt.Errorf("%s and %s were prepared differently (%s against %s), so their densities are not on one scale; fit both with the same preparation",
+				base.Name, fit.Name, describe(theirs), describe(ours))
+		}
+		ours, _ := trimMissing(fit.Series.Values)
+		if theirs, _ := trimMissing(base.Series.Values); !floats.Same(ours, theirs) {
+			return fmt.Errorf("%s and %s were fitted to different data; only fits of one series can be compared", base.Name, fit.Name)
+		}
+	}
+	return nil
+}
+
+func describe(steps series.Preparation) string {
+	var taken []string
+	for _, step := range []struct {
+		taken bool
+		name  string
+	}{
+		{steps.Log, "log"}, {steps.Difference > 0, fmt.Sprint("difference ", steps.Difference)}, {steps.Smooth > 0, fmt.Sprint("smooth ", steps.Smooth)},
+		{steps.Standardize, "standardize"}, {steps.Holdout > 0, fmt.Sprint("holdout ", steps.Holdout)},
+	} {
+		if step.taken {
+			taken = append(taken, step.name)
+		}
+	}
+	return cmp.Or(strings.Join(taken, ", "), "none")
+}
+
+// trimMissing drops the missing values at both ends, which only some models are given.
+func trimMissing(y []float64) (trimmed []float64, leading int) {
+	end := len(y)
+	for end > 0 && math.IsNaN(y[end-1]) {
+		end--
+	}
+	for leading < end && math.IsNaN(y[leading]) {
+		leading++
+	}
+	return y[leading:end], leading
+}
+
+// highestReliableK falls with few draws, which cannot tame even a moderately heavy tail.
+func highestReliableK(draws int) float64 { return min(0.7, 1-1/math.Log10(float64(draws))) }
+
+func scoreFit(ctx context.Context, fit Fit, skipped, workers int) (scoredFit, error) {
+	p, err := fit.posterior(ctx, task{budget: 1e8, leastDraws: 200, workers: workers})
+	if err != nil {
+		return scoredFit{}, err
+	}
+	if tailLength(p.draws()) < leastTail {
+		return scoredFit{}, fmt.Errorf("%d draws are too few for leave-one-out; sample a thousand or more", p.draws())
+	}
+	y, limit := fit.Series.Values, highestReliableK(p.draws())
+	_, leading := trimMissing(y)
+	blocks := make([]scoredFit, blockCount(len(y), p.draws()))
+	err = inParallel(ctx, workers, len(blocks), func(block int) {
+		scorer, logDensity := newScorer(p.draws()), make([]float64, p.draws())
+		sum := scoredFit{Score: Score{MaxParetoK: math.Inf(-1)}}
+		p.scan(block, func(t int, predictive, _ *normals) {
+			if t >= leading+skipped && !math.IsNaN(y[t]) {
+				predictive.logDensities(logDensity, y[t])
+				point := scorer.score(logDensity)
+				sum.add(point.asScore(limit), point.loo)
+			}
+		})
+		blocks[block] = sum
+	})
+	if err != nil {
+		return scoredFit{}, err
+	}
+	total := scoredFit{Score: Score{Run: fit.Name, MaxParetoK: math.Inf(-1)}, draws: p.draws(), terms: make([]float64, 0, len(y))}
+	for _, block := range blocks {
+		total.add(block.Score, block.terms...)
+	}
+	total.SE = errorOfSum(total.terms)
+	return total, nil
+}
+
+func (p pointScore) asScore(highestK float64) Score {
+	score := Score{ELPDLoo: p.loo, PLoo: p.inSample - p.loo, ELPDWAIC: p.waic, MaxParetoK: p.paretoK}
+	if p.paretoK > highestK {
+		score.HighParetoK = 1
+	}
+	return score
+}
+
+func (s *scoredFit) add(more Score, terms ...float64) {
+	s.ELPDLoo += more.ELPDLoo
+	s.PLoo += more.PLoo
+	s.ELPDWAIC += more.ELPDWAIC
+	s.MaxParetoK = max(s.MaxParetoK, more.MaxParetoK)
+	s.HighParetoK += more.HighParetoK
+	s.terms = append(s.terms, terms...)
+}
+
+func errorOfSum(terms []float64) float64 {
+	centre, squares, n := mean(terms), 0.0, float64(len(terms))
+	for _, term := range terms {
+		squares += (term - centre) * (term - centre)
+	}
+	return math.Sqrt(n * squares / (n - 1))
+}
