@@ -1,0 +1,140 @@
+package mixing
+
+import (
+	"errors"
+
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/moves"
+	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/vec"
+)
+
+var errOverflow = errors.New("the likelihood is not finite, because a prior is far from the scale of the data; check the priors")
+
+// Sampler moves one chain by Gibbs sweeps, and by jumps where the warm-up shows that they pay.
+type Sampler struct {
+	_         pad.Line
+	posterior *Posterior
+	model     Conditionals
+	rand      *random.Stream
+	allocator *vec.Allocator
+
+	steps         int
+	current       *Point
+	logLikelihood float64
+	// One pass over the data gives the current point's likelihood, and the allocation from which the
+	// next point is drawn. So next is drawn a step ahead, and ahead says whether it has been.
+	next  *Point
+	ahead bool
+
+	search search
+	jumps  jumps
+	_      pad.Line
+}
+
+// Start returns a chain at a dispersed point.
+func (p *Posterior) Start(chain engine.Chain, model Conditionals) *Sampler {
+	s := &Sampler{
+		posterior: p, model: model, rand: chain.Rand,
+		allocator: vec.NewAllocator(p.Series, p.Components, chain.Rand.Uint64),
+		current:   newPoint(p.Layout), next: newPoint(p.Layout),
+		search: newSearch(p.Layout, chain.Warmup),
+	}
+	s.scatter(s.current, 0)
+	s.jumps = newJumps(s.current, chain.Warmup-s.search.length(), s.proposalDensity)
+	return s
+}
+
+// Step implements engine.Sampler.
+func (s *Sampler) Step() error {
+	switch {
+	case s.steps < s.search.length():
+		s.searchStep()
+	case s.jumps.period > 0:
+		s.jumpStep()
+	default:
+		s.gibbs(true)
+	}
+	s.steps++
+	if !moves.Finite(s.logLikelihood) {
+		return errOverflow
+	}
+	return nil
+}
+
+// gibbs makes one Gibbs sweep. If the next move will be another, it starts on that too.
+func (s *Sampler) gibbs(again bool) {
+	if !s.ahead {
+		s.drawNext()
+	}
+	s.current, s.next, s.ahead = s.next, s.current, again
+	if again {
+		s.drawNext()
+	} else {
+		s.load(s.current)
+		s.logLikelihood = s.allocator.LogLikelihood()
+	}
+}
+
+// drawNext allocates the data at the current point, and draws the next from the conditionals.
+func (s *Sampler) drawNext() {
+	s.load(s.current)
+	s.logLikelihood = s.allocator.Allocate()
+	copy(s.next.values, s.current.values)
+	for k := range s.next.logWeights {
+		count, _, _ := s.allocator.Residuals(k)
+		s.next.logWeights[k] = s.rand.LogGamma(s.posterior.Alpha + count)
+	}
+	s.next.normalize()
+	s.model.Update(s.next, s.allocator)
+	s.model.UpdateExtras(s.next)
+}
+
+// load hands a point to the allocator.
+func (s *Sampler) load(p *Point) {
+	for k, logWeight := range p.logWeights {
+		mean, slopes, group := 0.0, p.Component(k), p.Group(k)
+		if s.posterior.Intercept {
+			mean, slopes = slopes[0], slopes[1:]
+		}
+		s.allocator.Set(k, logWeight-p.LogVariances[group]/2, 1/p.Variances[group], mean, slopes)
+	}
+}
+
+// logPrior is the log prior density of a point. With jacobian 1 it is that of the free coordinates,
+// and with 0 that of the variables as recorded.
+func (s *Sampler) logPrior(p *Point, jacobian float64) float64 {
+	sum := s.model.LogPrior(p)
+	for _, logWeight := range p.logWeights {
+		sum += (s.posterior.Alpha + (jacobian - 1)) * logWeight
+	}
+	for group, variance := range p.Variances {
+		sum -= (s.posterior.Shape+(1-jacobian))*p.LogVariances[group] + s.posterior.Scale/variance
+	}
+	return sum
+}
+
+// Current returns the chain's point, which must not be changed.
+func (s *Sampler) Current() *Point { return s.current }
+
+// Record implements engine.Sampler.
+func (s *Sampler) Record(draw []float64) {
+	s.model.Record(s.current, draw)
+	draw[len(draw)-1] = s.logLikelihood + s.logPrior(s.current, 0)
+}
+
+// Persist implements engine.Savable.
+func (s *Sampler) Persist(state *engine.State) {
+	ahead := 0
+	if s.ahead {
+		ahead = 1
+	}
+	state.Int(&s.steps, &ahead)
+	s.ahead = ahead == 1
+	state.Float(&s.logLikelihood)
+	state.Floats(s.current.values, s.next.values)
+	state.Uint64s(s.allocator.Generator())
+	s.search.persist(state)
+	s.jumps.persist(state)
+}

@@ -1,0 +1,101 @@
+package mixture
+
+import (
+	"math"
+
+	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/mixing"
+	"github.com/manychain/manychain/internal/vec"
+)
+
+// The indices of a point's extras. Its coefficients are the means.
+const (
+	mu0 = iota
+	tau2
+	logTau2
+	extras
+)
+
+// conditionals implements mixing.Conditionals for one chain.
+type conditionals struct {
+	*Model
+	rand *random.Stream
+}
+
+// Scatter starts each mean at a value of the data. It takes in turn one from each cluster, one from
+// each equal share of the sorted values, and any at all.
+func (c conditionals) Scatter(p *mixing.Point, try int) {
+	sorted, means := c.posterior.Series.Values(), p.Coefficients
+	for k := range means {
+		from, to := 0, len(sorted)
+		switch try % 3 {
+		case 0:
+			from, to = c.clustering.bounds[k], c.clustering.bounds[k+1]
+		case 1:
+			from, to = k*len(sorted)/len(means), (k+1)*len(sorted)/len(means)
+		}
+		// Shuffling as they are drawn puts the components in random order.
+		other := c.rand.IntN(k + 1)
+		means[k] = means[other]
+		means[other] = sorted[from+c.rand.IntN(to-from)]
+	}
+	for group := range p.Variances {
+		p.SetVariance(group, c.clustering.within*math.Exp(c.rand.Normal()))
+	}
+	p.Extras[tau2] = c.variance * math.Exp(c.rand.Normal())
+	c.UpdateExtras(p)
+}
+
+func (c conditionals) Update(p *mixing.Point, allocation *vec.Allocator) {
+	var counts, squares float64
+	for k := range p.Coefficients {
+		count, _, own := allocation.Residuals(k)
+		counts, squares = counts+count, squares+own
+		if c.posterior.Separate || k == len(p.Coefficients)-1 {
+			p.SetVariance(p.Group(k), mixing.InverseGamma(c.rand, c.posterior.Shape+counts/2, c.posterior.Scale+squares/2))
+			counts, squares = 0, 0
+		}
+	}
+	pull := 1 / p.Extras[tau2]
+	for k, mean := range p.Coefficients {
+		count, sum, _ := allocation.Residuals(k)
+		precision := 1 / p.Variances[p.Group(k)]
+		variance := 1 / (pull + count*precision)
+		// The sum is of residuals from the present mean, so this is a step from there.
+		p.Coefficients[k] += variance*((p.Extras[mu0]-mean)*pull+sum*precision) + math.Sqrt(variance)*c.rand.Normal()
+	}
+}
+
+func (c conditionals) UpdateExtras(p *mixing.Point) {
+	components, sum := float64(len(p.Coefficients)), 0.0
+	for _, mean := range p.Coefficients {
+		sum += mean
+	}
+	variance := 1 / (1/c.mu0Var + components/p.Extras[tau2])
+	p.Extras[mu0] = variance*(c.mu0Mean/c.mu0Var+sum/p.Extras[tau2]) + math.Sqrt(variance)*c.rand.Normal()
+	p.Extras[tau2] = mixing.InverseGamma(c.rand, c.tauShape+components/2, c.tauScale+spread(p)/2)
+	p.Extras[logTau2] = math.Log(p.Extras[tau2])
+}
+
+// spread returns Σ (mu[k] − mu0)².
+func spread(p *mixing.Point) (sum float64) {
+	for _, mean := range p.Coefficients {
+		sum += (mean - p.Extras[mu0]) * (mean - p.Extras[mu0])
+	}
+	return sum
+}
+
+func (c conditionals) LogPrior(p *mixing.Point) float64 {
+	shape, scale, deviation := c.tauShape+float64(len(p.Coefficients))/2, c.tauScale+spread(p)/2, p.Extras[mu0]-c.mu0Mean
+	return -(shape+1)*p.Extras[logTau2] - scale/p.Extras[tau2] - deviation*deviation/(2*c.mu0Var)
+}
+
+func (c conditionals) Record(p *mixing.Point, draw []float64) {
+	for k, mean := range p.Coefficients {
+		draw[k] = mean + c.centre
+	}
+	draw = draw[len(p.Coefficients):]
+	draw = draw[copy(draw, p.Weights):]
+	draw = draw[copy(draw, p.Variances):]
+	draw[0], draw[1] = p.Extras[mu0]+c.centre, p.Extras[tau2]
+}
