@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strconv"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -31,6 +32,29 @@ func WriteCSV(w io.Writer, d *Draws) error {
 		}
 		return append(text, '\n')
 	})
+}
+
+// WriteCODA writes CODAindex.txt, and CODAchain1.txt and so on, into a new or empty folder.
+func WriteCODA(dir string, d *Draws) error {
+	files := []newFile{{"CODAindex.txt", func(w io.Writer) error {
+		for column, name := range d.Names {
+			if strings.ContainsAny(name, " \t#'\"") {
+				name = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+			}
+			fmt.Fprintln(w, name, column*d.length+1, (column+1)*d.length)
+		}
+		return nil
+	}}}
+	for chain := range d.chains {
+		files = append(files, newFile{fmt.Sprintf("CODAchain%d.txt", chain+1), func(w io.Writer) error {
+			return writeInOrder(w, len(d.Names)*d.length, 1, func(text []byte, row int) []byte {
+				column, draw := row/d.length, row%d.length
+				text = append(strconv.AppendInt(text, int64(draw+1), 10), ' ')
+				return append(appendDraw(text, d.columns[column][chain*d.stride+draw]), '\n')
+			})
+		}})
+	}
+	return writeFolder(dir, files)
 }
 
 func writeHeader(w io.Writer, names []string) error {

@@ -45,6 +45,9 @@ func (s *Source) Read() (*Reader, error) {
 // Close ends the reading. Nothing is lost if that fails.
 func (r *Reader) Close() { _ = r.file.Close() }
 
+// Lines returns how many lines Next and Record have read.
+func (r *Reader) Lines() int { return r.lines }
+
 // Err returns what ended the reading, unless that was the end of the text.
 func (r *Reader) Err() error { return r.err }
 

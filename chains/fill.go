@@ -1,0 +1,207 @@
+package chains
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/manychain/manychain/internal/textfile"
+)
+
+// fill parses the table into its chains of d.
+func (t *table) fill(ctx context.Context, d *Draws) error {
+	err := t.eachBlock(ctx, len(t.blocks), func() func(int, []byte, bool) error {
+		f := newFiller(t, d)
+		return func(index int, text []byte, last bool) error {
+			// A sampler that is still running may have added rows since the survey.
+			b := t.blocks[index]
+			if len(text) < b.size || last && index < len(t.blocks)-1 {
+				return changedWhileRead(t.source.Name)
+			}
+			return f.fill(b, text[:b.size])
+		}
+	})
+	if err != nil {
+		return err
+	}
+	latest := map[*tableChain]float64{}
+	for _, b := range t.blocks {
+		for _, s := range b.shares {
+			if before, ok := latest[s.chain]; ok && s.first <= before {
+				return t.outOfOrder(s.firstLine, before, s.first)
+			}
+			latest[s.chain] = s.last
+		}
+	}
+	return nil
+}
+
+// outOfOrder guards against tables in which a row is not the next draw of its chain, such as chains
+// stacked without labels, or a row for each element of a vector.
+func (t *table) outOfOrder(line int, before, number float64) error {
+	advice := "give each draw one row, with a column for each variable"
+	switch {
+	case number < before && t.chain < 0:
+		advice = `add a "chain" column if the file holds several chains, or else sort the rows`
+	case number < before:
+		advice = "sort the rows by it, and give each draw one row"
+	}
+	return fmt.Errorf("%s, line %d: column %q has %v after %v in the same chain; %s", t.source.Name, line, t.headings[t.iteration], number, before, advice)
+}
+
+// filler parses rows into a tile that fits the cache, and from there into the columns of the draws.
+type filler struct {
+	*table
+	draws  *Draws
+	labels *labeller
+	tile   []float64
+	places []int // in a column of the draws, for each row of the tile
+	counts []int // rows met so far, for each share of the block
+}
+
+func newFiller(t *table, d *Draws) *filler {
+	width := len(t.names)
+	rows := max(1, min(max(32, (4<<10)/width), (1<<20)/width))
+	return &filler{table: t, draws: d, labels: newLabeller(t.layout), tile: make([]float64, rows*width), places: make([]int, 0, rows)}
+}
+
+func (f *filler) fill(b *block, text []byte) error {
+	f.labels.reset()
+	f.counts = append(f.counts[:0], make([]int, len(b.shares))...)
+	width := len(f.names)
+	for number := b.firstLine; len(text) > 0; number++ {
+		var line []byte
+		if line, text = cutLine(text); !isRow(line) {
+			continue
+		}
+		row := f.tile[len(f.places)*width:][:width]
+		if err := f.parse(row, line, number); err != nil {
+			return err
+		}
+		if err := f.place(b, row, line, number); err != nil {
+			return err
+		}
+		if len(f.places) == cap(f.places) {
+			f.flush()
+		}
+	}
+	f.flush()
+	for k, s := range b.shares {
+		if f.counts[k] != s.rows {
+			return changedWhileRead(f.source.Name)
+		}
+	}
+	return nil
+}
+
+// place keeps the row just parsed, unless it is warm-up or lies past the shortest chain's end.
+func (f *filler) place(b *block, row []float64, line []byte, number int) error {
+	k := f.labels.find(line)
+	if k < 0 {
+		for cell, column := range f.columns {
+			if column >= 0 && !math.IsNaN(row[cell]) {
+				return fmt.Errorf("%s, line %d: column %q does not say which chain the draw is from; fill it in", f.source.Name, number, f.headings[f.chain])
+			}
+		}
+		return nil
+	}
+	if k >= len(b.shares) {
+		return changedWhileRead(f.source.Name)
+	}
+	s := &b.shares[k]
+	if f.iteration >= 0 {
+		iteration := row[f.iteration]
+		if iteration <= s.last {
+			return f.outOfOrder(number, s.last, iteration)
+		}
+		if s.last = iteration; f.counts[k] == 0 {
+			s.first, s.firstLine = iteration, number
+		}
+	}
+	if draw := s.start + f.counts[k] - s.chain.warmup; draw >= 0 && draw < f.draws.length {
+		f.places = append(f.places, s.chain.number*f.draws.stride+draw)
+	}
+	f.counts[k]++
+	return nil
+}
+
+func (f *filler) flush() {
+	for cell, column := range f.columns {
+		if column >= 0 {
+			scatter(f.draws.columns[column], f.places, f.tile[cell:], len(f.names))
+		}
+	}
+	f.places = f.places[:0]
+}
+
+func scatter(column []float64, places []int, tile []float64, stride int) {
+	for row, place := range places {
+		column[place] = tile[row*stride]
+	}
+}
+
+// parse reads the cells of one line into row.
+func (f *filler) parse(row []float64, line []byte, number int) error {
+	rest, more, n := line, true, 0
+	for more && n < len(row) {
+		var plain int
+		if plain, rest, more = textfile.Floats(row[n:], rest, f.separator, f.point); plain > 0 {
+			n += plain
+			if f.separator == textfile.Spaces && len(bytes.TrimSpace(rest)) == 0 {
+				more = false
+			}
+			if !more || n == len(row) {
+				break
+			}
+		}
+		var cell []byte
+		cell, rest, more = f.separator.Cut(rest)
+		x, ok := parseDraw(cell, f.point)
+		if !ok && (f.columns[n] >= 0 || n == f.iteration) || n >= f.width() && len(cell) > 0 {
+			return f.badCell(line, number, n, cell)
+		}
+		row[n] = x
+		n++
+	}
+	if n < f.width() || more && !textfile.IsEmpty(rest) || n > f.width() && !math.IsNaN(row[n-1]) {
+		return f.badWidth(line, number)
+	}
+	return nil
+}
+
+func (f *filler) badWidth(line []byte, number int) error {
+	return fmt.Errorf("%s, line %d has %d cells where the table has %d columns; mend or remove the row",
+		f.source.Name, number, len(f.separator.Split(nil, line)), f.width())
+}
+
+func (f *filler) badCell(line []byte, number, n int, cell []byte) error {
+	advice := "every column but the chain and the row names must hold numbers"
+	switch {
+	case n >= f.width():
+		return f.badWidth(line, number)
+	case textfile.Text(cell) == f.headings[n]:
+		advice = "the header is repeated here, so keep each chain in a file of its own"
+	case textfile.IsNumber(cell):
+		advice = "write all numbers with a decimal point, and without thousands separators"
+	}
+	return fmt.Errorf("%s, line %d, column %q: %s is not a number; %s", f.source.Name, number, f.headings[n], textfile.Quote(cell), advice)
+}
+
+// parseDraw reads a number, an infinity, a truth value as 0 or 1, or a missing value as NaN.
+func parseDraw(cell []byte, point byte) (x float64, ok bool) {
+	if textfile.IsMissing(cell) {
+		return math.NaN(), true
+	}
+	if cell[0] > '9' {
+		if truth := slices.IndexFunc([]string{"false", "true"}, func(word string) bool { return bytes.EqualFold(cell, []byte(word)) }); truth >= 0 {
+			return float64(truth), true
+		}
+	}
+	// No sampler groups thousands, so the other mark is a sign of a misread, such as 1,234 for 1.234.
+	if bytes.IndexByte(cell, '.'+','-point) >= 0 && bytes.IndexByte(cell, point) < 0 {
+		return 0, false
+	}
+	return textfile.Number(cell, point)
+}
