@@ -128,29 +128,43 @@ func (a *Allocator) Residuals(k int) (count, sum, squares float64) {
 	return own[0], own[1], own[2]
 }
 
-// Lags writes sums over the points last allocated to component k, indexed by lag less 1: of each
-// lag, of each lag times the residual, and, in the lower triangle of a matrix whose rows lie stride
-// apart, of the lags' products.
-func (a *Allocator) Lags(k int, sums, cross, products []float64, stride int) {
-	own, order := a.sums[k*a.stride:], a.order
-	if !a.byMask {
-		width := roundUp(order, lanes)
-		rows := own[lanes+2*width:]
-		for row := range order {
-			lag := order - 1 - row
-			sums[lag], cross[lag] = own[lanes+row], own[lanes+width+row]
-			for column, product := range rows[:row+1] {
-				products[(order-1-column)*stride+lag] = product
-			}
-			rows = rows[roundUp(row+1, lanes):]
-		}
-		return
+// Products writes, for the points last allocated to component k, the sums of products of the row
+// (1 if there is an intercept, the lags from 1, the residual) in the upper triangle of a row-major matrix.
+func (a *Allocator) Products(k int, intercept bool, matrix []float64) {
+	size := a.order + 1
+	if intercept {
+		size++
 	}
-	own = own[residualSums*lanes:]
-	for lag := order - 1; lag >= 0; lag-- {
-		sums[lag], cross[lag], own = total(own), total(own[lanes:]), own[2*lanes:]
-		for older := order - 1; older >= lag; older-- {
-			products[older*stride+lag], own = total(own), own[lanes:]
+	residual := size - 1
+	count, sum, squares := a.Residuals(k)
+	matrix[residual*size+residual] = squares
+	if intercept {
+		matrix[0], matrix[residual] = count, sum
+	}
+	// The kernels list the oldest lag first, and the matrix lists it last.
+	own, width := a.sums[k*a.stride:], roundUp(a.order, lanes)
+	rest := own[residualSums*lanes:]
+	if !a.byMask {
+		rest = own[lanes+2*width:]
+	}
+	for age := range a.order {
+		lag := residual - 1 - age
+		row := matrix[lag*size:][:size]
+		if a.byMask {
+			sum, row[residual] = total(rest), total(rest[lanes:])
+			for other := range age + 1 {
+				row[residual-1-other] = total(rest[(2+other)*lanes:])
+			}
+			rest = rest[(3+age)*lanes:]
+		} else {
+			sum, row[residual] = own[lanes+age], own[lanes+width+age]
+			for other, product := range rest[:age+1] {
+				row[residual-1-other] = product
+			}
+			rest = rest[roundUp(age+1, lanes):]
+		}
+		if intercept {
+			matrix[lag] = sum
 		}
 	}
 }

@@ -71,13 +71,10 @@ func (p problem) logWeights(t int) []float64 {
 	return logs
 }
 
-// componentSums lists the count, the residuals' sums, and then what Lags writes.
-func componentSums(a *Allocator, k int) []float64 {
-	p := a.order
-	sums := make([]float64, 3+2*p+p*p)
-	sums[0], sums[1], sums[2] = a.Residuals(k)
-	a.Lags(k, sums[3:], sums[3+p:], sums[3+2*p:], p)
-	return sums
+func products(a *Allocator, k int, intercept bool) []float64 {
+	matrix := make([]float64, (a.order+2)*(a.order+2))
+	a.Products(k, intercept, matrix)
+	return matrix
 }
 
 func vectorLevels() []level { return []level{avx2, avx512}[:supported()] }
@@ -112,7 +109,7 @@ func outcome(t *testing.T, p problem, l level) []float64 {
 	for range 2 {
 		results = append(results, a.LogLikelihood(), a.Allocate())
 		for k := range p.components {
-			results = append(results, componentSums(a, k)...)
+			results = append(results, products(a, k, true)...)
 		}
 	}
 	for i, intact := range guards {
@@ -202,31 +199,47 @@ func TestLogLikelihoodMatchesPlainEvaluation(t *testing.T) {
 	requireLikelihood(t, p)
 }
 
+func (p problem) plainProducts(labels []uint64, k int, intercept bool) []float64 {
+	matrix := make([]float64, (p.order+2)*(p.order+2))
+	for t := p.order; t < len(p.y); t++ {
+		if int(labels[t-p.order]) != k {
+			continue
+		}
+		row := slices.Concat([]float64{p.components[k].residual(p.y, t)}, p.y[t-p.order:t])
+		if intercept {
+			row = append(row, 1)
+		}
+		slices.Reverse(row)
+		for i, x := range row {
+			floats.AddScaled(matrix[i*len(row):][i:len(row)], x, row[i:])
+		}
+	}
+	return matrix
+}
+
 func TestSumsAreThoseOfTheLabels(t *testing.T) {
-	for _, size := range [][2]int{{3, 0}, {2, 3}, {20, 3}, {2, 30}} {
+	for _, size := range [][2]int{{3, 0}, {2, 3}, {20, 3}, {2, 33}} {
 		p := newProblem(blockPoints-5, size[0], size[1])
 		a := p.allocator(active)
 		a.Allocate()
-		for k, c := range p.components {
-			want := make([]float64, 3+2*p.order+p.order*p.order)
-			for i, label := range a.labels[:a.points] {
-				if int(label) != k {
-					continue
-				}
-				at := i + p.order
-				e := c.residual(p.y, at)
-				floats.Add(want[:3], []float64{1, e, e * e})
-				for j := range p.order {
-					want[3+j] += p.y[at-1-j]
-					want[3+p.order+j] += p.y[at-1-j] * e
-					for m := range j + 1 {
-						want[3+(2+j)*p.order+m] += p.y[at-1-j] * p.y[at-1-m]
-					}
+		for k := range p.components {
+			for _, intercept := range []bool{true, false} {
+				got, want := products(a, k, intercept), p.plainProducts(a.labels, k, intercept)
+				if !floats.EqualApprox(got, want, 1e-10) {
+					t.Errorf("%v: component %d has sums %v, not %v", p, k, got, want)
 				}
 			}
-			if got := componentSums(a, k); !floats.EqualApprox(got, want, 1e-10) {
-				t.Errorf("%v: component %d has sums %v, not %v", p, k, got, want)
-			}
+		}
+	}
+}
+
+func TestSumsGatherEveryBlock(t *testing.T) {
+	for _, order := range []int{0, 33} {
+		p := newProblem(3*blockPoints+7, 1, order)
+		a := p.allocator(active)
+		a.Allocate()
+		if got, want := products(a, 0, true), p.plainProducts(make([]uint64, len(p.y)), 0, true); !floats.EqualApprox(got, want, 1e-10) {
+			t.Errorf("%v: the sums are %v, not %v", p, got, want)
 		}
 	}
 }

@@ -1,0 +1,97 @@
+package mixar
+
+import (
+	"math"
+
+	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/conjugate"
+	"github.com/manychain/manychain/internal/mixing"
+	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/vec"
+)
+
+// conditionals implements mixing.Conditionals for one chain.
+type conditionals struct {
+	*Model
+	rand       *random.Stream
+	flat       *conjugate.Posterior
+	components []*conjugate.Posterior
+	products   []float64
+	step       []float64
+}
+
+func (m *Model) newConditionals(rand *random.Stream) *conditionals {
+	c := &conditionals{
+		Model: m, rand: rand, flat: m.design.Flat(),
+		products: m.design.NewSums().Products, step: pad.Slice[float64](m.design.Columns()),
+	}
+	for range m.posterior.Components {
+		c.components = append(c.components, m.prior.NewPosterior())
+	}
+	return c
+}
+
+// Scatter draws coefficients about least squares, so that each component's fitted values stray by
+// a fair share of the noise, and yet lie where there is data.
+func (c *conditionals) Scatter(p *mixing.Point, try int) {
+	noise, share := c.design.ResidualVariance(), [...]float64{0.3, 1, 0.1}[try%3]
+	for k := range c.components {
+		c.flat.DrawCoefficients(c.rand, share*noise*float64(c.design.Rows)/float64(max(1, len(c.step))), p.Component(k))
+	}
+	for group := range p.Variances {
+		p.SetVariance(group, noise*math.Exp(c.rand.Normal()-1))
+	}
+}
+
+// Update draws each variance with the coefficients integrated out, and then the coefficients.
+func (c *conditionals) Update(p *mixing.Point, allocation *vec.Allocator) {
+	var counts, squares float64
+	for k, component := range c.components {
+		count, _, _ := allocation.Residuals(k)
+		if count == 0 {
+			// An empty component may lie so far out that no step back would keep its digits.
+			clear(p.Component(k))
+		}
+		allocation.Products(k, c.design.Intercept, c.products)
+		component.Update(conjugate.Sums{Count: count, Products: c.products}, p.Component(k))
+		counts, squares = counts+count, squares+component.Residual
+		if c.posterior.Separate || k == len(c.components)-1 {
+			p.SetVariance(p.Group(k), mixing.InverseGamma(c.rand, c.prior.Shape+counts/2, c.prior.Scale+squares/2))
+			counts, squares = 0, 0
+		}
+	}
+	for k, component := range c.components {
+		component.DrawCoefficients(c.rand, p.Variances[p.Group(k)], c.step)
+		beta := p.Component(k)
+		for i, change := range c.step {
+			beta[i] += change
+		}
+	}
+}
+
+// UpdateExtras does nothing, for this model has none.
+func (c *conditionals) UpdateExtras(*mixing.Point) {}
+
+func (c *conditionals) LogPrior(p *mixing.Point) (sum float64) {
+	for k := range c.components {
+		beta, group := p.Component(k), p.Group(k)
+		sum -= (float64(len(beta))*p.LogVariances[group] + c.prior.Penalty(beta)/p.Variances[group]) / 2
+	}
+	return sum
+}
+
+func (c *conditionals) Record(p *mixing.Point, draw []float64) {
+	draw = draw[copy(draw, p.Weights):]
+	if c.design.Intercept {
+		for k := range c.components {
+			copy(c.step, p.Component(k))
+			c.design.Uncenter(c.step)
+			draw[k] = c.step[0]
+		}
+		draw = draw[len(c.components):]
+	}
+	for k := range c.components {
+		draw = draw[copy(draw, p.Component(k)[len(c.step)-c.design.Order:]):]
+	}
+	copy(draw, p.Variances)
+}
