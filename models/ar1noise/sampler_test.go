@@ -82,7 +82,7 @@ func denseLogPosterior(y []float64, s kalman.System, alphaVar float64) float64 {
 		covariance.SetSym(i, i, covariance.At(i, i)+s.Sigma2)
 	}
 	joint, _ := distmv.NewNormal(means, covariance, nil)
-	return joint.LogProb(observed) - math.Pow(s.Alpha-1, 2) - math.Pow(s.Beta-0.4, 2)/0.6 -
+	return joint.LogProb(observed) - (s.Alpha-1)*(s.Alpha-1) - (s.Beta-0.4)*(s.Beta-0.4)/0.6 -
 		4*math.Log(s.Omega2) - 1.5/s.Omega2 - 5*math.Log(s.Sigma2) - 2/s.Sigma2
 }
 

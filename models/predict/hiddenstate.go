@@ -93,7 +93,10 @@ func (h *hiddenState) scan(block int, visit func(t int, predictive, state *norma
 		for i, s := range h.systems {
 			ahead := s.Predict(x[i])
 			x[i] = s.Update(ahead, y)
-			predictive.mean[i], predictive.perSD[i] = ahead.Mean, 1/math.Sqrt(ahead.Var+s.Sigma2)
+			predictive.mean[i] = ahead.Mean
+			if perSD := 1 / math.Sqrt(ahead.Var+s.Sigma2); perSD != predictive.perSD[i] { // it soon settles
+				predictive.perSD[i], predictive.logHeight[i] = perSD, math.Log(perSD)
+			}
 			if state != nil {
 				smoothed := x[i].Given(later[step][i])
 				state.mean[i], state.perSD[i] = smoothed.Mean, 1/math.Sqrt(smoothed.Var)
@@ -116,8 +119,8 @@ func (h *hiddenState) evidenceWithin(block int) [][]kalman.Evidence {
 }
 
 func (h *hiddenState) newNormals() *normals {
-	count := h.draws()
-	return &normals{components: 1, weight: slices.Repeat([]float64{1}, count), mean: make([]float64, count), perSD: make([]float64, count)}
+	filled := func(value float64) []float64 { return slices.Repeat([]float64{value}, h.draws()) }
+	return &normals{components: 1, weight: filled(1), mean: filled(0), perSD: filled(1), logHeight: filled(0)}
 }
 
 func (h *hiddenState) simulator(int) func(s *random.Stream, draw int, path []float64) {

@@ -24,7 +24,7 @@ type normals struct {
 	components   int
 	weight       []float64 // sums to 1 within a draw
 	mean, perSD  []float64
-	logHeight    []float64 // log(weight / sd); nil where that changes from point to point
+	logHeight    []float64 // log(weight / sd)
 	contribution []float64 // scratch for one draw
 }
 
@@ -32,9 +32,6 @@ func (n *normals) draws() int { return len(n.mean) / n.components }
 
 func (n *normals) logTerm(i int, y float64) float64 {
 	z := (y - n.mean[i]) * n.perSD[i]
-	if n.logHeight == nil {
-		return math.Log(n.weight[i]*n.perSD[i]) - z*z/2
-	}
 	return n.logHeight[i] - z*z/2
 }
 
