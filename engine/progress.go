@@ -1,0 +1,58 @@
+package engine
+
+import (
+	"context"
+	"time"
+
+	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/evidence"
+)
+
+// Progress is how far a run has come.
+type Progress struct {
+	// Sweeps counts those made by all chains, and Planned those that will have been made when this
+	// round ends. Planned grows if another round is needed.
+	Sweeps, Planned int64
+	// Draws is the number that every chain has kept.
+	Draws int
+	// WorstRhat and SmallestESS (bulk or tail) are over all variables, as of the last look at the
+	// draws. They are NaN before the first.
+	WorstRhat, SmallestESS float64
+}
+
+const (
+	reportEvery = 100 * time.Millisecond
+	weighEvery  = 2 * time.Second
+	// workPerWeighing stretches that interval until the looks take at most 2% of one core.
+	workPerWeighing = 50
+)
+
+func (r *run) keepReporting(ctx context.Context) {
+	o := r.options
+	perChain := int64(o.Warmup) + int64(o.Thin)*int64(r.plan.Target)
+	for sleep(ctx, reportEvery) {
+		progress := Progress{Planned: perChain * int64(len(r.chains)), Draws: r.kept().Len()}
+		r.mutex.Lock()
+		for _, state := range r.states {
+			progress.Sweeps += min(state.Sweeps, perChain)
+		}
+		progress.WorstRhat, progress.SmallestESS = r.evidence.Rhat, r.evidence.ESS
+		r.mutex.Unlock()
+		o.Progress(progress)
+	}
+}
+
+// keepWeighing diagnoses the draws so far during a long round. They no longer change, so the chains go on.
+func (r *run) keepWeighing(ctx context.Context) {
+	for wait := weighEvery; sleep(ctx, wait); {
+		start := time.Now()
+		summary, err := diag.Summarize(ctx, r.kept(), diag.Options{Workers: 1})
+		if err != nil {
+			return // a lasting fault is reported by the final summary
+		}
+		r.mutex.Lock()
+		r.evidence = evidence.Of(summary)
+		r.mutex.Unlock()
+		wait = max(weighEvery, workPerWeighing*time.Since(start))
+	}
+}

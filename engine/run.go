@@ -1,0 +1,125 @@
+package engine
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/store"
+	"github.com/manychain/manychain/internal/version"
+)
+
+// Result is what a run gives.
+type Result struct {
+	// Draws are as drawn: see [diag.Relabel] for a model with labels.
+	Draws *chains.Draws
+	// Summary holds the verdict and each variable's figures.
+	Summary *diag.Summary
+	// Stop says why the run ended.
+	Stop Stop
+	// Discarded counts the draws of each chain that the rounds added to the warm-up.
+	Discarded int
+}
+
+// Stop is a reason for a run to end.
+type Stop string
+
+// A run has Finished when it has the draws asked for, when the verdict passes, or when it fails
+// only for reasons that more draws cannot mend, such as divergences.
+const (
+	Finished    Stop = "finished"
+	AtMaxDraws  Stop = "max-draws"
+	AtMaxTime   Stop = "max-time"
+	AtMaxMemory Stop = "max-memory"
+	Interrupted Stop = "interrupted"
+)
+
+// Run samples the model and summarises the draws. A verdict that does not pass is no error.
+//
+// If ctx ends, Run stops within a sweep and saves a stored run. It then returns ctx's error together
+// with a result that holds the draws so far and no summary.
+func Run(ctx context.Context, model Model, options Options) (*Result, error) {
+	return runNew(ctx, model, options, true)
+}
+
+// Sample is [Run] for callers that want only the draws. With [Options.Draws] set, it spends no time
+// on diagnostics.
+func Sample(ctx context.Context, model Model, options Options) (*chains.Draws, error) {
+	result, err := runNew(ctx, model, options, false)
+	if result == nil {
+		return nil, err
+	}
+	return result.Draws, err
+}
+
+// Resume continues the run stored in dir, and gives the very draws that an uninterrupted run would.
+// The model must be the one that started it, on the same data. Draws, UntilESS, MaxDraws and MaxTime,
+// where set, replace the stored goal, and so lengthen a finished run. Chains, Warmup, Thin, Seed and
+// the shard are always the stored ones.
+func Resume(ctx context.Context, model Model, dir string, options Options) (result *Result, err error) {
+	writer, err := store.Reopen(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, writer.Close()) }()
+	stored := writer.Manifest.Settings
+	options.Chains, options.Warmup, options.Thin, options.Seed = stored.Chains, stored.Warmup, stored.Thin, stored.Seed
+	options.Shard, options.Shards = writer.Manifest.Shard, writer.Manifest.Shards
+	if stored.Warmup == 0 {
+		options.Warmup = NoWarmup
+	}
+	r, err := newRun(model, options, writer.Checkpoint)
+	if err != nil {
+		return nil, err
+	}
+	var schema chains.Schema
+	if json.Unmarshal(stored.Schema, &schema) != nil || !slices.Equal(schema.Names, r.schema.Names) {
+		return nil, fmt.Errorf("the run in %s has other variables than this model; resume it with the model that started it", dir)
+	}
+	if err := writer.Load(r.block.Chain); err != nil {
+		return nil, err
+	}
+	r.writer = writer
+	return r.finish(ctx, true)
+}
+
+// withOrigin is a model that has a stored run keep its data and settings, as the command's models do.
+type withOrigin interface{ Origin() (store.Origin, error) }
+
+func runNew(ctx context.Context, model Model, options Options, summarize bool) (result *Result, err error) {
+	r, err := newRun(model, options, store.Checkpoint{})
+	if err != nil {
+		return nil, err
+	}
+	if options.Out != "" {
+		if err := r.createFolder(); err != nil {
+			return nil, err
+		}
+		defer func() { err = errors.Join(err, r.writer.Close()) }()
+	}
+	return r.finish(ctx, summarize)
+}
+
+func (r *run) createFolder() error {
+	// A model that cannot start or be saved must not cost the user the run that it would replace.
+	if err := r.chains[0].guard(func() error { return r.chains[0].start(r) }); err != nil {
+		return err
+	}
+	var origin store.Origin
+	schema, err := json.Marshal(r.schema)
+	if model, ok := r.model.(withOrigin); ok && err == nil {
+		origin, err = model.Origin()
+	}
+	if err != nil {
+		return err
+	}
+	o := r.options
+	manifest := store.Manifest{Shard: o.Shard, Shards: o.Shards, Settings: store.Settings{
+		Release: version.Number, Schema: schema, Columns: len(r.schema.Names), Seed: o.Seed, Chains: o.Chains, Warmup: o.Warmup, Thin: o.Thin}}
+	r.writer, err = store.Create(o.Out, o.Overwrite, manifest, origin, r.plan)
+	return err
+}
