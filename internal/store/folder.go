@@ -70,3 +70,20 @@ func clearRun(d disk, dir string) error {
 	}
 	return nil
 }
+
+// Remove deletes the run in dir, if there is one, and then the folder unless it holds other files.
+func Remove(dir string) error {
+	if !exists(dir, lockFile) {
+		return nil
+	}
+	guard, err := lock(dir)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(clearRun(realDisk{}, dir), guard.Unlock()); err != nil {
+		return err
+	}
+	err = os.Remove(filepath.Join(dir, lockFile))
+	_ = os.Remove(dir) // fails if it is not empty
+	return err
+}

@@ -1,0 +1,201 @@
+package main
+
+import (
+	"io"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/batch"
+	"github.com/manychain/manychain/internal/job"
+	"github.com/manychain/manychain/internal/shell"
+)
+
+// batchFlags hold for a whole plan.
+type batchFlags struct {
+	out          string
+	force, check bool
+	workers      int
+	seed         *seedFlag
+	shard        fraction
+	cluster      *clusterFlags
+	format       *choice
+}
+
+func newBatchCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "batch PLAN.toml",
+		Short: "Run a plan of many jobs, keeping all cores busy",
+		Long: `Run every job of a TOML plan, and print a row for each. One job's failure does not stop the others.
+
+A plan's keys are the flags of run, with name, model and data. Those at the top hold for every job,
+paths are relative to the plan, and a list gives one job for each value:
+
+  seed = 1
+  [[job]]
+  name = "geyser"
+  model = "mixture"
+  data = "faithful.csv"
+  column = "waiting"
+  components = [2, 3]
+  prior = { "w.alpha" = 4 }`,
+		Example: "  manychain batch plan.toml\n  manychain batch plan.toml --out study --slurm 20",
+		Args:    takes("PLAN.toml"),
+	}
+	f := new(batchFlags)
+	cmd.Flags().StringVar(&f.out, "out", "", "store each run in this `FOLDER`; the same command again skips finished jobs and resumes the rest")
+	addForceFlag(cmd, &f.force)
+	f.seed = addSeedFlag(cmd)
+	cmd.Flags().Lookup("seed").Usage = "the seed of new jobs that have none in the plan (default: picked, and printed)"
+	addWorkersFlag(cmd, &f.workers)
+	cmd.Flags().Var(&f.shard, "shard", "run only this part of the jobs, as in 2/3")
+	f.cluster = addClusterFlags(cmd)
+	f.format = addFormatFlag(cmd)
+	addCheckFlag(cmd, &f.check)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		plan, err := f.readPlan(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		if err := f.cluster.check(f.out, f.shard); err != nil {
+			return err
+		}
+		if f.cluster.tasks > 0 {
+			return f.runOnCluster(cmd, plan)
+		}
+		return f.runHere(cmd, plan, partOf(plan.Jobs, f.shard), nil)
+	}
+	return cmd
+}
+
+// readPlan checks every value of the plan before any job starts. The command line wins over the plan's top.
+func (f *batchFlags) readPlan(cmd *cobra.Command, path string) (*batch.Plan, error) {
+	plan, err := batch.Read(path, batch.Keys{Job: addJobFlags(new(cobra.Command)).names, Batch: []string{"out", "workers", "format", "check"}})
+	if err != nil {
+		return nil, err
+	}
+	for _, setting := range plan.Settings {
+		if setting.Key == "out" {
+			setting.Value = plan.Resolve(setting.Value)
+		}
+		if !cmd.Flags().Changed(setting.Key) {
+			if err := apply(cmd, plan, setting); err != nil {
+				return nil, err
+			}
+		}
+	}
+	unseeded := false
+	for _, planned := range plan.Jobs {
+		flags, err := f.flagsOf(plan, planned, io.Discard)
+		if err != nil {
+			return nil, err
+		}
+		unseeded = unseeded || !flags.seed.given
+	}
+	if unseeded {
+		f.seed.get(cmd)
+	}
+	return plan, nil
+}
+
+func apply(cmd *cobra.Command, plan *batch.Plan, setting batch.Setting) error {
+	flag := cmd.Flags().Lookup(setting.Key)
+	if err := flag.Value.Set(setting.Value); err != nil {
+		return plan.Errorf(setting.Line, "%s cannot be %q: %w", setting.Key, setting.Value, err)
+	}
+	flag.Changed = true
+	return nil
+}
+
+// flagsOf reads a job's settings with the very flags of run, so that the two cannot differ.
+func (f *batchFlags) flagsOf(plan *batch.Plan, planned batch.Job, notes io.Writer) (*jobFlags, error) {
+	cmd := new(cobra.Command)
+	cmd.SetErr(notes)
+	flags := addJobFlags(cmd)
+	kind, _ := job.KindOf(planned.Model) // an unknown model fails its own job
+	for _, setting := range planned.Settings {
+		if !setting.Inherited || kind.Takes(setting.Key) {
+			if err := apply(cmd, plan, setting); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if f.out != "" && !f.force {
+		flags.seed.adopt(f.folderOf(planned))
+	}
+	if !flags.seed.given {
+		*flags.seed = *f.seed
+	}
+	return flags, nil
+}
+
+func (f *batchFlags) folderOf(planned batch.Job) string {
+	if f.out == "" {
+		return ""
+	}
+	return filepath.Join(f.out, planned.Folder)
+}
+
+func (f *batchFlags) build(plan *batch.Plan, planned batch.Job, notes io.Writer) (*job.Job, engine.Options, error) {
+	flags, err := f.flagsOf(plan, planned, notes)
+	if err != nil {
+		return nil, engine.Options{}, err
+	}
+	j, options, err := flags.build(planned.Model, planned.Data)
+	options.Out, options.Overwrite = f.folderOf(planned), f.force
+	return j, options, err
+}
+
+// partOf deals the jobs out in turn, since neighbours in a plan tend to be of one size.
+func partOf(jobs []batch.Job, shard fraction) []batch.Job {
+	if shard.parts == 0 {
+		return jobs
+	}
+	var part []batch.Job
+	for i := shard.part - 1; i < len(jobs); i += shard.parts {
+		part = append(part, jobs[i])
+	}
+	return part
+}
+
+func (f *batchFlags) runOnCluster(cmd *cobra.Command, plan *batch.Plan) error {
+	if f.force {
+		return usagef("--force would make a requeued task start again; choose another --out, or remove this one")
+	}
+	f.cluster.tasks = min(f.cluster.tasks, len(plan.Jobs))
+	arguments := []string{"batch", plan.Path, "--out", f.out, "--check=false"}
+	if f.seed.given {
+		arguments = append(arguments, "--seed", f.seed.String())
+	}
+	array, err := f.cluster.array(filepath.Join(f.out, ".slurm"), f.workers, arguments)
+	if err != nil {
+		return err
+	}
+	unfinished := map[string]error{}
+	_, err = f.cluster.complete(cmd, array, func(task int) (bool, error) {
+		all := true
+		for _, planned := range partOf(plan.Jobs, fraction{task, f.cluster.tasks}) {
+			delete(unfinished, planned.Folder)
+			// A job that cannot be built is no task's to finish, and its row will say why.
+			if j, options, err := f.build(plan, planned, io.Discard); err == nil {
+				if done, err := j.FinishedIn(options); !done && err == nil {
+					all, unfinished[planned.Folder] = false, array.Failure([]int{task})
+				}
+			}
+		}
+		return all, cmd.Context().Err()
+	})
+	if err != nil || f.cluster.dryRun {
+		return err
+	}
+	return f.runHere(cmd, plan, plan.Jobs, unfinished)
+}
+
+func (f *batchFlags) noteInterrupt(cmd *cobra.Command, plan *batch.Plan) {
+	if f.out == "" {
+		note(cmd, "interrupted; with --out, a batch is saved and can be resumed")
+		return
+	}
+	note(cmd, "interrupted and saved; to go on: "+shell.Join("manychain", "batch", plan.Path, "--out", f.out))
+}

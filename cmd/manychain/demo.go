@@ -1,0 +1,44 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/datasets"
+	"github.com/manychain/manychain/internal/job"
+	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/models/series"
+)
+
+func newDemoCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "demo",
+		Short: "Fit a mixture to built-in data, with eight chains",
+		Long: `Fit two normals to the minutes between 272 eruptions of the Old Faithful geyser (Azzalini and
+Bowman, 1990). The chains number the components differently, and the verdict sees through that.`,
+		Example: "  manychain demo\n  manychain demo --format json",
+		Args:    takes(),
+	}
+	var options engine.Options
+	cmd.Flags().Uint64Var(&options.Seed, "seed", 1, "the same seed `N` gives the same draws")
+	addWorkersFlag(cmd, &options.Workers)
+	output := addSummaryFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		data := &job.Data{Name: "the minutes between Old Faithful's eruptions", Raw: datasets.Faithful()}
+		if data.Prepared, err = series.Prepare(data.Raw, series.Preparation{}); err != nil {
+			return err
+		}
+		j, err := job.New(job.Spec{Kind: "mixture", Components: 2}, data)
+		if err != nil {
+			return err
+		}
+		err = output.sample(cmd, j, options, func(options engine.Options) (*engine.Result, error) { return j.Run(cmd.Context(), options, false) })
+		if err == nil && output.format.value == table.Terminal {
+			fmt.Fprintln(cmd.ErrOrStderr(), "\nNow try your own data: manychain run mixture FILE.csv --components 2")
+		}
+		return err
+	}
+	return cmd
+}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/manychain/manychain/internal/table"
+)
+
+// addFormatFlag adds --format.
+func addFormatFlag(cmd *cobra.Command) *choice {
+	return addChoiceFlag(cmd, "format", table.Terminal, table.Formats, "how to print")
+}
+
+// show prints the result as JSON, or else the document. CSV has no room for the document's warnings,
+// so they become notes.
+func show[T any](cmd *cobra.Command, format *choice, result T, document table.Document) error {
+	if format.value == table.JSON {
+		return table.WriteJSON(cmd.OutOrStdout(), result)
+	}
+	if format.value == table.CSV {
+		for _, paragraphs := range [][]table.Paragraph{document.Before, document.After} {
+			for _, paragraph := range paragraphs {
+				if paragraph.Tone == table.Bad || paragraph.Tone == table.Caution {
+					note(cmd, paragraph.Text)
+				}
+			}
+		}
+	}
+	return document.Write(cmd.OutOrStdout(), table.Style{Format: format.value, Color: wantsColor(cmd.OutOrStdout())})
+}
+
+// note prints remarks on standard error.
+func note(cmd *cobra.Command, remarks ...string) {
+	for _, remark := range remarks {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note:", table.Printable(remark))
+	}
+}
+
+func printableLines(text string) string {
+	lines := strings.Split(strings.TrimSpace(text), "\n")
+	for i, line := range lines {
+		lines[i] = table.Printable(strings.ReplaceAll(line, "\t", "  "))
+	}
+	return strings.Join(lines, "\n")
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
+}
+
+func wantsColor(w io.Writer) bool { return isTerminal(w) && os.Getenv("NO_COLOR") == "" }
+
+// fitTerminal cuts ASCII text to what is left of a line, since a line that wraps cannot be redrawn.
+func fitTerminal(w io.Writer, text string, taken int) string {
+	if file, ok := w.(*os.File); ok {
+		if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
+			return text[:max(0, min(len(text), width-taken))]
+		}
+	}
+	return text
+}

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+
+	"github.com/manychain/manychain/engine"
+)
+
+const (
+	blink = 400 * time.Millisecond
+	// Off a terminal, the pause between lines doubles from the first to the longest.
+	firstLinePause, longestLinePause = 3 * time.Second, time.Minute
+)
+
+// progress is a bar on a terminal, a plain line now and then elsewhere, and nothing for work that ends in a blink.
+type progress struct {
+	out      io.Writer
+	unit     string
+	began    time.Time
+	atFirst  int64 // done before this process, which must not count towards the rate
+	seen     bool
+	bar      *progressbar.ProgressBar
+	nextLine time.Duration
+}
+
+func newProgress(out io.Writer, unit string) *progress {
+	return &progress{out: out, unit: unit, nextLine: firstLinePause}
+}
+
+func (p *progress) showRun(run engine.Progress) {
+	state := fmt.Sprintf("%d draws", run.Draws)
+	if run.Draws == 0 {
+		state = "warm-up"
+	}
+	if !math.IsNaN(run.WorstRhat) && !math.IsNaN(run.SmallestESS) {
+		state += fmt.Sprintf(", worst R-hat %.3f, smallest ESS %.0f", run.WorstRhat, run.SmallestESS)
+	}
+	p.show(run.Sweeps, run.Planned, state)
+}
+
+func (p *progress) show(done, total int64, state string) {
+	if !p.seen {
+		p.seen, p.began, p.atFirst = true, time.Now(), done
+	}
+	elapsed, onTerminal := time.Since(p.began), isTerminal(p.out)
+	if elapsed < blink || !onTerminal && elapsed < p.nextLine {
+		return
+	}
+	if rate := float64(done-p.atFirst) / elapsed.Seconds(); rate > 0 {
+		left := time.Duration(min(float64(total-done)/rate, 1e9) * float64(time.Second))
+		state = fmt.Sprintf("%s %s/s, %s left, %s", compact(rate), p.unit, left.Round(time.Second), state)
+	}
+	if !onTerminal {
+		fmt.Fprintf(p.out, "progress: %.0f%% after %s, %s\n", 100*float64(done)/float64(total), elapsed.Round(time.Second), state)
+		p.nextLine = elapsed + min(elapsed, longestLinePause)
+		return
+	}
+	if p.bar == nil {
+		// The bar never fills, since a full one is finished for good and another round may follow.
+		p.bar = progressbar.NewOptions(1001, progressbar.OptionSetWriter(p.out), progressbar.OptionSetWidth(12), progressbar.OptionUseANSICodes(true),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
+	}
+	_ = p.bar.Set(int(1000 * float64(done) / float64(total))) // a bar that cannot be drawn is no reason to stop
+	p.bar.Describe(fitTerminal(p.out, state, barColumns))
+}
+
+// barColumns is the width of the bar with its percentage and margins.
+const barColumns = 24
+
+func (p *progress) clear() {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+}
+
+func compact(x float64) string {
+	prefixes := []string{"", "k", "M", "G"}
+	for x >= 999.5 && len(prefixes) > 1 {
+		x, prefixes = x/1000, prefixes[1:]
+	}
+	return fmt.Sprintf("%.3g%s", x, prefixes[0])
+}

@@ -1,0 +1,37 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/engine"
+)
+
+func newResumeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "resume RUN",
+		Short: "Finish an interrupted run, or lengthen a finished one",
+		Long: `Go on with a stored run from its last checkpoint. The draws are those that one uninterrupted run
+would give, bit for bit. The run keeps its own goal, unless a flag gives a new one.`,
+		Example: "  manychain resume my-run\n  manychain resume my-run --draws 20000\n  manychain resume my-run --until-ess 5000",
+		Args:    takes("RUN"),
+	}
+	goal := addGoalFlags(cmd)
+	var workers int
+	addWorkersFlag(cmd, &workers)
+	output := addSummaryFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		options, err := goal.options()
+		if err != nil {
+			return err
+		}
+		run, j, err := openJob(args[0])
+		if err != nil {
+			return err
+		}
+		options.Workers, options.Out, options.Seed = workers, run.Dir, run.Manifest.Settings.Seed
+		return output.sample(cmd, j, options, func(options engine.Options) (*engine.Result, error) {
+			return j.Resume(cmd.Context(), run.Dir, options)
+		})
+	}
+	return cmd
+}

@@ -1,0 +1,73 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/internal/vec"
+	"github.com/manychain/manychain/internal/version"
+)
+
+func newRootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "manychain",
+		Short: "Run many MCMC chains, and learn whether to trust them",
+		Long: `manychain runs many MCMC chains from dispersed starts on all cores, goes on until the evidence is
+sufficient, and prints a table and a verdict. It also diagnoses draws from Stan, JAGS and others.`,
+		Example: `  manychain demo
+  manychain run mixture data.csv --components 3
+  manychain diagnose output_*.csv`,
+		Version:           version.Number,
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: func(*cobra.Command, []string) error { return vec.CheckSetting() },
+	}
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped "+table.Int(table.Width).String()+" "))
+	addGroup(root, "Sample and diagnose:",
+		newDemoCommand(),
+		newRunCommand(),
+		newDiagnoseCommand(),
+		newExportCommand(),
+	)
+	addGroup(root, "Time series:")
+	addGroup(root, "Long and large runs:",
+		newResumeCommand(),
+		newMergeCommand(),
+		newBatchCommand(),
+	)
+	return root
+}
+
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+		keepFlagOrder(cmd)
+		root.AddCommand(cmd)
+	}
+}
+
+// keepFlagOrder lists flags as they were added, which keeps related ones together.
+func keepFlagOrder(cmd *cobra.Command) {
+	cmd.Flags().SortFlags = false
+	for _, child := range cmd.Commands() {
+		keepFlagOrder(child)
+	}
+}
+
+// takes checks that the arguments are the named ones. A last name that ends in "..." may repeat.
+func takes(names ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		repeats := len(names) > 0 && strings.HasSuffix(names[len(names)-1], "...")
+		switch {
+		case len(args) < len(names):
+			return usagef("%s is missing; the usage is: %s", strings.TrimSuffix(names[len(args)], "..."), cmd.UseLine())
+		case len(args) > len(names) && !repeats:
+			return usagef("the argument %q is one too many; the usage is: %s", args[len(names)], cmd.UseLine())
+		}
+		return nil
+	}
+}

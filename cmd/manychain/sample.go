@@ -1,0 +1,62 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/job"
+	"github.com/manychain/manychain/internal/shell"
+)
+
+// sample shows the progress of a run, and then what came of it, even after an interrupt.
+func (f *summaryFlags) sample(cmd *cobra.Command, j *job.Job, options engine.Options, run func(engine.Options) (*engine.Result, error)) error {
+	defer windUpOnInterrupt()()
+	progress := newProgress(cmd.ErrOrStderr(), "sweeps")
+	options.Progress = progress.showRun
+	result, err := run(options)
+	progress.clear()
+	if result == nil {
+		return err
+	}
+	s := source{draws: result.Draws, job: j}
+	if result.Stop == engine.Interrupted {
+		return f.printInterrupted(cmd, s, options)
+	}
+	if result.Discarded > 0 {
+		note(cmd, fmt.Sprintf("the chains settled slowly, so the first %d draws of each were added to the warm-up", result.Discarded))
+	}
+	if limit := result.Stop; limit != engine.Finished {
+		remark := fmt.Sprintf("stopped at --%s, short of the goal", limit)
+		if options.Out != "" {
+			remark += fmt.Sprintf("; to go on: %s --%s MORE", resumeCommand(options.Out), limit)
+		}
+		note(cmd, remark)
+	}
+	return f.print(cmd, s, result.Summary)
+}
+
+func (f *summaryFlags) printInterrupted(cmd *cobra.Command, s source, options engine.Options) error {
+	if options.Out == "" {
+		note(cmd, "interrupted; with --out, a run is saved and can be resumed")
+	} else {
+		note(cmd, "interrupted and saved; to go on: "+resumeCommand(options.Out))
+	}
+	if s.draws.Len() == 0 {
+		note(cmd, "the warm-up had not ended, so there is nothing to summarise")
+		return exit{status: exitInterrupted}
+	}
+	cmd.SetContext(context.WithoutCancel(cmd.Context()))
+	s.draws.Truncated = []string{fmt.Sprintf("the run was interrupted at %d draws a chain", s.draws.Len())}
+	summary, err := s.summarize(cmd, diag.Options{Workers: options.Workers})
+	if err == nil {
+		summary.Seed, f.check = &options.Seed, false
+		err = f.print(cmd, s, summary)
+	}
+	return exit{exitInterrupted, err}
+}
+
+func resumeCommand(dir string) string { return shell.Join("manychain", "resume", dir) }

@@ -1,0 +1,162 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/spf13/cobra"
+)
+
+// choice is a flag that takes one of a few words.
+type choice struct {
+	value   string
+	allowed []string
+}
+
+func addChoiceFlag(cmd *cobra.Command, name, fallback string, allowed []string, usage string) *choice {
+	c := &choice{fallback, allowed}
+	cmd.Flags().Var(c, name, usage+": "+strings.Join(allowed, ", "))
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)) // fails only for an unknown flag
+	return c
+}
+
+func (c *choice) String() string { return c.value }
+func (*choice) Type() string     { return "NAME" }
+
+func (c *choice) Set(text string) error {
+	if !slices.Contains(c.allowed, text) {
+		return fmt.Errorf("choose one of %s", strings.Join(c.allowed, ", "))
+	}
+	c.value = text
+	return nil
+}
+
+// count is a flag that takes a whole number with a lower bound. It also reads 1e6 and 1_000_000.
+type count struct {
+	value *int
+	least int
+}
+
+func addCountFlag(cmd *cobra.Command, value *int, name string, fallback, least int, usage string) {
+	*value = fallback
+	cmd.Flags().Var(count{value, least}, name, usage)
+}
+
+func (c count) String() string { return strconv.Itoa(*c.value) }
+func (count) Type() string     { return "N" }
+
+func (c count) Set(text string) error {
+	n, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
+	if err != nil || n != math.Trunc(n) || n < float64(c.least) {
+		return fmt.Errorf("give a whole number of at least %d", c.least)
+	}
+	if n > min(1e15, math.MaxInt) {
+		return errors.New("that number is too large")
+	}
+	*c.value = int(n)
+	return nil
+}
+
+// assignments is a repeatable flag of the form NAME=VALUE or NAME=VALUE,VALUE…
+type assignments map[string][]float64
+
+func (assignments) Type() string     { return "NAME=VALUE" }
+func (a assignments) String() string { return strings.Join(a.spelled(), " ") }
+
+func (a assignments) Set(text string) error {
+	name, list, found := strings.Cut(text, "=")
+	if name = strings.TrimSpace(name); !found || name == "" {
+		return errors.New("write it as NAME=VALUE")
+	}
+	var values []float64
+	for field := range strings.SplitSeq(list, ",") {
+		value, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
+		if err != nil {
+			return fmt.Errorf("the value %q of %s is not a number", field, name)
+		}
+		values = append(values, value)
+	}
+	a[name] = values
+	return nil
+}
+
+// spelled returns each assignment as it would be typed.
+func (a assignments) spelled() []string {
+	var texts []string
+	for _, name := range slices.Sorted(maps.Keys(a)) {
+		texts = append(texts, name+"="+strings.ReplaceAll(strings.Trim(fmt.Sprint(a[name]), "[]"), " ", ","))
+	}
+	return texts
+}
+
+// byteSize is a flag such as 512MB or 8GiB. Both spellings count in powers of 1024.
+type byteSize int64
+
+func (b byteSize) String() string { return strconv.FormatInt(int64(b), 10) }
+func (byteSize) Type() string     { return "SIZE" }
+
+func (b *byteSize) Set(text string) error {
+	number := strings.TrimRightFunc(text, unicode.IsLetter)
+	unit := strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(text[len(number):]), "B"), "I")
+	power := slices.Index([]string{"", "K", "M", "G", "T"}, unit)
+	size, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	if size = math.Ldexp(size, 10*power); err != nil || power < 0 || size < 1 || size > 1<<62 {
+		return errors.New("give a size such as 512MB or 8GB")
+	}
+	*b = byteSize(size)
+	return nil
+}
+
+// timeLimit is a flag such as 90s or 2h30m. A bare number counts seconds.
+type timeLimit time.Duration
+
+func (timeLimit) Type() string { return "TIME" }
+
+func (t timeLimit) String() string {
+	if t == 0 {
+		return ""
+	}
+	return time.Duration(t).String()
+}
+
+func (t *timeLimit) Set(text string) error {
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		text += "s"
+	}
+	limit, err := time.ParseDuration(text)
+	if err != nil || limit <= 0 {
+		return errors.New("give a time such as 90s, 10m or 2h30m")
+	}
+	*t = timeLimit(limit)
+	return nil
+}
+
+// fraction is a flag such as 2/3: one of so many parts.
+type fraction struct{ part, parts int }
+
+func (fraction) Type() string { return "I/N" }
+
+func (f fraction) String() string {
+	if f.parts == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%d/%d", f.part, f.parts)
+}
+
+func (f *fraction) Set(text string) error {
+	above, below, _ := strings.Cut(text, "/")
+	part, errPart := strconv.Atoi(above)
+	parts, errParts := strconv.Atoi(below)
+	if errPart != nil || errParts != nil || part < 1 || part > parts {
+		return errors.New("write it as I/N with I from 1 to N, such as 2/3")
+	}
+	*f = fraction{part, parts}
+	return nil
+}

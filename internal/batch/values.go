@@ -1,0 +1,98 @@
+package batch
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// The decoder gives values of no fixed type. They go no further than this file.
+type (
+	tomlValue = any
+	tomlTable = map[string]tomlValue
+)
+
+// entry is one key of a section, or one prior. A list gives it several alternatives.
+type entry struct {
+	key, label   string
+	line         int
+	alternatives [][]Setting
+}
+
+// takeJobs removes the list of jobs from the top of a plan, if it is one.
+func takeJobs(top tomlTable) []tomlTable {
+	list, _ := top["job"].([]tomlValue)
+	var jobs []tomlTable
+	for _, item := range list {
+		job, ok := item.(tomlTable)
+		if !ok {
+			return nil
+		}
+		jobs = append(jobs, job)
+	}
+	if len(jobs) > 0 {
+		delete(top, "job")
+	}
+	return jobs
+}
+
+// entriesOf gives each prior of a table an entry of its own, so that a job can replace just one.
+func entriesOf(setting Setting, value tomlValue) ([]entry, error) {
+	values, prefix := tomlTable{setting.Key: value}, func(string) string { return "" }
+	if priors, ok := value.(tomlTable); ok && setting.Key == "prior" {
+		values, prefix = flatten("", priors), func(name string) string { return name + "=" }
+	}
+	var entries []entry
+	for _, label := range slices.Sorted(maps.Keys(values)) {
+		items, isList := values[label].([]tomlValue)
+		if !isList {
+			items = []tomlValue{values[label]}
+		}
+		if len(items) == 0 {
+			return nil, fmt.Errorf("the list of %s is empty", label)
+		}
+		e := entry{key: setting.Key, label: label, line: setting.Line}
+		for _, item := range items {
+			var alternative []Setting
+			for _, text := range spell(item) {
+				setting.Value = prefix(label) + text
+				alternative = append(alternative, setting)
+			}
+			e.alternatives = append(e.alternatives, alternative)
+		}
+		entries = append(entries, e)
+	}
+	return entries, nil
+}
+
+// flatten undoes TOML's reading of an unquoted w.alpha as a table.
+func flatten(prefix string, table tomlTable) tomlTable {
+	flat := tomlTable{}
+	for name, value := range table {
+		if inner, ok := value.(tomlTable); ok {
+			maps.Copy(flat, flatten(prefix+name+".", inner))
+		} else {
+			flat[prefix+name] = value
+		}
+	}
+	return flat
+}
+
+// spell writes a value as a flag takes it: a list with commas, and a table as one NAME=VALUE for each key.
+func spell(value tomlValue) (texts []string) {
+	switch value := value.(type) {
+	case tomlTable:
+		flat := flatten("", value)
+		for _, name := range slices.Sorted(maps.Keys(flat)) {
+			texts = append(texts, name+"="+strings.Join(spell(flat[name]), ""))
+		}
+		return texts
+	case []tomlValue:
+		for _, item := range value {
+			texts = append(texts, spell(item)...)
+		}
+		return []string{strings.Join(texts, ",")}
+	}
+	return []string{fmt.Sprint(value)}
+}
