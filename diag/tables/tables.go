@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 
 	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/summaryview"
 	"github.com/manychain/manychain/internal/table"
 )
 
@@ -43,15 +43,14 @@ func Write(w io.Writer, s *diag.Summary, options Options) error {
 	if style.Format == table.JSON {
 		return table.WriteJSON(w, s)
 	}
-	v := newView(s)
+	view := summaryview.New(s)
 	if style.Format == table.CSV {
-		return table.Document{Table: tabulate(v.csvColumns(), v.rows)}.Write(w, style)
+		return table.Document{Table: view.CSV()}.Write(w, style)
 	}
-	if !options.All && len(v.rows) > wide {
-		slices.SortStableFunc(v.rows, func(a, b row) int { return cmp.Compare(v.trouble(b), v.trouble(a)) })
-		v.rows = v.rows[:worst]
+	if !options.All && len(s.Variables) > wide {
+		view = view.Only(view.WorstFirst()[:worst])
 	}
-	document := table.Document{Before: []table.Paragraph{v.heading()}, Table: tabulate(v.columns(), v.rows)}
+	document := table.Document{Before: []table.Paragraph{view.Heading()}, Table: view.Table()}
 	if s.MPSRF != nil {
 		if err := document.Write(w, style); err != nil {
 			return err
@@ -59,62 +58,21 @@ func Write(w io.Writer, s *diag.Summary, options Options) error {
 		if _, err := fmt.Fprintln(w); err != nil {
 			return err
 		}
-		document = table.Document{Table: tabulate(classicColumns, v.rows)}
+		document = table.Document{Table: view.ClassicTable()}
 	}
-	document.After = slices.Concat(v.footnotes(style.Format), v.verdict())
+	title, meaning, tone := view.Verdict()
+	verdict := table.Paragraph{Text: "Verdict: " + title + ". " + meaning, Tone: tone}
+	document.After = slices.Concat(view.Footnotes(style.Format), []table.Paragraph{verdict}, reasons(s))
 	return document.Write(w, style)
 }
 
-// view is a summary with the rows to show.
-type view struct {
-	*diag.Summary
-	rows []row
-}
-
-// row is a variable with the codes of the failing reasons that name it.
-type row struct {
-	*diag.Variable
-	failures []diag.Code
-}
-
-func newView(s *diag.Summary) *view {
-	failures := map[string][]diag.Code{}
+func reasons(s *diag.Summary) (bullets []table.Paragraph) {
 	for _, reason := range s.Reasons {
-		if reason.Code.Fails() {
-			for _, name := range reason.Variables {
-				failures[name] = append(failures[name], reason.Code)
-			}
+		label := string(reason.Code)
+		if !reason.Code.Fails() {
+			label += " (note)"
 		}
+		bullets = append(bullets, table.Paragraph{Text: label + ": " + reason.Message, Bullet: true})
 	}
-	v := &view{s, make([]row, len(s.Variables))}
-	for i := range s.Variables {
-		v.rows[i] = row{&s.Variables[i], failures[s.Variables[i].Name]}
-	}
-	return v
+	return bullets
 }
-
-func (r row) fails(code diag.Code) bool { return slices.Contains(r.failures, code) }
-
-// broken reports a failure that no figure shows.
-func (r row) broken() bool { return r.fails(diag.CodeStuck) || r.fails(diag.CodeNonFinite) }
-
-// trouble ranks variables: it is above 1 for one that fails.
-func (v *view) trouble(r row) (most float64) {
-	if r.broken() {
-		return math.Inf(1)
-	}
-	ratios := []float64{(r.Rhat - 1) / (diag.MaxRhat - 1), v.MinESS / r.ESSBulk, v.MinESS / r.ESSTail}
-	if r.RhatNested != nil {
-		ratios = []float64{(*r.RhatNested - 1) / (diag.MaxRhat - 1)}
-	}
-	for _, ratio := range ratios {
-		if ratio > most {
-			most = ratio
-		}
-	}
-	return most
-}
-
-// heavyTailed reports that a few extreme draws make up the sd, as they do when the mean does not
-// exist. A normal's sd is a quarter of its 95% interval, and no two-valued variable's is over half.
-func (r row) heavyTailed() bool { return r.MAD > 0 && r.SD > 0.6*(r.Q975-r.Q025) }

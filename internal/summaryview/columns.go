@@ -1,4 +1,4 @@
-package tables
+package summaryview
 
 import (
 	"fmt"
@@ -14,6 +14,15 @@ type column struct {
 	name string
 	cell func(row) table.Cell
 }
+
+// Table returns the main table.
+func (v *View) Table() table.Table { return tabulate(v.columns(), v.rows) }
+
+// ClassicTable returns the table of the classic figures, which the summary must have.
+func (v *View) ClassicTable() table.Table { return tabulate(classicColumns, v.rows) }
+
+// CSV returns a table of every figure.
+func (v *View) CSV() table.Table { return tabulate(v.csvColumns(), v.rows) }
 
 func tabulate(columns []column, rows []row) table.Table {
 	header := make([]string, len(columns))
@@ -58,7 +67,7 @@ var (
 		{"in_chain", func(r row) table.Cell { _, chain := r.worstGeweke(); return table.Fixed(chain, 0) }}}
 )
 
-func (v *view) columns() []column {
+func (v *View) columns() []column {
 	columns := []column{name, mean, sd, q025, median, q975, mcseMean}
 	switch {
 	case v.hasExact():
@@ -66,34 +75,34 @@ func (v *view) columns() []column {
 	case slices.ContainsFunc(v.rows, row.heavyTailed):
 		columns = []column{name, median, mad, q025, q975, mean, sd}
 	}
-	if v.Superchains > 0 {
+	if v.summary.Superchains > 0 {
 		return append(columns, nested)
 	}
 	columns = append(columns, essBulk, essTail, rhat)
-	if v.Labels != nil {
+	if v.summary.Labels != nil {
 		columns = append(columns, rhatRaw)
 	}
 	return columns
 }
 
-func (v *view) csvColumns() []column {
+func (v *View) csvColumns() []column {
 	columns := []column{name, mean, sd, median, mad, q025, q05, q95, q975, mcseMean, mcseSD, rhat, rhatRaw, essBulk, essTail}
 	if v.hasExact() {
 		columns = append(columns, exactMean, exactSD)
 	}
-	if v.Superchains > 0 {
+	if v.summary.Superchains > 0 {
 		columns = append(columns, nested)
 	}
-	if v.MPSRF != nil {
+	if v.summary.MPSRF != nil {
 		columns = append(columns, psrf, psrfUpper, hpdLower, hpdUpper)
-		for chain := range v.Chains {
+		for chain := range v.summary.Chains {
 			columns = append(columns, column{fmt.Sprint("geweke_", chain+1), func(r row) table.Cell { return table.Fixed(r.Geweke[chain], 2) }})
 		}
 	}
 	return columns
 }
 
-func (v *view) hasExact() bool {
+func (v *View) hasExact() bool {
 	return slices.ContainsFunc(v.rows, func(r row) bool { return r.ExactMean != nil || r.ExactSD != nil })
 }
 
