@@ -32,7 +32,11 @@ sufficient, and prints a table and a verdict. It also diagnoses draws from Stan,
 		newDiagnoseCommand(),
 		newExportCommand(),
 	)
-	addGroup(root, "Time series:")
+	addGroup(root, "Time series:",
+		newForecastCommand(),
+		newFittedCommand(),
+		newCompareCommand(),
+	)
 	addGroup(root, "Long and large runs:",
 		newResumeCommand(),
 		newMergeCommand(),

@@ -30,6 +30,8 @@ type Fit struct {
 	Draws *chains.Draws
 	// Series holds the fitted values. Those of a mixture may include the missing ones it was not given.
 	Series *series.Prepared
+	// Times labels the raw series with years or ISO dates, say. Without it, points count from 1.
+	Times []string
 	// Prior is the one in the model's Config. Only ar1noise needs it, for the state before the series.
 	Prior models.Prior
 }

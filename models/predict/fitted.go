@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/timeindex"
 	"github.com/manychain/manychain/models/series"
 )
 
@@ -26,8 +27,9 @@ type InSample struct {
 
 // Point is one fitted point.
 type Point struct {
-	// Index is the point's place in the raw series, from 0.
-	Index int `json:"-"`
+	// Index is the point's place in the raw series, from 0, and Time is its label.
+	Index int    `json:"-"`
+	Time  string `json:"time"`
 	// Observed is NaN for a missing value.
 	Observed float64 `json:"observed"`
 	// Band predicts the point from those before it, with the parameters as fitted to all of them.
@@ -55,13 +57,14 @@ func Fitted(ctx context.Context, fit Fit, options FittedOptions) (*InSample, err
 
 	y, hasMembership := fit.Series.Values, fit.Model == "mixture" || fit.Model == "mixar"
 	result := &InSample{Points: make([]Point, len(y)-p.first()), Notes: thinningNote(fit.Draws, p.draws())}
+	times := timeindex.New(fit.Times)
 	err = inParallel(ctx, options.Workers, blockCount(len(y), p.draws()), func(block int) {
 		var band Band
 		p.scan(block, func(t int, predictive, state *normals) {
 			if fit.Model != "mixture" || band == (Band{}) { // a mixture's is the same at every point
 				band = predictive.band()
 			}
-			point := Point{Index: fit.Series.Start + t, Observed: y[t], Band: band}
+			point := Point{Index: fit.Series.Start + t, Time: times.Label(fit.Series.Start + t), Observed: y[t], Band: band}
 			if state != nil {
 				point.State = new(state.band())
 			}

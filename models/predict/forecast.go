@@ -9,10 +9,13 @@ import (
 
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/timeindex"
 )
 
+// MaxHorizon is the most steps that a forecast may have.
+const MaxHorizon = 10_000
+
 const (
-	maxHorizon = 10_000
 	// So many futures are simulated, or fewer where they would come to more than mostValues values.
 	mostPaths, mostValues = 100_000, 20_000_000
 	pathsPerStream        = 500
@@ -20,7 +23,7 @@ const (
 
 // ForecastOptions adjusts [Forecast].
 type ForecastOptions struct {
-	// Horizon is the number of steps, from 1 to 10,000. It has no default.
+	// Horizon is the number of steps, from 1 to [MaxHorizon]. It has no default.
 	Horizon int
 	// ModelScale leaves the figures as modelled, rather than in the data's own units.
 	ModelScale bool
@@ -48,6 +51,8 @@ type Step struct {
 	// Step counts from 1, and Index is the value's place in the raw series, from 0.
 	Step  int `json:"step"`
 	Index int `json:"-"`
+	// Time continues the fit's times at their usual step.
+	Time string `json:"time"`
 	Band
 	Q25  float64 `json:"q25"`
 	Q75  float64 `json:"q75"`
@@ -89,13 +94,14 @@ func Forecast(ctx context.Context, fit Fit, options ForecastOptions) (*Outlook, 
 	}
 
 	outlook := &Outlook{Steps: make([]Step, options.Horizon), Paths: len(futures[0]), Notes: thinningNote(fit.Draws, min(p.draws(), len(futures[0])))}
+	times := timeindex.New(fit.Times)
 	err = inParallel(ctx, options.Workers, options.Horizon, func(i int) {
 		step, point := summarize(futures[i]), len(fit.Series.Values)+i
 		step.Step, step.Index, step.Observed = i+1, fit.Series.Start+point, fit.Series.Observed(point)
 		if options.ModelScale && i < len(fit.Series.Holdout) {
 			step.Observed = fit.Series.Holdout[i]
 		}
-		step.Error = step.Observed - step.Median
+		step.Time, step.Error = times.Label(step.Index), step.Observed-step.Median
 		outlook.Steps[i] = step
 	})
 	if err != nil {
@@ -116,8 +122,8 @@ func (o ForecastOptions) validate(fit Fit) error {
 	if fit.Model == "mixture" {
 		return errors.New("a mixture takes no account of time, so it has no forecast; fit ar, mixar or ar1noise instead")
 	}
-	if o.Horizon < 1 || o.Horizon > maxHorizon {
-		return fmt.Errorf("the horizon is %d; give a number of steps from 1 to %d", o.Horizon, maxHorizon)
+	if o.Horizon < 1 || o.Horizon > MaxHorizon {
+		return fmt.Errorf("the horizon is %d; give a number of steps from 1 to %d", o.Horizon, MaxHorizon)
 	}
 	if !o.ModelScale && math.IsNaN(fit.Series.Restore(len(fit.Series.Values), 0)) {
 		return errors.New("the series was differenced and ends in a missing value, so there is no level to go on from; " +

@@ -98,7 +98,7 @@ func TestForecastRefusals(t *testing.T) {
 	ar := timeSeriesFits(t, noise(9), 2)[0]
 	_, err := Forecast(t.Context(), ar, ForecastOptions{})
 	refused(t, err, "horizon is 0")
-	_, err = Forecast(t.Context(), ar, ForecastOptions{Horizon: maxHorizon + 1})
+	_, err = Forecast(t.Context(), ar, ForecastOptions{Horizon: MaxHorizon + 1})
 	refused(t, err, "10000")
 	ar.Model = "mixture"
 	_, err = Forecast(t.Context(), ar, ForecastOptions{Horizon: 1})
