@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
-	"github.com/manychain/manychain/internal/moments"
+	"github.com/manychain/manychain/internal/scan"
 )
 
 // Autocorrelation fills dst with the autocorrelations of one chain at lags 0, 1, 2… Those past the
@@ -15,8 +15,8 @@ import (
 func Autocorrelation(dst, x []float64) {
 	centred, squares := slices.Clone(x), 0.0
 	if len(x) > 0 {
-		unitsOf(moments.Range(x)).apply(centred, x)
-		_, squares = moments.Centre(centred)
+		unitsOf(scan.Range(x)).apply(centred, x)
+		_, squares = scan.Centre(centred)
 	}
 	var covariance autocovariance
 	covariance.reset(team{context.Background(), 1}, centred, len(x))
@@ -42,7 +42,7 @@ type autocovariance struct {
 	x      []float64 // the series, one after another
 	length int
 	known  []float64
-	sums   []moments.LagSums
+	sums   []scan.LagSums
 
 	fft           *fourier.FFT
 	padded, power []float64
@@ -68,15 +68,15 @@ func (a *autocovariance) sumNextLags() {
 	// The series are grouped by their length alone, so that rounding does not depend on the team.
 	group := a.length * max(1, (1<<16)/a.length)
 	groups := (len(a.x) + group - 1) / group
-	a.sums = append(a.sums[:0], make([]moments.LagSums, groups)...)
+	a.sums = append(a.sums[:0], make([]scan.LagSums, groups)...)
 	a.team.spans(len(a.x), group, func(_, from, to int) {
-		var sums moments.LagSums
+		var sums scan.LagSums
 		for series := range slices.Chunk(a.x[from:to], a.length) {
 			sums.Add(series, len(a.known))
 		}
 		a.sums[from/group] = sums
 	})
-	for lag := range moments.Lags {
+	for lag := range scan.Lags {
 		sum := 0.0
 		for i := range a.sums {
 			sum += a.sums[i].Sum(lag)

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/manychain/manychain/internal/moments"
+	"github.com/manychain/manychain/internal/scan"
 )
 
 // wholeChains holds a variable's chains, neither split nor ranked, in units of its own.
@@ -24,16 +24,16 @@ func (w *workspace) wholeChains(read source) (wholeChains, bool) {
 	for i := range w.chains {
 		read(c.chain(i), i, 0)
 	}
-	low, high := moments.Range(c.centred)
+	low, high := scan.Range(c.centred)
 	if !isFinite(low) || !isFinite(high) || low == high {
 		return c, false
 	}
 	unitsOf(low, high).apply(c.centred, c.centred)
 	for i := range w.chains {
-		c.means[i], c.variances[i] = moments.Centre(c.chain(i))
+		c.means[i], c.variances[i] = scan.Centre(c.chain(i))
 		c.variances[i] /= float64(max(1, c.length-1))
 	}
-	moments.Centre(c.means)
+	scan.Centre(c.means)
 	return c, true
 }
 
@@ -47,7 +47,7 @@ func (c wholeChains) nestedRhat(superchains int) float64 {
 	}
 	means, within := make([]float64, 0, superchains), stat.Mean(c.variances, nil)
 	for members := range slices.Chunk(slices.Clone(c.means), size) {
-		mean, squares := moments.Centre(members)
+		mean, squares := scan.Centre(members)
 		means = append(means, mean)
 		within += squares / float64(max(1, size-1)*superchains)
 	}
@@ -95,7 +95,7 @@ func geweke(t team, chain []float64) float64 {
 // meanWithVariance takes the variance of the mean from the Yule–Walker autoregression of least AIC.
 func meanWithVariance(t team, x []float64) (mean, variance float64) {
 	x = slices.Clone(x)
-	mean, squares := moments.Centre(x)
+	mean, squares := scan.Centre(x)
 	if squares == 0 || len(x) == 2 { // coda gives no variance to draws on a straight line
 		return mean, 0
 	}

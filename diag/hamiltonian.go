@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/moments"
+	"github.com/manychain/manychain/internal/scan"
 	"github.com/manychain/manychain/internal/wording"
 )
 
@@ -105,8 +105,8 @@ func ebfmi(energy []float64) float64 {
 		return math.NaN()
 	}
 	energy = slices.Clone(energy)
-	unitsOf(moments.Range(energy)).apply(energy, energy)
-	_, squares := moments.Centre(energy)
+	unitsOf(scan.Range(energy)).apply(energy, energy)
+	_, squares := scan.Centre(energy)
 	steps := 0.0
 	for i, e := range energy[1:] {
 		steps += (e - energy[i]) * (e - energy[i])

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/manychain/manychain/internal/moments"
+	"github.com/manychain/manychain/internal/scan"
 )
 
 // mpsrfVariables is the most variables for which the multivariate PSRF, cubic in them, is computed.
@@ -74,7 +74,7 @@ func (a *analysis) standardMoments(used []int) (means *mat.Dense, within *mat.Sy
 		}
 	}
 	for row := range used {
-		moments.Centre(means.RawRowView(row))
+		scan.Centre(means.RawRowView(row))
 	}
 	return means, within
 }

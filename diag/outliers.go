@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/moments"
+	"github.com/manychain/manychain/internal/scan"
 )
 
 // oddChains names the few chains, counted from 1, that stand apart from the rest in one variable.
@@ -52,9 +52,9 @@ func findLowChains(read source, chains, length int) (low lowChains) {
 	early, late, spreads := make([]float64, chains), make([]float64, chains), make([]float64, chains)
 	for c := range chains {
 		read(half, c, 0)
-		early[c], _ = moments.Centre(half)
+		early[c], _ = scan.Centre(half)
 		read(half, c, length-len(half))
-		late[c], spreads[c] = moments.Centre(half)
+		late[c], spreads[c] = scan.Centre(half)
 	}
 	spread := math.Sqrt(median(spreads) / float64(len(half)))
 	best := slices.Max(late)

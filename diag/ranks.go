@@ -5,6 +5,8 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/manychain/manychain/internal/scan"
 )
 
 // span is the number of values that make a worker's turn in a pass over one long variable.
@@ -51,6 +53,7 @@ func (s normalScores) assign(t team, dst, sorted []float64, order []uint32) (dis
 	distinct = len(sorted)
 	for last := 1; last < len(sorted); last++ {
 		if sorted[last] != sorted[last-1] {
+			last += scan.Rising(sorted[last:]) - 1
 			continue
 		}
 		first := last - 1

@@ -7,7 +7,7 @@ import (
 
 	"github.com/manychain/manychain/internal/argsort"
 	"github.com/manychain/manychain/internal/hugepage"
-	"github.com/manychain/manychain/internal/moments"
+	"github.com/manychain/manychain/internal/scan"
 )
 
 // source fills dst with one variable's draws from a chain, beginning with draw from.
@@ -52,7 +52,7 @@ func (w *workspace) load(read source) (low, high float64) {
 			read(w.values[w.split+chain:][:1], chain, half)
 		}
 	})
-	return moments.Range(w.values)
+	return scan.Range(w.values)
 }
 
 // chainsWhere returns the chains, counted from 1, whose loaded draws pass a test. The test is given
@@ -76,7 +76,7 @@ func (w *workspace) moments(v *Variable, u units) {
 	v.MCSEMean = v.SD / math.Sqrt(ess)
 
 	u.apply(x, w.values)
-	moments.Square(x, -mean)
+	scan.Square(x, -mean)
 	variance, squares, ess := w.pooled(x)
 	v.MCSESD = u.spread(math.Sqrt(squares / size / ess / variance / 4))
 }
@@ -84,14 +84,14 @@ func (w *workspace) moments(v *Variable, u units) {
 // pooled returns the mean and the squared deviations of all of x, and the ESS of its halves.
 func (w *workspace) pooled(x []float64) (mean, squares, ess float64) {
 	if w.split == 0 {
-		mean, squares = moments.Centre(x)
+		mean, squares = scan.Centre(x)
 		return mean, squares, math.NaN()
 	}
 	h := w.halves
 	h.centre(x)
 	mean, squares = h.mean, h.within*float64(w.split)+h.between*float64(w.split-h.length)
 	if middle := x[w.split:]; len(middle) > 0 {
-		middleMean, middleSquares := moments.Centre(middle)
+		middleMean, middleSquares := scan.Centre(middle)
 		gap, share := middleMean-mean, float64(len(middle))/float64(len(x))
 		mean, squares = mean+gap*share, squares+middleSquares+gap*gap*share*float64(w.split)
 	}

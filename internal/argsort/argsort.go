@@ -3,17 +3,23 @@
 package argsort
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
-	"github.com/manychain/manychain/internal/moments"
+	"github.com/manychain/manychain/internal/scan"
 )
 
 const (
 	byInsertion = 24      // the longest list that is sorted by insertion
 	inCache     = 1 << 15 // the longest that is sorted without being split first
-	digitBits   = 11
-	digitMask   = 1<<digitBits - 1
+	// A key is two digits: the low one of fixed width, the high one as wide as the list needs.
+	lowBits  = 10
+	lowMask  = 1<<lowBits - 1
+	highBits = 12
+	highMask = 1<<highBits - 1
+	// Split makes at most this many parts, since each is a place in memory that it writes to.
+	mostPartsBits = 11
 )
 
 // Sorter holds scratch space. Its zero value is ready for use by one goroutine.
@@ -45,23 +51,47 @@ func (s *Sorter) Sort(sorted []float64, order []uint32, x []float64) {
 // Split begins a sort: it moves the values into parts of a few thousand, no part with a value above
 // one of the next. Part i runs from bounds[i] to bounds[i+1]; [Sorter.Finish] completes it.
 func Split(sorted []float64, order []uint32, x []float64) (bounds []int) {
-	width := max(1, min(bits.Len(uint(len(x)))-12, digitBits))
-	low, high := moments.Range(x)
+	width := max(1, min(bits.Len(uint(len(x)))-12, mostPartsBits))
+	low, high := scan.Range(x)
 	curve := fit(x, low, high, width)
+	var keys [512]uint32
 	next := make([]int, 1<<width+1)
-	for _, v := range x {
-		next[curve.key(v)+1]++
+	for block := range slices.Chunk(x, len(keys)) {
+		curve.Keys(keys[:], block)
+		for _, key := range keys[:len(block)] {
+			next[key+1]++
+		}
 	}
 	for i := range 1 << width {
 		next[i+1] += next[i]
 	}
 	bounds = slices.Clone(next)
-	for i, v := range x {
-		at := &next[curve.key(v)]
-		sorted[*at], order[*at] = v, uint32(i)
-		*at++
+	for from := 0; from < len(x); from += len(keys) {
+		block := x[from:min(len(x), from+len(keys))]
+		curve.Keys(keys[:], block)
+		for i, v := range block {
+			at := next[keys[i]]
+			next[keys[i]], sorted[at], order[at] = at+1, v, uint32(from+i)
+		}
 	}
 	return bounds
+}
+
+// fit returns a curve that spreads x, whose extremes are given, over keys of this many bits, however
+// heavy its tails or large its offset.
+func fit(x []float64, low, high float64, width int) scan.Curve {
+	var sample [9]float64
+	for i := range sample {
+		sample[i] = x[(2*i+1)*len(x)/(2*len(sample))]
+	}
+	slices.Sort(sample[:])
+	curve := scan.Curve{Centre: sample[4], Scale: math.Abs(sample[6] - sample[2])}
+	if !(curve.Scale <= math.MaxFloat64) {
+		curve = scan.Curve{}
+	}
+	curve.Lowest = curve.Height(low)
+	curve.Shift = uint64(max(0, bits.Len64(curve.Height(high)-curve.Lowest)-width))
+	return curve
 }
 
 // Finish sorts values in place, and moves the entries of order with them.
@@ -85,7 +115,7 @@ func (s *Sorter) Finish(values []float64, order []uint32) {
 
 // radix sorts by a key of two digits, which is long enough that few different values share one.
 func (s *Sorter) radix(sorted []float64, order []uint32, x []float64) {
-	low, high := moments.Range(x)
+	low, high := scan.Range(x)
 	if low == high {
 		copyInOrder(sorted, order, x)
 		return
@@ -94,28 +124,26 @@ func (s *Sorter) radix(sorted []float64, order []uint32, x []float64) {
 		s.keys, s.moved = make([]uint32, len(x)), make([]uint32, len(x))
 	}
 	keys, moved := s.keys[:len(x)], s.moved[:len(x)]
-	width := min((bits.Len(uint(len(x)))+8)/2, digitBits)
-	curve := fit(x, low, high, 2*width)
-	curve.digits(keys, x, width)
+	width := min(bits.Len(uint(len(x)))-2, highBits)
+	curve := fit(x, low, high, lowBits+width)
+	curve.Keys(keys, x)
 
-	var first, second [1 << digitBits]uint16
+	var lows [1 << lowBits]uint16
+	var highs [1 << highBits]uint16
 	for _, key := range keys {
-		first[key&digitMask]++
-		second[key>>16&digitMask]++
+		lows[key&lowMask]++
+		highs[key>>lowBits&highMask]++
 	}
-	var firstSum, secondSum uint16
-	for digit := range 1 << width {
-		first[digit], firstSum = firstSum, firstSum+first[digit]
-		second[digit], secondSum = secondSum, secondSum+second[digit]
-	}
+	countsToPlaces(lows[:])
+	countsToPlaces(highs[:1<<width])
 	for i, key := range keys {
-		at := first[key&digitMask]
-		first[key&digitMask] = at + 1
-		moved[at] = key&^0xffff | uint32(i)
+		at := lows[key&lowMask]
+		lows[key&lowMask] = at + 1
+		moved[at] = key>>lowBits<<16 | uint32(i)
 	}
 	for _, item := range moved {
-		at := second[item>>16&digitMask]
-		second[item>>16&digitMask] = at + 1
+		at := highs[item>>16&highMask]
+		highs[item>>16&highMask] = at + 1
 		order[at] = item & 0xffff
 	}
 	for i, from := range order {
@@ -127,6 +155,9 @@ func (s *Sorter) radix(sorted []float64, order []uint32, x []float64) {
 // mend sorts the runs of values that share a key and are out of order.
 func (s *Sorter) mend(sorted []float64, order, keys []uint32) {
 	for i := 1; i < len(sorted); i++ {
+		if sorted[i] > sorted[i-1] {
+			i += scan.Rising(sorted[i:]) - 1
+		}
 		if sorted[i] >= sorted[i-1] {
 			continue
 		}
@@ -138,6 +169,13 @@ func (s *Sorter) mend(sorted []float64, order, keys []uint32) {
 			i++
 		}
 		s.Finish(sorted[from:i+1], order[from:i+1])
+	}
+}
+
+func countsToPlaces(counts []uint16) {
+	var place uint16
+	for i, count := range counts {
+		counts[i], place = place, place+count
 	}
 }
 

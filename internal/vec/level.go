@@ -36,5 +36,8 @@ func capped(best level, setting string) (level, error) {
 // InstructionSet names the kernels in use: "AVX-512", "AVX2" or "portable".
 func InstructionSet() string { return active.String() }
 
+// Width returns the number of float64s in the registers in use: 8, 4, or 1 for the portable kernels.
+func Width() int { return [...]int{1, 4, 8}[active] }
+
 // CheckSetting returns an error if MANYCHAIN_SIMD is set to something unknown.
 func CheckSetting() error { return settingErr }

@@ -1,8 +1,9 @@
-// Command gen writes the assembly of package vec: run "go generate" there. It is a module of its
+// Command gen writes the assembly of packages vec and scan: run "go generate" there. It is a module of its
 // own, so that the product does not depend on avo.
 package main
 
 import (
+	"flag"
 	"fmt"
 
 	"github.com/mmcloughlin/avo/build"
@@ -19,8 +20,14 @@ const (
 )
 
 func main() {
+	forScan := flag.Bool("scan", false, "write the kernels of package scan")
+	flag.Parse()
 	build.ConstraintExpr("!noasm")
 	for _, set := range []isa{{name: "AVX512", width: 8}, {name: "AVX2", width: 4}} {
+		if *forScan {
+			set.scanKernels()
+			continue
+		}
 		set.assign()
 		set.sumByMask()
 		set.sumByLabel()

@@ -1,8 +1,9 @@
-package moments
+package scan
 
 import "math"
 
-// The functions that fill lanes take a whole number of them.
+// wide is the number of partial sums while enough values remain; they are then folded into the lanes.
+const wide = 4 * lanes
 
 func extremesGo(x []float64) (low, high float64) {
 	low, high = x[0], x[0]
@@ -31,19 +32,55 @@ func squareGo(x []float64, shift float64) {
 	}
 }
 
+// deviationsGo sums a whole number of lanes of x, less origin.
 func deviationsGo(sums *[lanes]float64, x []float64, origin float64) {
-	*sums = [lanes]float64{}
+	var partial [wide]float64
+	for ; len(x) >= wide; x = x[wide:] {
+		for i, v := range (*[wide]float64)(x) {
+			partial[i] += v - origin
+		}
+	}
+	fold(sums, &partial)
 	for i, v := range x {
 		sums[i%lanes] += v - origin
 	}
 }
 
-func subtractGo(squares *[lanes]float64, x []float64, mean float64) {
-	*squares = [lanes]float64{}
+// subtractGo takes mean from a whole number of lanes of x, and sums the squares.
+func subtractGo(sums *[lanes]float64, x []float64, mean float64) {
+	var partial [wide]float64
+	for ; len(x) >= wide; x = x[wide:] {
+		for i := range partial {
+			v := x[i] - mean
+			x[i], partial[i] = v, math.FMA(v, v, partial[i])
+		}
+	}
+	fold(sums, &partial)
+	for i := range x {
+		v := x[i] - mean
+		x[i], sums[i%lanes] = v, math.FMA(v, v, sums[i%lanes])
+	}
+}
+
+func fold(sums *[lanes]float64, partial *[wide]float64) {
+	for i := range sums {
+		sums[i] = partial[i] + partial[i+lanes] + partial[i+2*lanes] + partial[i+3*lanes]
+	}
+}
+
+// risingGo counts the values at the start of x that are below those of next.
+func risingGo(x, next []float64) int {
 	for i, v := range x {
-		v -= mean
-		x[i] = v
-		squares[i%lanes] = math.FMA(v, v, squares[i%lanes])
+		if !(next[i] > v) {
+			return i
+		}
+	}
+	return len(x)
+}
+
+func keysGo(dst []uint32, x []float64, c *Curve) {
+	for i, v := range x {
+		dst[i] = uint32((c.Height(v) - c.Lowest) >> (c.Shift & 63))
 	}
 }
 
