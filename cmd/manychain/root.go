@@ -33,15 +33,20 @@ sufficient, and prints a table and a verdict. It also diagnoses draws from Stan,
 		newExportCommand(),
 	)
 	addGroup(root, "Time series:",
+		newSeriesCommand(),
+		newACFCommand(),
+		newARCommand(),
 		newForecastCommand(),
 		newFittedCommand(),
 		newCompareCommand(),
+		newSimulateCommand(),
 	)
 	addGroup(root, "Long and large runs:",
 		newResumeCommand(),
 		newMergeCommand(),
 		newBatchCommand(),
 	)
+	addGroup(root, "Speed:", newBenchCommand())
 	return root
 }
 

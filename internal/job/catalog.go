@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/ar"
 	"github.com/manychain/manychain/models/ar1noise"
 	"github.com/manychain/manychain/models/mixar"
@@ -19,6 +21,7 @@ type Kind struct {
 	// Settings lists those of ModelSettings that the model takes.
 	Settings []string
 	Missing  Missing
+	Simulate func(s *random.Stream, n int, parameters models.Parameters) ([]float64, error)
 	build    func(y []float64, s Spec) (engine.Model, error)
 }
 
@@ -27,22 +30,22 @@ var ModelSettings = []string{"order", "components", "variance", "intercept", "sa
 
 // Kinds lists the built-in models.
 var Kinds = []Kind{
-	{"ar", "autoregression with the conjugate prior", []string{"order", "intercept", "sampler"}, TrimMissing,
+	{"ar", "autoregression with the conjugate prior", []string{"order", "intercept", "sampler"}, TrimMissing, ar.Simulate,
 		func(y []float64, s Spec) (engine.Model, error) {
 			return ar.New(y, ar.Config{Order: s.Order, NoIntercept: s.NoIntercept, Sampler: s.Sampler, Prior: s.Prior})
 		}},
-	{"mixture", "normal mixture with hierarchical means", []string{"components", "variance"}, DropMissing,
+	{"mixture", "normal mixture with hierarchical means", []string{"components", "variance"}, DropMissing, mixture.Simulate,
 		func(y []float64, s Spec) (engine.Model, error) {
 			if slices.ContainsFunc(y, math.IsNaN) {
 				y = slices.DeleteFunc(slices.Clone(y), math.IsNaN)
 			}
 			return mixture.New(y, mixture.Config{Components: s.Components, Variance: s.Variance, Prior: s.Prior})
 		}},
-	{"mixar", "mixture of autoregressions", []string{"components", "order", "intercept", "variance"}, TrimMissing,
+	{"mixar", "mixture of autoregressions", []string{"components", "order", "intercept", "variance"}, TrimMissing, mixar.Simulate,
 		func(y []float64, s Spec) (engine.Model, error) {
 			return mixar.New(y, mixar.Config{Components: s.Components, Order: s.Order, NoIntercept: s.NoIntercept, Variance: s.Variance, Prior: s.Prior})
 		}},
-	{"ar1noise", "AR(1) state seen through noise", []string{"sampler"}, KeepMissing,
+	{"ar1noise", "AR(1) state seen through noise", []string{"sampler"}, KeepMissing, ar1noise.Simulate,
 		func(y []float64, s Spec) (engine.Model, error) {
 			return ar1noise.New(y, ar1noise.Config{Sampler: s.Sampler, Prior: s.Prior})
 		}},

@@ -1,0 +1,63 @@
+package main
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/models/ar"
+)
+
+func newAROrderCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "order DATA",
+		Short: "Compare orders by marginal likelihood, AIC and BIC",
+		Example: `  manychain ar order lynx.csv --log
+  manychain ar order lynx.csv --standardize --max-order 15 --prior coef.var=25`,
+		Args: takes("DATA"),
+	}
+	var options ar.OrderOptions
+	addCountFlag(cmd, &options.MaxOrder, "max-order", 10, 1, "the highest order")
+	addCountFlag(cmd, &options.MinOrder, "min-order", 0, 0, "the lowest order")
+	sample := addChoiceFlag(cmd, "sample", "common", []string{"common", "own"}, "whether all orders model the same observations, or each all that it can")
+	flags := addARFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if options.MinOrder > options.MaxOrder {
+			return usagef("--min-order %d is above --max-order %d", options.MinOrder, options.MaxOrder)
+		}
+		y, err := flags.read(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		options.OwnSample, options.NoIntercept, options.Prior = sample.value == "own", !*flags.intercept, flags.prior
+		orders, err := ar.CompareOrders(cmd.Context(), y, options)
+		if err != nil {
+			return err
+		}
+		if options.OwnSample {
+			note(cmd, "with --sample own the orders model different observations, so their ranking depends on the units of the data")
+		}
+		return show(cmd, flags.format, orders, orderDocument(orders))
+	}
+	return cmd
+}
+
+func orderDocument(orders *ar.Orders) table.Document {
+	scores := orders.Orders
+	byAIC := slices.MinFunc(scores, func(a, b ar.OrderScore) int { return cmp.Compare(a.AIC, b.AIC) })
+	byBIC := slices.MinFunc(scores, func(a, b ar.OrderScore) int { return cmp.Compare(a.BIC, b.BIC) })
+	after := []table.Paragraph{table.Sayf("Order %d is the most probable (%.3f, from equal prior odds). AIC prefers %d, and BIC %d.",
+		orders.Best, scores[orders.Best-scores[0].Order].Probability, byAIC.Order, byBIC.Order)}
+	if len(scores) > 1 && orders.Best == scores[len(scores)-1].Order {
+		after = append(after, table.Paragraph{Text: "The best order is the highest that was tried; raise --max-order.", Tone: table.Caution})
+	}
+	header := []string{"order", "n", "log_marginal_likelihood", "probability", "bayes_factor", "aic", "bic"}
+	return table.Document{After: after, Table: table.Of(header, scores, func(s ar.OrderScore) []table.Cell {
+		return []table.Cell{
+			table.Int(s.Order), table.Int(s.N), table.Fixed(s.LogMarginalLikelihood, 2), table.Fixed(s.Probability, 3),
+			table.Digits(s.BayesFactor, 3), table.Fixed(s.AIC, 2), table.Fixed(s.BIC, 2),
+		}
+	})}
+}

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/internal/job"
+	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/internal/timeindex"
+)
+
+type preparedSeries struct {
+	Values  []float64 `json:"values"`
+	Holdout []float64 `json:"holdout"`
+	// Times covers both; it is left out for a file without a time index.
+	Times []string `json:"times,omitempty"`
+}
+
+func newSeriesCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "series DATA",
+		Short: "Print a series as the models will see it",
+		Example: `  manychain series lynx.csv --log --difference 1
+  manychain series sales.xlsx --column revenue --smooth 12 --format csv`,
+		Args: takes("DATA"),
+	}
+	source, format := addDataFlags(cmd), addFormatFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		data, err := source.read(cmd, args[0], job.KeepMissing)
+		if err != nil {
+			return err
+		}
+		p := data.Prepared
+		result := preparedSeries{Values: p.Values, Holdout: p.Holdout}
+		if data.Times != nil {
+			result.Times = data.Times[p.Start:][:len(p.Values)+len(p.Holdout)]
+		}
+		return show(cmd, format, result, table.Document{Table: seriesTable(data)})
+	}
+	return cmd
+}
+
+func seriesTable(data *job.Data) table.Table {
+	p, times := data.Prepared, timeindex.New(data.Times)
+	header := []string{"time", "value"}
+	if len(p.Holdout) > 0 {
+		header = append(header, "part")
+	}
+	resolution := meanStep(p.Values) / 1000
+	return table.Table{Header: header, Len: len(p.Values) + len(p.Holdout), Row: func(i int) []table.Cell {
+		part, values, at := "fit", p.Values, i
+		if i >= len(p.Values) {
+			part, values, at = "holdout", p.Holdout, i-len(p.Values)
+		}
+		return []table.Cell{table.Text(times.Label(p.Start + i)), table.Within(values[at], resolution), table.Text(part)}[:len(header)]
+	}}
+}
+
+// meanStep is the mean distance between neighbours, which sets the digits worth showing even for a
+// series far from zero.
+func meanStep(values []float64) float64 {
+	var sum, count float64
+	for i, next := range values[1:] {
+		if step := math.Abs(next - values[i]); !math.IsNaN(step) {
+			sum, count = sum+step, count+1
+		}
+	}
+	return sum / count
+}
