@@ -159,7 +159,7 @@ func (f *filler) parse(row []float64, line []byte, number int) error {
 		var cell []byte
 		cell, rest, more = f.separator.Cut(rest)
 		x, ok := parseDraw(cell, f.point)
-		if !ok && (f.columns[n] >= 0 || n == f.iteration) || n >= f.width() && len(cell) > 0 {
+		if !ok && !f.takesText(n, cell) {
 			return f.badCell(line, number, n, cell)
 		}
 		row[n] = x
@@ -171,22 +171,31 @@ func (f *filler) parse(row []float64, line []byte, number int) error {
 	return nil
 }
 
+func (f *filler) takesText(n int, cell []byte) bool {
+	if remark, ok := f.remarks[n]; ok {
+		return remark == string(cell)
+	}
+	return f.columns[n] < 0 && n != f.iteration && n < f.width()
+}
+
 func (f *filler) badWidth(line []byte, number int) error {
 	return fmt.Errorf("%s, line %d has %d cells where the table has %d columns; mend or remove the row",
 		f.source.Name, number, len(f.separator.Split(nil, line)), f.width())
 }
 
 func (f *filler) badCell(line []byte, number, n int, cell []byte) error {
-	advice := "every column but the chain and the row names must hold numbers"
+	problem, advice := "is not a number", "correct it, or remove the column"
 	switch {
 	case n >= f.width():
 		return f.badWidth(line, number)
 	case textfile.Text(cell) == f.headings[n]:
 		advice = "the header is repeated here, so keep each chain in a file of its own"
+	case f.remarks[n] != "":
+		advice = "give each variable a column of its own, and remove columns of text"
 	case textfile.IsNumber(cell):
-		advice = "write all numbers with a decimal point, and without thousands separators"
+		problem, advice = "is ambiguous", "write all numbers with a decimal point, and without thousands separators"
 	}
-	return fmt.Errorf("%s, line %d, column %q: %s is not a number; %s", f.source.Name, number, f.headings[n], textfile.Quote(cell), advice)
+	return fmt.Errorf("%s, line %d, column %q: %s %s; %s", f.source.Name, number, f.headings[n], textfile.Quote(cell), problem, advice)
 }
 
 // parseDraw reads a number, an infinity, a truth value as 0 or 1, or a missing value as NaN.
@@ -199,9 +208,10 @@ func parseDraw(cell []byte, point byte) (x float64, ok bool) {
 			return float64(truth), true
 		}
 	}
-	// No sampler groups thousands, so the other mark is a sign of a misread, such as 1,234 for 1.234.
-	if bytes.IndexByte(cell, '.'+','-point) >= 0 && bytes.IndexByte(cell, point) < 0 {
-		return 0, false
+	other := '.' + ',' - point
+	if x, ok = textfile.Number(cell, point); !ok {
+		return textfile.Number(cell, other)
 	}
-	return textfile.Number(cell, point)
+	// No sampler groups thousands, so 1,234 among decimal points is not taken for either reading.
+	return x, bytes.IndexByte(cell, other) < 0 || bytes.IndexByte(cell, point) >= 0
 }

@@ -17,11 +17,12 @@ import (
 type layout struct {
 	separator textfile.Separator
 	point     byte
-	headings  []string // one a cell
-	names     []string // the same as names of columns; empty for a cell that is not kept
-	chain     int      // the cell with the chain's label, or -1
-	iteration int      // the cell with the draw's number, or -1
-	above     int      // the header's line, or 0
+	headings  []string       // one a cell
+	names     []string       // the same as names of columns; empty for a cell that is not kept
+	chain     int            // the cell with the chain's label, or -1
+	iteration int            // the cell with the draw's number, or -1
+	above     int            // the header's line, or 0
+	remarks   map[int]string // by cell, the text of a column that says the same in every row
 	stan      bool
 	settings  stanSettings
 }
@@ -77,6 +78,7 @@ func readLayout(source *textfile.Source) (*layout, error) {
 	}
 	l.stan = settings.byStan() || slices.Contains(headings, "lp__")
 	l.name(headings)
+	l.findRemarks(rows)
 	return l, l.checkNames(source.Name)
 }
 
@@ -88,15 +90,12 @@ func (l *layout) sniff(rows []headRow) {
 		starts = append(starts, r.text[:min(enough, len(r.text))])
 	}
 	l.separator, l.point = textfile.Sniff(starts, textfile.IsNumber), '.'
-	switch {
-	case l.separator == textfile.OneColumn && len(textfile.Separator(',').Split(nil, rows[0].text)) > 1:
+	if l.separator == textfile.OneColumn && len(textfile.Separator(',').Split(nil, rows[0].text)) > 1 {
 		l.separator = ','
-	case l.separator != ',' && slices.ContainsFunc(starts, func(text []byte) bool {
-		return slices.ContainsFunc(l.separator.Split(nil, text), func(cell []byte) bool {
-			_, withPoint := textfile.Number(cell, '.')
-			return textfile.IsNumber(cell) && (!withPoint || bytes.Count(cell, []byte(",")) == 1 && !bytes.Contains(text, []byte(".")))
-		})
-	}):
+	}
+	// Whole numbers say nothing, but semicolons mostly come with decimal commas.
+	text := bytes.Join(starts, nil)
+	if points, commas := bytes.Count(text, []byte(".")), bytes.Count(text, []byte(",")); l.separator != ',' && (commas > points || l.separator == ';' && points == 0) {
 		l.point = ','
 	}
 }
@@ -199,6 +198,24 @@ func (l *layout) name(headings []string) {
 			l.names[i] = fromStanName(heading)
 		default:
 			l.names[i] = fromArviZName(heading)
+		}
+	}
+}
+
+// findRemarks sets aside columns such as a model's name. Text that varies is refused instead, since
+// it may tell apart rows that are not draws of one chain.
+func (l *layout) findRemarks(rows []headRow) {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(r headRow) bool { return r.line <= l.above })
+	if len(rows) < 2 {
+		return
+	}
+	l.remarks = map[int]string{}
+	first, second := l.separator.Split(nil, rows[0].text), l.separator.Split(nil, rows[1].text)
+	for i := range min(len(first), len(second), len(l.names)) {
+		if cell := first[i]; l.names[i] != "" && bytes.Equal(cell, second[i]) && len(cell) > 0 && cell[0] >= 'A' {
+			if _, ok := parseDraw(cell, l.point); !ok {
+				l.names[i], l.remarks[i] = "", string(cell)
+			}
 		}
 	}
 }

@@ -84,9 +84,16 @@ func (t *table) choose(wanted string) (int, error) {
 		return used[0], nil
 	}
 	parts := t.calendarColumns()
-	fitting := t.columns(func(column int) bool {
-		return mostly(t.rows, column, textfile.IsNumber) && t.indexRank(column) == noIndex && !slices.Contains(parts, column)
-	})
+	holding := func(test func(cell []byte) bool) []int {
+		return t.columns(func(column int) bool {
+			return mostly(t.rows, column, test) && t.indexRank(column) == noIndex && !slices.Contains(parts, column)
+		})
+	}
+	fitting := holding(textfile.IsNumber)
+	if len(fitting) == 0 {
+		// Reading a column such as "12 kg" gives an error that names the cell.
+		fitting = holding(func(cell []byte) bool { return slices.ContainsFunc(cell, isDigit) })
+	}
 	switch len(fitting) {
 	case 0:
 		return 0, fmt.Errorf("%s has no column of numbers other than a time index; write plain numbers, or choose with --column from %s", t.source.Name, t.list(used))
@@ -139,10 +146,13 @@ func (t *table) indexRank(column int) int {
 	}
 	s := t.spacing(column)
 	headed := t.isHeaded(column, timeHeadings)
+	isCompactDate := func(cell []byte) bool { _, ok := parseCompactDate(cell); return ok }
 	switch {
-	case s.ordered && (headed || len(t.rows) > 2) && mostly(t.rows, column, func(cell []byte) bool { _, ok := parseCompactDate(cell); return ok }) && (headed || s.low > 1e7):
+	case s.ordered && (headed || s.low > 1e7 && len(t.rows) > 2) && mostly(t.rows, column, isCompactDate):
 		return dates
-	case s.years() && !t.hasRowLabels(column), headed && s.ordered && !s.counts(), t.isHeaded(column, yearHeadings) && isYear(s.low) && isYear(s.high):
+	case s.years(), t.isHeaded(column, yearHeadings) && isYear(s.low) && isYear(s.high):
+		return numberedTimes
+	case headed && s.ordered && (!s.counts() || s.low > 1):
 		return numberedTimes
 	case s.counts(), s.whole && t.hasRowLabels(column):
 		return rowCounter
@@ -152,7 +162,7 @@ func (t *table) indexRank(column int) int {
 
 // hasRowLabels knows the first column that R and pandas add, under the headings that they give it.
 func (t *table) hasRowLabels(column int) bool {
-	return column == 0 && t.header.line > 0 && textfile.IsRowLabelHeading(t.heading(0)) && !t.spacing(0).years()
+	return column == 0 && t.header.line > 0 && textfile.IsRowLabelHeading(t.heading(0))
 }
 
 // calendarColumns returns the columns of a date that is written in parts: the year with the quarter,

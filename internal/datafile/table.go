@@ -3,6 +3,7 @@ package datafile
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"slices"
 	"unicode"
 
@@ -134,6 +135,9 @@ func newTable(source *textfile.Source, sample []row, separator textfile.Separato
 		}
 	}
 	start := t.dataStart(sample, valued)
+	if len(sample) == 1 && len(valued) == 0 {
+		return nil, fmt.Errorf("%s has only the line %s; it should hold a column of numbers", source.Name, textfile.Quote(bytes.TrimSpace(sample[0].text)))
+	}
 	if len(valued) == 0 || start == len(sample) {
 		last := sample[len(sample)-1]
 		return nil, fmt.Errorf("%s has no column of numbers (line %d is %s); give one number to a cell, without units", source.Name, last.line, textfile.Quote(last.text))
@@ -149,15 +153,20 @@ func (t *table) dataStart(sample []row, valued []int) int {
 	start := 0
 	for i, r := range sample {
 		values, words := 0, 0
+		// With one column of values, text in the first row of data looks just like a heading.
+		belowText := i > 0 && len(valued) == 1 && r.line == sample[i-1].line+1
+		if belowText && start == i && t.isPlainHeader(sample[i-1]) && !isUnits(r) {
+			return start
+		}
 		for _, column := range valued {
-			if cell := r.cell(column); isValue(cell) || isSpoiled(cell, i > 0 && len(valued) == 1) {
+			if cell := r.cell(column); isValue(cell) || isSpoiled(cell, belowText) {
 				values++
 			} else if !textfile.IsMissing(cell) {
 				words++
 			}
 		}
 		switch {
-		case start == i && t.hasNumberedHeadings(r, sample[:i], valued):
+		case start == i && hasNumberedHeadings(sample, i, valued):
 			return i + 1
 		case values > 0 && words == 0 && (2*len(r.cells) > t.width || start > 0 && sample[start-1].filled() >= t.width):
 			return start
@@ -168,19 +177,31 @@ func (t *table) dataStart(sample []row, valued []int) int {
 	return start
 }
 
+// isPlainHeader reports whether a row of text has a different heading for every column, and is no title of several words.
+func (t *table) isPlainHeader(r row) bool {
+	if t.width == 1 {
+		return !bytes.ContainsRune(r.cells[0], ' ')
+	}
+	return r.filled() == t.width && !slices.ContainsFunc(r.cells[1:t.width], func(cell []byte) bool { return len(cell) == 0 || bytes.Equal(cell, r.cells[0]) })
+}
+
 // isSpoiled tells a mistyped number from a heading: "12..5" anywhere, and "about 30" or "30 kg" where a heading could stand above it.
 func isSpoiled(cell []byte, belowText bool) bool {
+	if textfile.IsSpreadsheetError(cell) {
+		return !textfile.IsMissing(cell)
+	}
 	if !bytes.ContainsFunc(cell, unicode.IsDigit) {
 		return false
 	}
 	words := bytes.Fields(cell)
-	return !bytes.ContainsFunc(cell, unicode.IsLetter) && cell[0] != '(' && cell[0] != '[' && cell[0] != '.' ||
+	return !bytes.ContainsFunc(cell, unicode.IsLetter) && !textfile.IsRowLabelHeading(string(cell)) ||
 		belowText && len(words) == 2 && slices.ContainsFunc(words, textfile.IsNumber)
 }
 
 // hasNumberedHeadings knows pandas' ",0,1" and a header of years such as "region,2023,2024".
-func (t *table) hasNumberedHeadings(r row, above []row, valued []int) bool {
-	if len(r.cells) < 2 || isValue(r.cells[0]) || slices.ContainsFunc(above, func(a row) bool { return a.filled() >= r.filled() }) {
+func hasNumberedHeadings(sample []row, i int, valued []int) bool {
+	r := sample[i]
+	if len(r.cells) < 2 || isValue(r.cells[0]) || slices.ContainsFunc(sample[:i], func(a row) bool { return a.filled() >= r.filled() }) {
 		return false
 	}
 	first, _ := textfile.Number(r.cells[1], '.')
@@ -189,7 +210,14 @@ func (t *table) hasNumberedHeadings(r row, above []row, valued []int) bool {
 			return false
 		}
 	}
-	return len(r.cells[0]) == 0 && first == 0 || isYear(first) && (len(r.cells) > 2 || slices.Contains(valued, 0))
+	if len(r.cells[0]) == 0 && first == 0 {
+		return true
+	}
+	likeTheRest := slices.ContainsFunc(sample[i+1:], func(below row) bool {
+		x, ok := textfile.Number(below.cell(1), '.')
+		return ok && x == math.Trunc(x) && x > first/2
+	})
+	return first >= 1900 && isYear(first) && first == math.Trunc(first) && (len(r.cells) > 2 || slices.Contains(valued, 0) || !likeTheRest)
 }
 
 // findHeader takes the lowest of the widest rows above the data, passing over a row of units.
@@ -213,8 +241,17 @@ func (t *table) findHeader() {
 	}
 }
 
+// isUnits knows a row such as "-,(kg),[m/s]".
 func isUnits(r row) bool {
-	return !slices.ContainsFunc(r.cells, func(cell []byte) bool { return len(cell) > 0 && cell[0] != '(' && cell[0] != '[' })
+	found := false
+	for _, cell := range r.cells {
+		if len(cell) > 0 && (cell[0] == '(' || cell[0] == '[') && !isSpoiled(cell, false) {
+			found = true
+		} else if len(cell) > 1 {
+			return false
+		}
+	}
+	return found
 }
 
 // hasRowNames knows R's write.table, which gives row names no heading. With commas they must be in

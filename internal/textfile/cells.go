@@ -114,6 +114,11 @@ var spreadsheetErrors = [][]byte{
 	[]byte("#N/A"), []byte("#DIV/0!"), []byte("#VALUE!"), []byte("#REF!"), []byte("#NAME?"), []byte("#NUM!"), []byte("#NULL!"),
 }
 
+// IsSpreadsheetError reports whether text starts with what a spreadsheet shows for a failed formula.
+func IsSpreadsheetError(text []byte) bool {
+	return slices.ContainsFunc(spreadsheetErrors, func(code []byte) bool { return bytes.HasPrefix(text, code) })
+}
+
 // IsComment reports whether a line is a comment, a code fence, or the line that tells Excel the separator.
 func IsComment(line []byte) bool {
 	line = Spaces.skipSpaces(line)
@@ -122,7 +127,7 @@ func IsComment(line []byte) bool {
 	}
 	switch line[0] {
 	case '#':
-		return !slices.ContainsFunc(spreadsheetErrors, func(code []byte) bool { return bytes.HasPrefix(line, code) })
+		return !IsSpreadsheetError(line)
 	case '`':
 		return bytes.HasPrefix(line, []byte("```"))
 	case 's':

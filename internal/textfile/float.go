@@ -13,9 +13,10 @@ const (
 
 // Powers of ten are exact as float64 up to the 22nd, and powers of five fit a uint64 up to the 27th.
 var (
-	floatTens = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22}
-	tens      = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
-	fives     = func() (powers [28]uint64) {
+	floatTens  = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22}
+	signedTens = [16]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, -1, -1e1, -1e2, -1e3, -1e4, -1e5, -1e6, -1e7}
+	tens       = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+	fives      = func() (powers [28]uint64) {
 		powers[0] = 1
 		for k := 1; k < len(powers); k++ {
 			powers[k] = 5 * powers[k-1]
@@ -30,22 +31,9 @@ var (
 // stops it and is left for [Number]. Each value is the float64 nearest to the decimal.
 func Floats(dst []float64, text []byte, s Separator, point byte) (n int, rest []byte, more bool) {
 	at := 0
-	for n = range dst {
-		// The usual number has one digit before the point and under eight after it.
-		if at+16 <= len(text) {
-			window := (*[16]byte)(text[at:])
-			var sign uint64
-			if window[0] == '-' {
-				sign = 1
-			}
-			word := binary.LittleEndian.Uint64(window[sign+2:]) ^ zeros
-			places := digitsIn(word)
-			if first := uint64(window[sign] - '0'); first < 10 && window[sign+1] == point && places < 8 && window[sign+2+places] == byte(s) {
-				x := float64(int64(first*tens[places]+valueOf(word, places))) / floatTens[places]
-				dst[n] = math.Float64frombits(math.Float64bits(x) | sign<<63)
-				at += int(sign + places + 3)
-				continue
-			}
+	for n < len(dst) {
+		if n, at = shortFloats(dst, n, text, at, byte(s), point); n == len(dst) {
+			break
 		}
 		x, size := scanFloat(text[at:], point)
 		end := at + size
@@ -56,9 +44,32 @@ func Floats(dst []float64, text []byte, s Separator, point byte) (n int, rest []
 		if end == len(text) {
 			return n + 1, nil, false
 		}
-		at = end + 1
+		n, at = n+1, end+1
 	}
 	return len(dst), text[at:], true
+}
+
+// shortFloats reads on while numbers have the commonest form among draws: one digit, the point, and
+// up to seven more. It calls nothing, so that its loop stays in registers, and does not branch on the sign.
+func shortFloats(dst []float64, n int, text []byte, at int, separator, point byte) (count, end int) {
+	for ; uint(n) < uint(len(dst)) && at >= 0 && at <= len(text)-16; n++ {
+		window := (*[16]byte)(text[at:])
+		// Whatever the sign, the fraction has begun by the fourth byte: so the next number's place does not wait for it.
+		size := 3 + digitsIn(binary.LittleEndian.Uint64(window[3:])^zeros)
+		var sign uint64
+		if window[0] == '-' {
+			sign = 1
+		}
+		word := binary.LittleEndian.Uint64(window[sign:]) // its first two bytes are the digit and the point
+		first, places := uint64(uint16(word))-'0'-uint64(point)<<8, size-2-sign
+		if first > 9 || places > 7 || window[size&15] != separator || window[sign+2]-'0' > 9 {
+			break
+		}
+		mantissa := first*tens[places] + valueOf(binary.LittleEndian.Uint64(window[sign+2:])^zeros, places)
+		dst[n] = float64(int64(mantissa)) / signedTens[(sign<<3|places)&15]
+		at += int(size) + 1
+	}
+	return n, at
 }
 
 // digitsIn counts the digits that start eight bytes of text from which '0' has been taken.
@@ -144,7 +155,9 @@ func leadingZeros(digits []byte, point byte) (n int) {
 // scale returns mantissa × 10^exponent where that takes only one rounding.
 func scale(mantissa uint64, exponent int) (x float64, ok bool) {
 	switch exact := mantissa < 1<<53; {
-	case exact && exponent <= 0 && -exponent < len(floatTens):
+	case exact && exponent == 0:
+		return float64(int64(mantissa)), true
+	case exact && exponent < 0 && -exponent < len(floatTens):
 		return float64(int64(mantissa)) / floatTens[-exponent], true
 	case exact && exponent > 0 && exponent < len(floatTens):
 		return float64(int64(mantissa)) * floatTens[exponent], true
