@@ -4,15 +4,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
-	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/internal/shell"
 	"github.com/manychain/manychain/internal/slurm"
-	"github.com/manychain/manychain/internal/store"
 )
 
 // clusterFlags spread run or batch over a Slurm job array.
@@ -103,90 +100,4 @@ func (f *clusterFlags) unfinished(finished func(task int) (bool, error)) ([]int,
 		}
 	}
 	return missing, nil
-}
-
-// shardFolders returns the folder beside --out in which the tasks work, and each one's shard in it.
-func (f *runFlags) shardFolders() (dir string, shards []string, err error) {
-	switch out, err := filepath.Abs(f.out); {
-	case err != nil:
-		return "", nil, err
-	case f.cluster.tasks > f.job.chains:
-		return "", nil, usagef("%d chains cannot be spread over %d tasks; raise --chains, or lower --slurm", f.job.chains, f.cluster.tasks)
-	default:
-		dir = out + ".slurm"
-	}
-	for task := range f.cluster.tasks {
-		shards = append(shards, filepath.Join(dir, fmt.Sprint("shard-", task+1)))
-	}
-	return dir, shards, nil
-}
-
-func (f *runFlags) runOnCluster(cmd *cobra.Command, model, path string) error {
-	dir, shards, err := f.shardFolders()
-	if err != nil {
-		return err
-	}
-	if path == "-" {
-		return usagef("the tasks of --slurm cannot share standard input; save the data to a file")
-	}
-	if !f.force {
-		f.job.seed.adopt(append(slices.Clone(shards), f.out)...)
-	}
-	j, options, err := f.job.build(model, path)
-	if err != nil {
-		return err
-	}
-	reading := chains.ReadOptions{MaxMemory: options.MaxMemory}
-	options.Out = f.out
-	if f.force {
-		err = f.startAfresh(shards)
-	} else if merged, mergedErr := j.FinishedIn(options); merged && !f.cluster.dryRun {
-		return f.output.printStored(cmd, f.out, reading)
-	} else if err = mergedErr; err == nil && !merged && !store.Holds(shards[0]) {
-		err = store.CheckFree(f.out, false) // with shards at hand, an unfinished run there is a merge that was cut short
-	}
-	if err != nil {
-		return err
-	}
-	array, err := f.cluster.array(dir, f.workers, append(f.job.arguments(model, path), "--resume"))
-	if err != nil {
-		return err
-	}
-	array.Command += " --out " + shell.Quote(filepath.Join(dir, "shard-")) + slurm.TaskID
-	failed, err := f.cluster.complete(cmd, array, func(task int) (bool, error) {
-		if f.force && f.cluster.dryRun {
-			return false, nil
-		}
-		options.Out, options.Shard, options.Shards = shards[task-1], task, len(shards)
-		return j.FinishedIn(options)
-	})
-	switch {
-	case err != nil || f.cluster.dryRun:
-		return err
-	case len(failed) > 0:
-		return array.Failure(failed)
-	}
-	if err := store.Merge(shards, f.out, true); err != nil {
-		return err
-	}
-	if err := removeRuns(shards); err != nil {
-		return err
-	}
-	return f.output.printStored(cmd, f.out, reading)
-}
-
-func (f *runFlags) startAfresh(shards []string) error {
-	if err := store.CheckFree(f.out, true); err != nil || f.cluster.dryRun {
-		return err
-	}
-	return removeRuns(shards)
-}
-
-func removeRuns(dirs []string) error {
-	for _, dir := range dirs {
-		if err := store.Remove(dir); err != nil {
-			return err
-		}
-	}
-	return nil
 }

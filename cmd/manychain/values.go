@@ -107,7 +107,7 @@ func (b *byteSize) Set(text string) error {
 	unit := strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(text[len(number):]), "B"), "I")
 	power := slices.Index([]string{"", "K", "M", "G", "T"}, unit)
 	size, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
-	if size = math.Ldexp(size, 10*power); err != nil || power < 0 || size < 1 || size > 1<<62 {
+	if size = math.Ldexp(size, 10*power); err != nil || power < 0 || !(size >= 1 && size <= 1<<62) {
 		return errors.New("give a size such as 512MB or 8GB")
 	}
 	*b = byteSize(size)

@@ -2,7 +2,9 @@
 package nulljson
 
 import (
+	"bytes"
 	"encoding/json"
+	"io"
 	"math"
 	"reflect"
 	"strconv"
@@ -18,9 +20,31 @@ func Marshal[T any](value T) ([]byte, error) {
 	return e.text, e.err
 }
 
+// indentUpTo is the size past which nobody reads JSON by eye, and holding it whole only costs memory.
+const indentUpTo = 4 << 20
+
+// Write prints what Marshal gives, indented unless it is very long, and ends the line.
+func Write[T any](w io.Writer, value T) error {
+	e := encoder{overflow: w}
+	if e.value(reflect.ValueOf(value)); e.err != nil {
+		return e.err
+	}
+	if !e.overflowed {
+		var indented bytes.Buffer
+		if err := json.Indent(&indented, e.text, "", "  "); err != nil {
+			return err
+		}
+		e.text = indented.Bytes()
+	}
+	_, err := w.Write(append(e.text, '\n'))
+	return err
+}
+
 type encoder struct {
-	text []byte
-	err  error
+	text       []byte
+	err        error
+	overflow   io.Writer // if set, takes the text whenever it grows long
+	overflowed bool
 }
 
 func (e *encoder) value(v reflect.Value) {
@@ -86,6 +110,12 @@ func (e *encoder) fields(v reflect.Value) {
 }
 
 func (e *encoder) separate() {
+	if last := len(e.text) - 1; e.overflow != nil && last > indentUpTo {
+		if e.err == nil {
+			_, e.err = e.overflow.Write(e.text[:last])
+		}
+		e.text, e.overflowed = append(e.text[:0], e.text[last]), true
+	}
 	if last := e.text[len(e.text)-1]; last != '[' && last != '{' {
 		e.text = append(e.text, ',')
 	}

@@ -3,8 +3,6 @@ package table
 
 import (
 	"bufio"
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -121,25 +119,8 @@ func (d Document) Write(w io.Writer, style Style) error {
 	return out.Flush()
 }
 
-// indentUpTo is the size past which nobody reads JSON by eye, and indenting only costs memory.
-const indentUpTo = 4 << 20
-
 // WriteJSON prints a result in full precision, with null for what is undefined.
-func WriteJSON[T any](w io.Writer, result T) error {
-	text, err := nulljson.Marshal(result)
-	if err != nil {
-		return err
-	}
-	if len(text) <= indentUpTo {
-		var indented bytes.Buffer
-		if err := json.Indent(&indented, text, "", "  "); err != nil {
-			return err
-		}
-		text = indented.Bytes()
-	}
-	_, err = w.Write(append(text, '\n'))
-	return err
-}
+func WriteJSON[T any](w io.Writer, result T) error { return nulljson.Write(w, result) }
 
 // numericColumns reports which columns hold a number in some row. These are aligned right.
 func (t Table) numericColumns() []bool {

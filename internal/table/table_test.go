@@ -1,8 +1,12 @@
 package table
 
 import (
+	"bytes"
 	"encoding/csv"
+	"encoding/json"
+	"errors"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -111,5 +115,17 @@ func TestJSONHasNullForUndefinedFigures(t *testing.T) {
 	}{inner: inner{math.NaN()}, List: []float64{1e-20, math.Inf(1), 2}})
 	if got := strings.Join(strings.Fields(text.String()), ""); err != nil || got != `{"x":null,"list":[1e-20,null,2],"none":[],"pointer":null}` {
 		t.Errorf("%s, %v", got, err)
+	}
+}
+
+func TestLongJSONIsStreamedWhole(t *testing.T) {
+	want := make([]float64, 1e6)
+	for i := range want {
+		want[i] = float64(i) + 0.25
+	}
+	var text bytes.Buffer
+	var got []float64
+	if err := errors.Join(WriteJSON(&text, want), json.Unmarshal(text.Bytes(), &got)); err != nil || !slices.Equal(got, want) {
+		t.Errorf("%d of %d values came back, %v", len(got), len(want), err)
 	}
 }

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/manychain/manychain/diag"
+)
+
+type batchOutput struct{ Jobs []jobResult }
+
+func writePlan(t *testing.T, top string) string {
+	t.Helper()
+	return writeFile(t, "plan.toml", fmt.Sprintf(`%s
+draws = 40
+order = 2
+[[job]]
+model = "ar"
+data = %q
+log = true
+[[job]]
+name = "geyser"
+model = "mixture"
+data = %q
+column = "waiting"
+components = [2, 3]
+prior = { "w.alpha" = 4 }
+`, top, lynxFile, faithfulFile))
+}
+
+func TestBatchJobsEqualSingleRuns(t *testing.T) {
+	results := ask[batchOutput](t, "batch", writePlan(t, "seed = 1")).Jobs
+	for i, args := range [][]string{jobs["ar"], with(jobs["mixture"], "--prior", "w.alpha=4"), with(jobs["mixture"], "--prior", "w.alpha=4", "--components", "3")} {
+		if alone := ask[diag.Summary](t, with([]string{"run", "--draws", "40", "--seed", "1"}, args...)...); !reflect.DeepEqual(results[i].Variables, alone.Variables) {
+			t.Errorf("the job %s differs from the same run on its own", results[i].Name)
+		}
+	}
+}
+
+func TestBatchAgainSkipsFinishedJobsAndKeepsTheirSeeds(t *testing.T) {
+	plan, out := writePlan(t, ""), t.TempDir()
+	first := ask[batchOutput](t, "batch", plan, "--out", out, "--shard", "1/2").Jobs
+	checkpoint := filepath.Join(out, "lynx", "checkpoint.json")
+	before, err := os.ReadFile(checkpoint)
+	must(t, err)
+	all := ask[batchOutput](t, "batch", plan, "--out", out).Jobs
+	after, err := os.ReadFile(checkpoint)
+	must(t, err)
+	if len(first) != 2 || len(all) != 3 || !reflect.DeepEqual(first[1].Variables, all[2].Variables) || string(before) != string(after) {
+		t.Errorf("%d jobs and then %d, with finished ones changed", len(first), len(all))
+	}
+	refuse(t, exitError, "3 of 3 jobs failed", "batch", writePlan(t, "chains = 3"), "--out", out)
+}
+
+func TestOneFailedJobStopsNoOther(t *testing.T) {
+	plan := writeFile(t, "plan.toml", fmt.Sprintf("model = 'ar'\n[[job]]\ndata = ['nowhere.csv', %q]\n", lynxFile))
+	got := call(t, "batch", plan, "--format", "json")
+	var output batchOutput
+	must(t, json.Unmarshal([]byte(got.stdout), &output))
+	if got.status != exitError || !strings.Contains(output.Jobs[0].Error, filepath.Join(filepath.Dir(plan), "nowhere.csv")) || !output.Jobs[1].Verdict.Passes() {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestBadPlansNameTheLine(t *testing.T) {
+	refuse(t, exitError, `line 2: unknown key "drawz"`, "batch", writePlan(t, "\ndrawz = 1"))
+	refuse(t, exitError, `line 1: chains cannot be "many"`, "batch", writePlan(t, "chains = 'many'"))
+	refuse(t, exitNotPassed, "", "batch", writePlan(t, "check = true"))
+}
