@@ -30,6 +30,7 @@ sufficient, and prints a table and a verdict. It also diagnoses draws from Stan,
 		newDemoCommand(),
 		newRunCommand(),
 		newDiagnoseCommand(),
+		newReportCommand(),
 		newExportCommand(),
 	)
 	addGroup(root, "Time series:",

@@ -7,18 +7,22 @@ import (
 
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/diag/tables"
+	"github.com/manychain/manychain/internal/report"
 	"github.com/manychain/manychain/internal/table"
 )
 
 // summaryFlags shape the table and verdict that demo, run, resume, merge and diagnose print.
 type summaryFlags struct {
-	format     *choice
-	all, check bool
+	format            *choice
+	all, trace, check bool
+	report            pageFile
 }
 
 func addSummaryFlags(cmd *cobra.Command) *summaryFlags {
 	f := &summaryFlags{format: addFormatFlag(cmd)}
 	cmd.Flags().BoolVar(&f.all, "all", false, "show every variable of a wide model, not only the worst")
+	cmd.Flags().BoolVar(&f.trace, "trace", false, "draw a small trace of each chain under the table")
+	cmd.Flags().Var(&f.report, "report", "also write an HTML page with the verdict and plots")
 	addCheckFlag(cmd, &f.check)
 	return f
 }
@@ -39,7 +43,35 @@ func (f *summaryFlags) print(cmd *cobra.Command, s source, summary *diag.Summary
 	if f.format.value == table.CSV {
 		note(cmd, "the verdict is "+string(summary.Verdict))
 	}
-	if f.check && !summary.Verdict.Passes() {
+	if err := f.draw(cmd, s, summary); err != nil {
+		return err
+	}
+	return checkVerdict(f.check, summary)
+}
+
+// draw makes the pictures that were asked for.
+func (f *summaryFlags) draw(cmd *cobra.Command, s source, summary *diag.Summary) error {
+	if f.trace {
+		out := cmd.OutOrStdout()
+		if f.format.value != table.Terminal { // the other formats are read by programs
+			out = cmd.ErrOrStderr()
+		}
+		if err := report.WriteTraces(cmd.Context(), out, s.draws, summary); err != nil {
+			return err
+		}
+	}
+	if f.report == "" {
+		return nil
+	}
+	r, err := report.New(cmd.Context(), s.reportInput(cmd.Flags().Args(), summary, 0))
+	if err != nil {
+		return err
+	}
+	return f.report.write(cmd, r)
+}
+
+func checkVerdict(check bool, summary *diag.Summary) error {
+	if check && !summary.Verdict.Passes() {
 		return exit{status: exitNotPassed}
 	}
 	return nil

@@ -52,6 +52,17 @@ type linear struct{}
 
 func (linear) Normalize(low, high, x float64) float64 { return (x/2 - low/2) / (high/2 - low/2) }
 
+// Scale returns what places values along the axis.
+func (a Axis) Scale() plot.Normalizer {
+	switch {
+	case a.Log:
+		return plot.LogScale{}
+	case a.Squeeze != nil:
+		return *a.Squeeze
+	}
+	return linear{}
+}
+
 // span is the range of the finite values seen.
 type span struct{ low, high float64 }
 
@@ -101,13 +112,12 @@ func (a Axis) limits(data span) span {
 // apply sets up one of gonum's axes, with ticks about spacing apart along its length.
 func (a Axis) apply(axis *plot.Axis, data span, length, spacing vg.Length) {
 	r := a.limits(data)
-	axis.Min, axis.Max, axis.Scale = r.low, r.high, linear{}
+	if a.Squeeze != nil && !(a.Squeeze.forward(r.high)-a.Squeeze.forward(r.low) > 1) {
+		a.Squeeze = nil // the range is too short to have tails
+	}
+	axis.Min, axis.Max, axis.Scale = r.low, r.high, a.Scale()
 	var remarks []string
-	switch {
-	case a.Log:
-		axis.Scale = plot.LogScale{}
-	case a.Squeeze != nil:
-		axis.Scale = *a.Squeeze
+	if a.Squeeze != nil {
 		remarks = append(remarks, "tails squeezed")
 	}
 	ticks, offset := a.ticks(r, max(3, int(length/spacing)))
@@ -161,7 +171,7 @@ func (a Axis) ticks(r span, count int) (ticks []plot.Tick, offset float64) {
 		}
 		label := tickLabel(value-offset, gap(values, i))
 		if a.Names != nil {
-			label = Printable(a.Names(int(value)), 32)
+			label = Shorten(a.Names(int(value)), 32)
 		}
 		ticks = append(ticks, plot.Tick{Value: value, Label: label})
 	}

@@ -62,3 +62,16 @@ func (p Pen) style() draw.LineStyle {
 	}
 	return style
 }
+
+// Key returns the legend's entry for a line drawn with the pen.
+func (p Pen) Key(label string) Key {
+	if p.Dashed {
+		return Key{Label: label, Color: p.Color, Mark: DashedMark}
+	}
+	return Key{Label: label, Color: p.Color, Mark: LineMark}
+}
+
+// AreaKey returns the legend's entry for something filled with a colour.
+func AreaKey(label string, fill color.NRGBA) Key {
+	return Key{Label: label, Color: fill, Mark: AreaMark}
+}

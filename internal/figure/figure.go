@@ -5,13 +5,14 @@ package figure
 import (
 	"image/color"
 	"strings"
-	"unicode"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/manychain/manychain/internal/table"
 )
 
 // Figure is a grid of panels under one legend.
@@ -59,15 +60,10 @@ func textStyle(size vg.Length, ink color.Color) text.Style {
 	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
 }
 
-// Printable returns text as one line of at most limit characters, with nothing that a terminal or
-// an XML parser would act on or refuse.
-func Printable(text string, limit int) string {
-	letters := []rune(strings.Map(func(r rune) rune {
-		if !unicode.IsGraphic(r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text))
+// Shorten returns text as one line of at most limit characters, with nothing that a terminal or an
+// XML parser would act on or refuse.
+func Shorten(text string, limit int) string {
+	letters := []rune(strings.NewReplacer("\ufffe", `\ufffe`, "\uffff", `\uffff`).Replace(table.Printable(text)))
 	if len(letters) <= limit {
 		return string(letters)
 	}
@@ -79,7 +75,7 @@ func Printable(text string, limit int) string {
 // fit shortens a label until it is no wider than width.
 func fit(label string, style text.Style, width vg.Length) string {
 	for limit := 120; ; limit = limit * 9 / 10 {
-		if short := Printable(label, limit); limit < 6 || style.Width(short) <= width {
+		if short := Shorten(label, limit); limit < 6 || style.Width(short) <= width {
 			return short
 		}
 	}
@@ -140,7 +136,7 @@ func (f Figure) draw(c draw.Canvas) {
 
 func keyStyle() text.Style { return textStyle(10, Ink) }
 
-func (k Key) text() string { return Printable(k.Label, 60) }
+func (k Key) text() string { return Shorten(k.Label, 60) }
 
 func (k Key) draw(c draw.Canvas, at vg.Point) {
 	pen := Pen{Color: k.Color, Width: 1.6, Dashed: k.Mark == DashedMark}
@@ -172,12 +168,16 @@ func (p Panel) draw(c draw.Canvas) {
 	chart := plot.New()
 	chart.BackgroundColor = nil
 	p.Y.apply(&chart.Y, y, c.Size().Y, 34)
-	p.X.apply(&chart.X, x, c.Size().X, 62)
+	spacing := vg.Length(62)
+	if p.X.Names != nil && !x.empty() {
+		spacing = max(spacing, 1.8*keyStyle().Width(p.X.Names(int(x.high))))
+	}
+	p.X.apply(&chart.X, x, c.Size().X, spacing)
 	if p.EqualScales {
 		area := chart.DataCanvas(c).Size()
 		middle, half := (chart.X.Min+chart.X.Max)/2, (chart.Y.Max-chart.Y.Min)/2*float64(area.X/area.Y)
 		p.X.Min, p.X.Max = middle-half, middle+half
-		p.X.apply(&chart.X, x, c.Size().X, 62)
+		p.X.apply(&chart.X, x, c.Size().X, spacing)
 	}
 	chart.Add(layers{list: p.Layers, grid: p.Y.Names == nil})
 	chart.Draw(c)

@@ -3,6 +3,7 @@ package figure
 import (
 	"bytes"
 	"fmt"
+	"html/template"
 	"image/color"
 	"os"
 	"path/filepath"
@@ -94,10 +95,21 @@ func portableSVG() *strings.Replacer {
 }
 
 // Inline returns the panel as an svg element for an HTML page. All text in it is escaped.
-func (p Panel) Inline() (string, error) {
+func (p Panel) Inline() (template.HTML, error) {
 	picture, err := Figure{Panels: []Panel{p}}.Render(SVG)
 	if err != nil {
 		return "", err
 	}
-	return string(picture[bytes.Index(picture, []byte("<svg")):]), nil
+	return template.HTML(picture[bytes.Index(picture, []byte("<svg")):]), nil
+}
+
+// Description says what the panel shows, for those who cannot see it.
+func (p Panel) Description() string {
+	switch {
+	case p.Title != "":
+		return p.Title
+	case p.Y.Label != "":
+		return p.Y.Label + " against " + p.X.Label
+	}
+	return p.X.Label
 }

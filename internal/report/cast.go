@@ -1,0 +1,114 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/wording"
+)
+
+// byChain returns each chain's draws of one column.
+func byChain(d *chains.Draws, column int) [][]float64 {
+	series := make([][]float64, d.Chains())
+	for c := range series {
+		series[c] = d.Chain(column, c)
+	}
+	return series
+}
+
+// cast is the chains that are drawn one by one, in rising order. More than a few colours cannot be
+// told apart, so the other chains make a grey crowd behind them.
+type cast struct {
+	leads []int
+	total int
+}
+
+// newCast picks up to limit chains: first those that the reasons name, then those that lie lowest,
+// highest and evenly between in the given variable.
+func newCast(series [][]float64, reasons []diag.Reason, limit int) cast {
+	c := cast{total: len(series)}
+	pick := func(chain, room int) {
+		if len(c.leads) < room && !slices.Contains(c.leads, chain) {
+			c.leads = append(c.leads, chain)
+		}
+	}
+	for _, reason := range reasons {
+		for _, chain := range reason.Chains {
+			if reason.Code.Fails() {
+				pick(chain-1, limit-2) // leave room for ordinary chains to compare them with
+			}
+		}
+	}
+	order, means := make([]int, len(series)), make([]float64, len(series))
+	for chain, draws := range series {
+		order[chain], means[chain] = chain, stat.Mean(thin(draws, 1000), nil)
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(means[a], means[b]) })
+	for i, free := 0, limit-len(c.leads); i < free; i++ {
+		pick(order[i*(len(order)-1)/(free-1)], limit)
+	}
+	for _, chain := range order {
+		pick(chain, limit)
+	}
+	slices.Sort(c.leads)
+	return c
+}
+
+// others returns the series of the chains in the crowd.
+func (c cast) others(series [][]float64) [][]float64 {
+	var crowd [][]float64
+	for chain, values := range series {
+		if !slices.Contains(c.leads, chain) {
+			crowd = append(crowd, values)
+		}
+	}
+	return crowd
+}
+
+// lines draws a line for each lead over the crowd. Chains whose series is nil are left out.
+func (c cast) lines(x []float64, series [][]float64, width, opacity float64) []figure.Layer {
+	crowd := slices.DeleteFunc(c.others(series), func(values []float64) bool { return values == nil })
+	layers := []figure.Layer{figure.Crowd{X: x, Series: crowd, Color: figure.Pale}}
+	for i, chain := range slices.Backward(c.leads) {
+		layers = append(layers, figure.Line{X: x, Y: series[chain], Pen: figure.Pen{Color: figure.Fade(figure.Hue(i), opacity), Width: width}})
+	}
+	return layers
+}
+
+// curves draws what derive makes of each chain's draws, for the leads and for enough of the crowd to
+// show its breadth.
+func (c cast) curves(x []float64, series [][]float64, derive func(draws []float64) []float64) (layers []figure.Layer, curves [][]float64) {
+	curves = make([][]float64, len(series))
+	step := stride(len(series), maxStripRows)
+	for chain, draws := range series {
+		if chain%step == 0 || slices.Contains(c.leads, chain) {
+			curves[chain] = derive(draws)
+		}
+	}
+	return c.lines(x, curves, 1.1, 0.9), curves
+}
+
+func (c cast) color(chain int) color.NRGBA {
+	if i := slices.Index(c.leads, chain); i >= 0 {
+		return figure.Hue(i)
+	}
+	return figure.Pale
+}
+
+func (c cast) legend() []figure.Key {
+	var keys []figure.Key
+	for i, chain := range c.leads {
+		keys = append(keys, figure.Key{Label: fmt.Sprint("chain ", chain+1), Color: figure.Hue(i), Mark: figure.LineMark})
+	}
+	if rest := c.total - len(c.leads); rest > 0 {
+		keys = append(keys, figure.AreaKey(wording.Count(rest, "other chain"), figure.Pale))
+	}
+	return keys
+}
