@@ -68,7 +68,7 @@ func slurmCommand(t *testing.T, words ...string) string {
 
 func TestSlurmSurvivesKilledAndRequeuedTasks(t *testing.T) {
 	needSlurm(t)
-	args := []string{"mixture", awkwardCopy(t, faithfulFile), "--column", "waiting", "--chains", "3", "--draws", "500", "--thin", "3000", "--seed", "3"}
+	args := []string{"mixture", awkwardCopy(t, faithfulFile), "--column", "waiting", "--chains", "3", "--draws", "500", "--thin", "12000", "--seed", "3"}
 	onCluster := with([]string{"run", "--slurm", "3", "--out", awkwardName, "--sbatch=--time=10"}, args...)
 	shard := func(task int) string { return filepath.Join(awkwardName+".slurm", fmt.Sprint("shard-", task)) }
 
