@@ -21,16 +21,17 @@ type Metropolis struct {
 	_           pad.Line
 }
 
-// NewMetropolis returns steps guided by shape. Call [Metropolis.Adapt] after each sweep.
+// NewMetropolis returns steps guided by shape.
 func NewMetropolis(shape *Shape) *Metropolis {
 	d := len(shape.centre)
 	m := &Metropolis{shape: shape, z: pad.Slice[float64](d), proposal: pad.Slice[float64](d)}
-	m.restart()
+	m.Restart()
 	return m
 }
 
-// restart takes the step that is best for a normal target (Roberts, Gelman and Gilks, 1997).
-func (m *Metropolis) restart() {
+// Restart follows a change of shape. It takes the step that is best for a normal target (Roberts,
+// Gelman and Gilks, 1997).
+func (m *Metropolis) Restart() {
 	m.step, m.walks = 2.38/math.Sqrt(float64(len(m.z))), 0
 }
 
@@ -83,10 +84,10 @@ func accept(s *random.Stream, logRatio float64) bool {
 	return Finite(logRatio) && (logRatio >= 0 || s.Exponential() > -logRatio)
 }
 
-// Adapt shows the shape the point that a sweep ended at. After the warm-up it does nothing.
+// Adapt ends a sweep, for a caller that does not itself call [Shape.Observe] and Restart.
 func (m *Metropolis) Adapt(x []float64) {
-	if m.shape.Observe(x, nil) {
-		m.restart()
+	if m.shape.Observe(x, math.NaN(), nil) {
+		m.Restart()
 	}
 }
 

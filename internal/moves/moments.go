@@ -95,10 +95,11 @@ func (m *moments) covariance(dst []float64) bool {
 	var signal, noise float64
 	for i := range d {
 		for j := range i {
-			signal += m.products[i*d+j] / m.squares[i] * m.products[i*d+j] / m.squares[j]
-			// Bartlett's variance of the correlation between two unrelated AR(1) series.
+			squared := m.products[i*d+j] / m.squares[i] * m.products[i*d+j] / m.squares[j]
+			signal += squared
+			// Bartlett's variance of the correlation between two AR(1) series, less for a strong one.
 			memory := m.autocorrelation(i) * m.autocorrelation(j)
-			noise += min(1, (1+memory)/(1-memory)/n)
+			noise += min(1, (1+memory)/(1-memory)/n) * (1 - squared)
 		}
 	}
 	if !(signal > noise) {

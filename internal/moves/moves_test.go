@@ -44,7 +44,9 @@ var sweeps = map[string]func(*Shape) sweep{
 		m := NewSlice(shape)
 		return func(s *random.Stream, x []float64, logDensity float64) float64 {
 			logDensity = m.Sweep(s, x, logDensity, skewed)
-			m.Adapt(x)
+			if shape.Observe(x, logDensity, nil) {
+				m.Restart()
+			}
 			return logDensity
 		}
 	},
@@ -86,17 +88,39 @@ func TestMovesKeepTheTargetAndStopAdapting(t *testing.T) {
 	}
 }
 
-func TestWindowsGrowAndEndInsideTheWarmup(t *testing.T) {
-	for warmup := range 3000 {
-		ends, previous := windowEnds(warmup), 0
+// windowEnds runs a schedule on a log density that climbs steeply for so many sweeps.
+func windowEnds(warmup, climb int) (ends []int) {
+	s := newSchedule(warmup, 1)
+	for sweep := 1; sweep <= warmup; sweep++ {
+		if closes, _ := s.advance(100 * float64(min(sweep, climb))); closes {
+			ends = append(ends, sweep)
+		}
+	}
+	return ends
+}
+
+func TestWindowsEndInsideTheWarmup(t *testing.T) {
+	for warmup := range 2000 {
+		ends, previous := windowEnds(warmup, warmup%300), 0
 		for _, end := range ends {
-			if end-previous < earlyLength || end > warmup-warmup/10 {
+			if end-previous < firstLength || end > warmup-warmup/10 {
 				t.Fatalf("a warm-up of %d has windows that end at %v", warmup, ends)
 			}
 			previous = end
 		}
 		if warmup >= 30 && len(ends) == 0 {
 			t.Fatalf("a warm-up of %d has no window", warmup)
+		}
+	}
+}
+
+func TestWindowsGrowOnlyOnceTheChainHasArrived(t *testing.T) {
+	for climb, want := range map[int][]int{
+		0:   {15, 30, 45, 60, 75, 105, 165, 285, 525, 900},
+		120: {15, 30, 45, 60, 75, 90, 105, 120, 135, 165, 225, 345, 585, 900},
+	} {
+		if got := windowEnds(1000, climb); !slices.Equal(got, want) {
+			t.Errorf("after a climb of %d the windows end at %v, want %v", climb, got, want)
 		}
 	}
 }

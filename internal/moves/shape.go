@@ -5,7 +5,6 @@ package moves
 
 import (
 	"math"
-	"slices"
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/pad"
@@ -18,13 +17,8 @@ type Target func(x []float64) float64
 // Finite reports whether x is neither NaN nor infinite.
 func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
-const (
-	// The first windows are short and learn scales only, while the chain may still be travelling.
-	earlyWindows = 5
-	earlyLength  = 15
-	// kernelFrom is the dimension from which the vector kernel beats a plain loop.
-	kernelFrom = 6
-)
+// kernelFrom is the dimension from which the vector kernel beats a plain loop.
+const kernelFrom = 6
 
 // Shape is a normal approximation to a target: a centre and a Cholesky factor L. It is re-estimated
 // at the end of each of a series of growing windows, and fixed once the warm-up is over.
@@ -32,11 +26,9 @@ const (
 // Each window is measured in the coordinates that the current factor whitens, and multiplies the
 // factor by a correction. Noise is thus shrunk towards what is already known, whatever the units.
 type Shape struct {
-	_      pad.Line
-	dense  bool
-	ends   []int // the number of observations at which each window closes
-	warmup int
-	seen   int
+	_        pad.Line
+	dense    bool
+	schedule schedule
 
 	centre []float64
 	factor []float64     // L by rows if dense, else its diagonal
@@ -56,7 +48,7 @@ func NewShape(start []float64, warmup int, dense bool) *Shape {
 		size, stride = d*d, d+1
 	}
 	s := &Shape{
-		dense: dense, ends: windowEnds(warmup), warmup: warmup,
+		dense: dense, schedule: newSchedule(warmup, d),
 		centre: pad.Slice[float64](d), factor: pad.Slice[float64](size), window: newMoments(d, dense),
 		white: pad.Slice[float64](d), product: pad.Slice[float64](d), correction: pad.Slice[float64](size),
 	}
@@ -79,22 +71,6 @@ func (s *Shape) loadKernel() {
 	}
 }
 
-// windowEnds leaves the last tenth or so of the warm-up for step sizes to settle in.
-func windowEnds(warmup int) []int {
-	last := warmup - max(warmup/10, min(warmup/3, 20))
-	var ends []int
-	for end, length := 0, earlyLength; end+earlyLength <= last; {
-		if len(ends) >= earlyWindows {
-			length *= 2
-		}
-		if end += length; last-end < length {
-			end = last
-		}
-		ends = append(ends, end)
-	}
-	return ends
-}
-
 // Guess replaces a dense shape, before the first observation, by a better first approximation.
 // The covariance is row-major. Unless it is positive definite, nothing changes and Guess returns false.
 func (s *Shape) Guess(centre, covariance []float64) bool {
@@ -109,25 +85,27 @@ func (s *Shape) Guess(centre, covariance []float64) bool {
 }
 
 // Adapting reports whether the warm-up is still going on.
-func (s *Shape) Adapting() bool { return s.seen < s.warmup }
+func (s *Shape) Adapting() bool { return s.schedule.seen < s.schedule.warmup }
 
-// Observe takes the chain's point, once a sweep, and reports whether the shape has changed.
-// The gradient, which may be nil, is that of the log density in whitened coordinates.
-func (s *Shape) Observe(x, gradient []float64) bool {
+// Observe takes the chain's point, once a sweep, and reports whether the shape has changed. The log
+// density is NaN if it cannot be compared between sweeps. The gradient is in whitened coordinates,
+// or nil.
+func (s *Shape) Observe(x []float64, logDensity float64, gradient []float64) bool {
 	if !s.Adapting() {
 		return false
 	}
-	s.seen++
 	s.whiten(x)
 	s.window.add(s.white, gradient)
-	index := slices.Index(s.ends, s.seen)
-	if index < 0 {
+	closes, early := s.schedule.advance(logDensity)
+	if !closes {
 		return false
 	}
+	// The first gradients tell the scales better than the first points tell the correlations.
+	scalesOnly := !s.dense || early && gradient != nil
 	moved := s.window.moved()
 	if moved {
 		s.Shift(s.centre, s.centre, 1, s.window.mean)
-		if !s.dense || index < min(earlyWindows, len(s.ends)-1) || !s.correlate() {
+		if scalesOnly || !s.correlate() {
 			for i := range s.centre {
 				s.stretch(i, s.window.scale(i))
 			}
@@ -239,7 +217,7 @@ func (s *Shape) whiten(x []float64) (squared float64) {
 
 // Persist lists the shape's state for a checkpoint.
 func (s *Shape) Persist(state *engine.State) {
-	state.Int(&s.seen)
+	s.schedule.persist(state)
 	state.Floats(s.centre, s.factor)
 	s.window.persist(state)
 	s.loadKernel()

@@ -25,16 +25,16 @@ type Slice struct {
 	_        pad.Line
 }
 
-// NewSlice returns slice steps guided by shape. Call [Slice.Adapt] after each sweep, unless another
-// move adapts the shape.
+// NewSlice returns slice steps guided by shape.
 func NewSlice(shape *Shape) *Slice {
 	d := len(shape.centre)
 	m := &Slice{shape: shape, widths: pad.Slice[float64](d), proposal: pad.Slice[float64](d)}
-	m.restart()
+	m.Restart()
 	return m
 }
 
-func (m *Slice) restart() {
+// Restart follows a change of shape.
+func (m *Slice) Restart() {
 	m.sweeps = 0
 	for axis := range m.widths {
 		m.widths[axis] = firstWidth
@@ -90,13 +90,6 @@ func (m *Slice) along(axis int, s *random.Stream, x []float64, logDensity float6
 	}
 	copy(m.proposal, x)
 	return logDensity, 0
-}
-
-// Adapt shows the shape the point that a sweep ended at. After the warm-up it does nothing.
-func (m *Slice) Adapt(x []float64) {
-	if m.shape.Observe(x, nil) {
-		m.restart()
-	}
 }
 
 // Persist lists the state of the steps, and of their shape, for a checkpoint.

@@ -66,6 +66,7 @@ func (b *Block) Update(x []float64) error {
 		return fmt.Errorf("a block's log density is %v at its current values %s; start it where that is finite", w.logDensity, spell(x))
 	}
 	w.sweep()
+	w.adapt(math.NaN())
 	b.transform.constrain(x, w.u)
 	return nil
 }

@@ -37,21 +37,27 @@ func (t *target) checkGradient(probes [][]float64) error {
 }
 
 func (t *target) checkDerivative(u []float64, p *parameter, i int) error {
-	t.logDensity(u)
+	t.constrain(u)
 	last := p.size - 1
-	name, claimed, at, lastAt := p.element(i), p.Grad[i], p.Value[i], p.Value[last]
+	name, at, lastAt := p.element(i), p.Value[i], p.Value[last]
 	if p.simplex {
 		name += " less that for " + p.element(last)
-		claimed -= p.Grad[last]
 	}
-	along := func(value float64) float64 {
-		if p.Value[i] = value; p.simplex {
-			p.Value[last] = lastAt + (at - value)
+	along := func(value float64) (logDensity, claimed float64) {
+		if p.Value[i] = value; !p.simplex {
+			logDensity = t.evaluate()
+			return logDensity, p.Grad[i]
 		}
-		return t.evaluate()
+		p.Value[last] = lastAt + (at - value)
+		logDensity = t.evaluate()
+		return logDensity, p.Grad[i] - p.Grad[last]
+	}
+	_, claimed := along(at)
+	if !moves.Finite(claimed) {
+		return fmt.Errorf("the gradient for %s is %v at %s, where the density is finite; check that derivative", name, claimed, t.describe())
 	}
 	measured, differs := contradict(claimed, along, at, min(p.room(p.Value, i), max(1, math.Abs(at))))
-	if moves.Finite(claimed) && !differs {
+	if !differs {
 		return nil
 	}
 	t.constrain(u)
@@ -62,28 +68,27 @@ func (t *target) checkDerivative(u []float64, p *parameter, i int) error {
 // contradict holds a claimed derivative of f at x against central differences over steps that
 // shrink from a fraction of scale. No one step suits every model, so it objects only if some steps
 // agree closely with each other, and none with the claim.
-func contradict(claimed float64, f func(float64) float64, x, scale float64) (measured float64, differs bool) {
+func contradict(claimed float64, f func(float64) (value, derivative float64), x, scale float64) (measured float64, differs bool) {
 	const (
 		steps     = 24
 		agreement = 1e-5
 		reliable  = 1e-3
 		epsilon   = 0x1p-52
 	)
-	if !moves.Finite(claimed) {
-		claimed = 0 // so that the measurement can still be quoted
-	}
-	measured = math.NaN()
 	leastError, previous, earlier := math.Inf(1), math.NaN(), math.NaN()
 	for n, step := 0, scale/100; n < steps; n, step = n+1, step/3 {
 		high, low := x+step, x-step
-		above, below := f(high), f(low)
+		above, claimedAbove := f(high)
+		below, claimedBelow := f(low)
 		slope := (above - below) / (high - low)
 		rounding := epsilon * (math.Abs(above) + math.Abs(below)) / (high - low)
 		size := max(math.Abs(slope), math.Abs(claimed))
 		if math.Abs(slope-claimed)+rounding < agreement*size {
 			return slope, false
 		}
-		uncertainty := math.Abs(slope-previous) + math.Abs(previous-earlier) + rounding
+		// A bend in the claims shows a feature so narrow that the step passes over it.
+		bend := math.Abs((claimedAbove+claimedBelow)/2 - claimed)
+		uncertainty := math.Abs(slope-previous) + math.Abs(previous-earlier) + rounding + bend
 		if uncertainty < min(leastError, reliable*size) {
 			measured, leastError = slope, uncertainty
 		}

@@ -80,7 +80,7 @@ func (n *nuts) Step() error {
 		return nil
 	}
 	n.tuner.update(n.acceptance / float64(n.leapfrogs))
-	if current := &n.whole.choice; n.shape.Observe(current.u, current.gradient) {
+	if current := &n.whole.choice; n.shape.Observe(current.u, current.logDensity, current.gradient) {
 		n.retune()
 	}
 	if !n.shape.Adapting() {

@@ -69,12 +69,19 @@ func (p *Parameters) Vector(name string, size int, constraints ...Constraint) Ve
 // DerivedScalar declares a function of the parameters, to be recorded with each draw. It is called
 // just after the density, so it may read what that left in scratch space.
 func (p *Parameters) DerivedScalar(name string, compute func() float64) {
-	p.derived = append(p.derived, derived{p.declare(name, 1, false), func(dst []float64) { dst[0] = compute() }})
+	p.derive(p.declare(name, 1, false), compute != nil, func(dst []float64) { dst[0] = compute() })
 }
 
 // DerivedVector is [Parameters.DerivedScalar] for size numbers, which compute writes to dst.
 func (p *Parameters) DerivedVector(name string, size int, compute func(dst []float64)) {
-	p.derived = append(p.derived, derived{p.declare(name, size, true), compute})
+	p.derive(p.declare(name, size, true), compute != nil, compute)
+}
+
+func (p *Parameters) derive(f family, given bool, compute func(dst []float64)) {
+	if !given {
+		p.fail(fmt.Errorf("%s has no function to compute it", f.name))
+	}
+	p.derived = append(p.derived, derived{f, compute})
 }
 
 func (p *Parameters) sample(f family, constraints []Constraint) *parameter {

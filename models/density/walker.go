@@ -12,6 +12,7 @@ type walker struct {
 	_          pad.Line
 	rand       *random.Stream
 	target     moves.Target
+	shape      *moves.Shape
 	slice      *moves.Slice
 	metropolis *moves.Metropolis // nil for slice sampling
 	// approach counts the slice sweeps that Metropolis has yet to begin its warm-up with. A random
@@ -24,7 +25,7 @@ type walker struct {
 }
 
 func newWalker(target moves.Target, chain engine.Chain, shape *moves.Shape, start []float64, sampler Sampler) *walker {
-	w := &walker{rand: chain.Rand, target: target, slice: moves.NewSlice(shape), u: start}
+	w := &walker{rand: chain.Rand, target: target, shape: shape, slice: moves.NewSlice(shape), u: start}
 	if sampler == Metropolis {
 		w.metropolis, w.approach = moves.NewMetropolis(shape), chain.Warmup*3/10
 	}
@@ -36,14 +37,21 @@ func (w *walker) sweep() {
 	if w.metropolis == nil || w.approach > 0 {
 		w.approach = max(0, w.approach-1)
 		w.logDensity = w.slice.Sweep(w.rand, w.u, w.logDensity, w.target)
-		w.slice.Adapt(w.u)
 		return
 	}
 	for range w.u {
 		w.logDensity, _ = w.metropolis.Walk(w.rand, w.u, w.logDensity, w.target)
 	}
 	w.logDensity, _ = w.metropolis.Jump(w.rand, w.u, w.logDensity, w.target)
-	w.metropolis.Adapt(w.u)
+}
+
+// adapt follows each sweep. progress is the log density, or NaN if its constant changes.
+func (w *walker) adapt(progress float64) {
+	if w.shape.Observe(w.u, progress, nil) {
+		if w.slice.Restart(); w.metropolis != nil {
+			w.metropolis.Restart()
+		}
+	}
 }
 
 func (w *walker) Persist(state *engine.State) {
@@ -70,6 +78,7 @@ func newGradientFree(t *target, chain engine.Chain, shape *moves.Shape, start []
 
 func (g gradientFree) Step() error {
 	g.sweep()
+	g.adapt(g.logDensity)
 	return nil
 }
 

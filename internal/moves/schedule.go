@@ -1,0 +1,67 @@
+package moves
+
+import (
+	"math"
+
+	"github.com/manychain/manychain/engine"
+)
+
+const (
+	earlyWindows = 5
+	firstLength  = 15
+)
+
+// schedule cuts a warm-up into windows. They stay short at first, and for as long as the chain is
+// still climbing towards the posterior, so that the journey is soon forgotten; then they double.
+// The last tenth or so of the warm-up is left for step sizes to settle in.
+type schedule struct {
+	warmup, last int
+	climb        float64 // a gain in log density that a chain at rest does not make
+
+	seen, closed int
+	end, length  int     // of the open window; end is 0 if there is none
+	level        float64 // the log density when it opened
+}
+
+func newSchedule(warmup, dimension int) schedule {
+	s := schedule{
+		warmup: warmup, last: warmup - max(warmup/10, min(warmup/3, 20)),
+		climb: 20 + 5*math.Sqrt(float64(dimension)), length: firstLength,
+	}
+	s.open()
+	return s
+}
+
+func (s *schedule) open() {
+	switch left := s.last - s.seen; {
+	case left < firstLength:
+		s.end = 0
+	case left < 2*s.length:
+		s.end = s.last
+	default:
+		s.end = s.seen + s.length
+	}
+}
+
+// advance counts a sweep. It reports whether that closes a window, and if so whether the window was
+// an early one, with longer ones to follow.
+func (s *schedule) advance(logDensity float64) (closes, early bool) {
+	if s.seen++; s.seen != s.end {
+		return false, false
+	}
+	s.closed++
+	early = s.closed <= earlyWindows
+	if climbing := logDensity-s.level > s.climb; climbing {
+		early = true
+	} else if s.closed >= earlyWindows {
+		s.length *= 2
+	}
+	s.level = logDensity
+	s.open()
+	return true, early && s.end != 0
+}
+
+func (s *schedule) persist(state *engine.State) {
+	state.Int(&s.seen, &s.closed, &s.end, &s.length)
+	state.Float(&s.level)
+}
