@@ -35,8 +35,8 @@ func Diag(ctx context.Context, options Options) (*Result[DiagRow], error) {
 	}
 	rows := []DiagRow{
 		shape("memory", 10, 1000, 0.5), shape("memory", 100, 1000, 0.5), shape("memory", 1000, 1000, 0.5), shape("csv", 1000, 1000, 0.5),
-		shape("memory", 4, 10_000, 0.5), shape("memory", 4, 100_000, 0.5),
-		shape("memory", 4, 10_000, 0.999), shape("memory", 4, 100_000, 0.999),
+		shape("memory", 2, 5000, 0.5), shape("memory", 2, 50_000, 0.5),
+		shape("memory", 2, 5000, 0.999), shape("memory", 2, 50_000, 0.999),
 	}
 	for i := range rows {
 		if err := rows[i].measure(ctx, options); err != nil {

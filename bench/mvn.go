@@ -82,14 +82,8 @@ func timeMethods(ctx context.Context, dimension int, options Options) ([]MVNRow,
 			}
 			return nil
 		}
-		for calls[i] = 1; ; calls[i] *= 2 {
-			start := time.Now()
-			if err := jobs[i](); err != nil {
-				return nil, err
-			}
-			if time.Since(start) >= mvnRepeat {
-				break
-			}
+		if err := lengthen(jobs[i], &calls[i]); err != nil {
+			return nil, err
 		}
 	}
 	timings, err := options.timeEach(ctx, jobs)
@@ -105,6 +99,21 @@ func timeMethods(ctx context.Context, dimension int, options Options) ([]MVNRow,
 		rows[i].Speedup = rows[i].NsPerDraw / rows[0].NsPerDraw
 	}
 	return rows, nil
+}
+
+// lengthen doubles a job's calls until it lasts a repeat twice running, as once may be an interruption.
+func lengthen(job func() error, calls *int) error {
+	*calls = 1
+	for long := 0; long < 2; {
+		start := time.Now()
+		if err := job(); err != nil {
+			return err
+		}
+		if long++; time.Since(start) < mvnRepeat {
+			long, *calls = 0, 2**calls
+		}
+	}
+	return nil
 }
 
 // correlated returns a mean, and a covariance whose factor has no zero to skip.

@@ -39,7 +39,7 @@ rings for longer the nearer its modulus is to 1.`,
 func rootsDocument(roots *ar.Roots) table.Document {
 	header := []string{"root", "modulus", "mod_median", "mod_q2.5", "mod_q97.5", "complex", "period", "per_median", "per_q2.5", "per_q97.5"}
 	return table.Document{
-		Before: []table.Paragraph{table.Sayf("The probability of stationarity is %.3f, from %d draws.", roots.ProbabilityStationary, len(roots.Draws))},
+		Before: []table.Paragraph{table.Sayf("The probability of stationarity is %.4f, from %d draws.", roots.ProbabilityStationary, len(roots.Draws))},
 		Table: table.Table{Header: header, Len: len(roots.Roots), Row: func(i int) []table.Cell {
 			root, period := roots.Roots[i], slices.Repeat([]table.Cell{table.Fixed(math.NaN(), 0)}, 4)
 			if root.Period != nil {

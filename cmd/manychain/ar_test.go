@@ -1,0 +1,92 @@
+package main
+
+import (
+	"encoding/csv"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/models/ar"
+)
+
+func onLogLynx(command string) []string { return append(strings.Fields(command), lynxFile, "--log") }
+
+func TestTimeSeriesCommandsPrintEveryFormat(t *testing.T) {
+	for command, rows := range map[string]int{
+		"series": 114, "acf": 20, "ar exact --order 3": 5, "ar order": 11, "ar sensitivity": 18,
+		"ar roots --order 3 --draws 50": 3, "ar invert --order 3 --keep 2 --draws 50": 12,
+	} {
+		printed := func(format string) string { return succeed(t, append(onLogLynx(command), "--format", format)...) }
+		records, err := csv.NewReader(strings.NewReader(printed(table.CSV))).ReadAll()
+		if err != nil || len(records) != rows+1 {
+			t.Errorf("%s gives %d rows of CSV, %v", command, len(records)-1, err)
+		}
+		if !strings.Contains(printed(table.LaTeX), `\begin{tabular}`) || !strings.Contains(printed(table.Markdown), "| "+records[0][0]) {
+			t.Errorf("%s gives no LaTeX or Markdown table", command)
+		}
+		for line := range strings.SplitSeq(printed(table.Terminal), "\n") {
+			if utf8.RuneCountInString(line) > table.Width {
+				t.Errorf("%s prints the long line %q", command, line)
+			}
+		}
+	}
+}
+
+func TestARFlagsReachTheModel(t *testing.T) {
+	flags := " --intercept=false --holdout 4 --prior coef.mean=0.25 --prior coef.var=1e-12"
+	exact := ask[ar.Exact](t, onLogLynx("ar exact --order 2"+flags)...)
+	if exact.N != 108 || exact.Variables[0].Name != "phi[1]" || math.Abs(exact.Variables[0].Mean-0.25) > 1e-6 {
+		t.Errorf("got %+v", exact)
+	}
+	own := onLogLynx("ar order --min-order 2 --max-order 3 --sample own" + flags)
+	if orders := ask[ar.Orders](t, own...).Orders; len(orders) != 2 || math.Abs(orders[0].LogMarginalLikelihood-exact.LogMarginalLikelihood) > 1e-8 {
+		t.Errorf("got %+v, want %g first", orders, exact.LogMarginalLikelihood)
+	}
+	if notes := call(t, own...).stderr; !strings.Contains(notes, "depends on the units") {
+		t.Errorf("the notes are %q", notes)
+	}
+}
+
+func TestARRootsFindTheLynxCycle(t *testing.T) {
+	roots := ask[ar.Roots](t, onLogLynx("ar roots --order 3 --draws 500 --seed 1")...).Roots
+	if cycle := roots[0].Period; cycle == nil || cycle.Lower > 10 || cycle.Upper < 10 || roots[2].Period != nil {
+		t.Errorf("got %+v", roots)
+	}
+}
+
+func TestARSensitivityTakesEachVariation(t *testing.T) {
+	var names []string
+	for _, fit := range ask[ar.Sensitivity](t, append(onLogLynx("ar sensitivity --vary coef.var=1"), "--vary", "coef.mean=0, 1  sigma2.shape=3")...).Priors {
+		names = append(names, fit.Prior)
+	}
+	if !slices.Equal(names, []string{"base", "coef.var=1", "coef.mean=0,1 sigma2.shape=3"}) {
+		t.Errorf("got %q", names)
+	}
+}
+
+func TestARWarnsOnlyWhereItShould(t *testing.T) {
+	for warning, commands := range map[string][2]string{
+		"raise --max-order": {"ar order --max-order 2", "ar order --max-order 5"},
+		"The prior matters": {"ar sensitivity --vary coef.var=0.001", "ar sensitivity"},
+		"a better --keep":   {"ar invert --order 8 --keep 4 --draws 200 --seed 1", "ar invert --order 2 --draws 200 --seed 1"},
+	} {
+		for i, command := range commands {
+			if got := call(t, onLogLynx(command+" --format csv")...); got.status != 0 || strings.Contains(got.stderr, warning) != (i == 0) {
+				t.Errorf("%s exits with %d and notes %q", command, got.status, got.stderr)
+			}
+		}
+	}
+}
+
+func TestARRefuses(t *testing.T) {
+	refuse(t, exitUsage, "order, exact", "ar")
+	refuse(t, exitUsage, `no subcommand "exat"`, onLogLynx("ar exat --order 2")...)
+	refuse(t, exitUsage, "--min-order", onLogLynx("ar order --min-order 11")...)
+	refuse(t, exitUsage, "NAME=VALUE", onLogLynx("ar sensitivity --vary wide")...)
+	refuse(t, exitError, "complex pair", onLogLynx("ar invert --order 2 --keep 1 --draws 50 --seed 1")...)
+	refuse(t, exitError, "collinear", "ar", "exact", writeSeries(t, slices.Repeat([]float64{1.5, 4}, 20)), "--order", "2")
+	refuse(t, exitError, "line 4", "ar", "exact", writeSeries(t, []float64{1, 5, -2, 4, 3}), "--log")
+}
