@@ -1,13 +1,16 @@
 package main
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/internal/figure"
 	"github.com/manychain/manychain/internal/job"
+	"github.com/manychain/manychain/internal/report"
 	"github.com/manychain/manychain/internal/table"
 	"github.com/manychain/manychain/models/series"
 )
@@ -29,6 +32,7 @@ The pacf of an autoregression of order P falls into the band of independent nois
 	var lags int
 	addCountFlag(cmd, &lags, "lags", 20, 1, "the last lag to show")
 	source, format := addDataFlags(cmd), addFormatFlag(cmd)
+	plot := addPlotFlag(cmd, "the correlations")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		data, err := source.read(cmd, args[0], job.KeepMissing)
 		if err != nil {
@@ -41,7 +45,8 @@ The pacf of an autoregression of order P falls into the band of independent nois
 		if err != nil {
 			return err
 		}
-		return show(cmd, format, correlogram, acfDocument(correlogram, format.value == table.Terminal))
+		return cmp.Or(show(cmd, format, correlogram, acfDocument(correlogram, format.value == table.Terminal)),
+			plot.write(cmd, func() figure.Figure { return report.Correlogram(correlogram) }))
 	}
 	return cmd
 }

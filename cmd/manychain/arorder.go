@@ -6,6 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/report"
 	"github.com/manychain/manychain/internal/table"
 	"github.com/manychain/manychain/models/ar"
 )
@@ -23,6 +25,7 @@ func newAROrderCommand() *cobra.Command {
 	addCountFlag(cmd, &options.MinOrder, "min-order", 0, 0, "the lowest order")
 	sample := addChoiceFlag(cmd, "sample", "common", []string{"common", "own"}, "whether all orders model the same observations, or each all that it can")
 	flags := addARFlags(cmd)
+	plot := addPlotFlag(cmd, "the orders' scores")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if options.MinOrder > options.MaxOrder {
 			return usagef("--min-order %d is above --max-order %d", options.MinOrder, options.MaxOrder)
@@ -39,7 +42,8 @@ func newAROrderCommand() *cobra.Command {
 		if options.OwnSample {
 			note(cmd, "with --sample own the orders model different observations, so their ranking depends on the units of the data")
 		}
-		return show(cmd, flags.format, orders, orderDocument(orders))
+		return cmp.Or(show(cmd, flags.format, orders, orderDocument(orders)),
+			plot.write(cmd, func() figure.Figure { return report.Orders(orders) }))
 	}
 	return cmd
 }

@@ -1,11 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/report"
 	"github.com/manychain/manychain/internal/table"
 	"github.com/manychain/manychain/models/ar"
 )
@@ -22,6 +25,7 @@ rings for longer the nearer its modulus is to 1.`,
 		Args:    takes("DATA"),
 	}
 	flags, draws := addARFlagsWithOrder(cmd), addARDrawFlags(cmd)
+	plot := addPlotFlag(cmd, "the roots in the unit circle")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		model, err := flags.fit(cmd, args[0])
 		if err != nil {
@@ -31,7 +35,8 @@ rings for longer the nearer its modulus is to 1.`,
 		if err != nil {
 			return err
 		}
-		return show(cmd, flags.format, roots, rootsDocument(roots))
+		return cmp.Or(show(cmd, flags.format, roots, rootsDocument(roots)),
+			plot.write(cmd, func() figure.Figure { return report.Roots(roots) }))
 	}
 	return cmd
 }

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/report"
 	"github.com/manychain/manychain/internal/table"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/ar"
@@ -30,6 +33,7 @@ replace the base's. Without any, the base is tightened and loosened in five ways
 	var others variations
 	cmd.Flags().Var(&others, "vary", "another prior, as 'NAME=VALUE NAME=VALUE' (repeatable)")
 	flags := addARFlagsWithOrder(cmd)
+	plot := addPlotFlag(cmd, "the joint density of two coefficients under each prior")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		model, err := flags.fit(cmd, args[0])
 		if err != nil {
@@ -39,7 +43,8 @@ replace the base's. Without any, the base is tightened and loosened in five ways
 		if err != nil {
 			return err
 		}
-		return show(cmd, flags.format, sensitivity, sensitivityDocument(sensitivity))
+		return cmp.Or(show(cmd, flags.format, sensitivity, sensitivityDocument(sensitivity)),
+			plot.write(cmd, func() figure.Figure { return report.Sensitivity(sensitivity) }))
 	}
 	return cmd
 }

@@ -1,11 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/spf13/cobra"
 
 	"github.com/manychain/manychain/bench"
+	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/report"
 	"github.com/manychain/manychain/internal/table"
 	"github.com/manychain/manychain/internal/wording"
 )
@@ -14,6 +17,7 @@ import (
 type benchmark[Row any] struct {
 	name, short string
 	run         func(context.Context, bench.Options) (*bench.Result[Row], error)
+	figure      func(*bench.Result[Row]) figure.Figure
 	header      []string
 	row         func(Row) []table.Cell
 	legend      string
@@ -34,12 +38,14 @@ func (b benchmark[Row]) command() *cobra.Command {
 	var options bench.Options
 	addCountFlag(cmd, &options.Repeats, "repeats", 5, 1, "how often to measure each figure")
 	format := addFormatFlag(cmd)
+	plot := addPlotFlag(cmd, "the results")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		result, err := b.run(cmd.Context(), options)
 		if err != nil {
 			return err
 		}
-		return show(cmd, format, result, b.document(result))
+		return cmp.Or(show(cmd, format, result, b.document(result)),
+			plot.write(cmd, func() figure.Figure { return b.figure(result) }))
 	}
 	return cmd
 }
@@ -59,7 +65,7 @@ func (b benchmark[Row]) document(result *bench.Result[Row]) table.Document {
 func percentCell(share float64) table.Cell { return table.Fixed(100*share, 0) }
 
 var mvnBenchmark = benchmark[bench.MVNRow]{
-	name: "mvn", short: "Time multivariate normal draws, against gonum and naive methods", run: bench.MVN,
+	name: "mvn", short: "Time multivariate normal draws, against gonum and naive methods", run: bench.MVN, figure: report.BenchMVN,
 	header: []string{"dimension", "method", "block", "ns/draw", "spread %", "speed-up"},
 	row: func(r bench.MVNRow) []table.Cell {
 		return []table.Cell{table.Int(r.Dimension), table.Text(r.Method), table.Int(r.Block), table.Digits(r.NsPerDraw, 3), percentCell(r.Spread), table.Fixed(r.Speedup, 1)}
@@ -69,7 +75,7 @@ var mvnBenchmark = benchmark[bench.MVNRow]{
 }
 
 var scalingBenchmark = benchmark[bench.ScalingRow]{
-	name: "scaling", short: "Time one run on more and more cores", run: bench.Scaling,
+	name: "scaling", short: "Time one run on more and more cores", run: bench.Scaling, figure: report.BenchScaling,
 	header: []string{"workers", "chains", "sweeps", "seconds", "spread %", "speed-up", "efficiency %"},
 	row: func(r bench.ScalingRow) []table.Cell {
 		return []table.Cell{
@@ -82,7 +88,7 @@ var scalingBenchmark = benchmark[bench.ScalingRow]{
 }
 
 var modelsBenchmark = benchmark[bench.ModelRow]{
-	name: "models", short: "Time each model's sweeps and effective draws", run: bench.Models,
+	name: "models", short: "Time each model's sweeps and effective draws", run: bench.Models, figure: report.BenchModels,
 	header: []string{"model", "setting", "n", "chains", "draws", "seconds", "spread %", "sweeps/s", "ESS/s"},
 	row: func(r bench.ModelRow) []table.Cell {
 		return []table.Cell{
@@ -94,7 +100,7 @@ var modelsBenchmark = benchmark[bench.ModelRow]{
 }
 
 var diagBenchmark = benchmark[bench.DiagRow]{
-	name: "diag", short: "Time the diagnostics as variables and draws grow", run: bench.Diag,
+	name: "diag", short: "Time the diagnostics as variables and draws grow", run: bench.Diag, figure: report.BenchDiag,
 	header: []string{"source", "variables", "chains", "draws", "autocorrelation", "seconds", "spread %", "ns/value"},
 	row: func(r bench.DiagRow) []table.Cell {
 		return []table.Cell{

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/report"
 	"github.com/manychain/manychain/internal/table"
 	"github.com/manychain/manychain/models/predict"
 )
@@ -25,6 +28,7 @@ probability that each component gave the point, with the labels aligned as in th
 		Args: takes("RUN"),
 	}
 	scale, reading, format := addScaleFlag(cmd), addReadingFlags(cmd), addFormatFlag(cmd)
+	plot := addPlotFlag(cmd, "the fit")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		run, err := readFit(cmd, args[0], *reading)
 		if err != nil {
@@ -35,9 +39,19 @@ probability that each component gave the point, with the labels aligned as in th
 			return err
 		}
 		result := fittedResult{Warnings: run.warnings, Scale: scale.value, InSample: inSample}
-		return show(cmd, format, result, result.document(run.heading("Fitted values", scale), run.job.Spec.Components))
+		return cmp.Or(show(cmd, format, result, result.document(run.heading("Fitted values", scale), run.job.Spec.Components)),
+			plot.write(cmd, func() figure.Figure { return run.fittedFigure(inSample, scale) }))
 	}
 	return cmd
+}
+
+func (f judgedFit) fittedFigure(inSample *predict.InSample, scale *choice) figure.Figure {
+	shown := f.series(scale)
+	// A mixture has no use for the order of its data, unless undoing a difference brings that back.
+	if f.fit.Model == "mixture" && (shown.ModelScale || shown.Steps.Difference == 0) {
+		return report.Memberships(inSample, shown.Name)
+	}
+	return shown.Fitted(inSample, nil)
 }
 
 type fittedResult struct {

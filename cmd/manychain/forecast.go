@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/internal/figure"
 	"github.com/manychain/manychain/internal/table"
 	"github.com/manychain/manychain/internal/wording"
 	"github.com/manychain/manychain/models/predict"
@@ -29,6 +30,7 @@ the intervals. If the run was made with --holdout, the forecast is held against 
 	scale, seed := addScaleFlag(cmd), new(seedFlag)
 	cmd.Flags().Var(seed, "seed", "the seed of the simulated futures (default: the run's)")
 	reading, format := addReadingFlags(cmd), addFormatFlag(cmd)
+	plot := addPlotFlag(cmd, "the forecast")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		run, err := readFit(cmd, args[0], *reading)
 		if err != nil {
@@ -45,7 +47,8 @@ the intervals. If the run was made with --holdout, the forecast is held against 
 			return err
 		}
 		result := forecastResult{Warnings: run.warnings, Scale: scale.value, Seed: seed.value, Outlook: outlook}
-		return show(cmd, format, result, result.document(run.heading("Forecast", scale), format.value))
+		return cmp.Or(show(cmd, format, result, result.document(run.heading("Forecast", scale), format.value)),
+			plot.write(cmd, func() figure.Figure { return run.series(scale).Forecast(outlook) }))
 	}
 	return cmd
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/report"
 	"github.com/manychain/manychain/internal/table"
 	"github.com/manychain/manychain/models/predict"
 )
@@ -29,12 +30,22 @@ func readFit(cmd *cobra.Command, dir string, reading chains.ReadOptions) (judged
 		return judgedFit{}, err
 	}
 	f := judgedFit{source: s}
-	f.fit = predict.Fit{Name: dir, Model: s.job.Spec.Kind, Draws: s.draws, Series: s.job.Data.Prepared, Times: s.job.Data.Times, Prior: s.job.Spec.Prior}
+	f.fit = s.predictFit(dir)
 	if !summary.Verdict.Passes() {
 		f.warnings = []string{fmt.Sprintf("The run %s has not been shown to converge (its verdict is %s), so do not rely on these figures; "+
 			"'manychain diagnose' says why.", dir, summary.Verdict)}
 	}
 	return f, nil
+}
+
+// predictFit needs a source with a job.
+func (s source) predictFit(name string) predict.Fit {
+	return predict.Fit{Name: name, Model: s.job.Spec.Kind, Draws: s.draws, Series: s.job.Data.Prepared, Times: s.job.Data.Times, Prior: s.job.Spec.Prior}
+}
+
+// series is the run's data, as --plot draws it.
+func (f judgedFit) series(scale *choice) report.Series {
+	return report.Series{Prepared: f.fit.Series, Name: f.job.Data.Name, Times: f.fit.Times, ModelScale: scale.value == modelScale}
 }
 
 func addReadingFlags(cmd *cobra.Command) *chains.ReadOptions {

@@ -16,7 +16,6 @@ import (
 	"github.com/manychain/manychain/internal/version"
 	"github.com/manychain/manychain/internal/wording"
 	"github.com/manychain/manychain/models/ar"
-	"github.com/manychain/manychain/models/predict"
 )
 
 func newReportCommand() *cobra.Command {
@@ -80,7 +79,7 @@ func (s source) reportInput(paths []string, summary *diag.Summary, workers int) 
 	}
 	if s.job != nil {
 		input.Title = s.job.String()
-		input.Fit = &report.Fit{Fit: predict.Fit{Model: s.job.Spec.Kind, Draws: s.draws, Series: s.job.Data.Prepared, Times: s.job.Data.Times, Prior: s.job.Spec.Prior}, Column: s.job.Data.Name}
+		input.Fit = &report.Fit{Fit: s.predictFit(input.Title), Column: s.job.Data.Name}
 		input.Fit.Autoregression, _ = s.job.Model.(*ar.Model)
 		add("The run", s.job.Command)
 	} else {

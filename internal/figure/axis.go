@@ -18,7 +18,7 @@ type Axis struct {
 	Whole    bool               // ticks at whole numbers only
 	Names    func(i int) string // the label of the tick at the whole number i
 	Every    bool               // a tick at every whole number
-	Log      bool
+	Log      bool               // if all the data is positive
 	Squeeze  *Squeeze
 }
 
@@ -111,6 +111,7 @@ func (a Axis) limits(data span) span {
 
 // apply sets up one of gonum's axes, with ticks about spacing apart along its length.
 func (a Axis) apply(axis *plot.Axis, data span, length, spacing vg.Length) {
+	a.Log = a.Log && data.low > 0
 	r := a.limits(data)
 	if a.Squeeze != nil && !(a.Squeeze.forward(r.high)-a.Squeeze.forward(r.low) > 1) {
 		a.Squeeze = nil // the range is too short to have tails
@@ -171,7 +172,7 @@ func (a Axis) ticks(r span, count int) (ticks []plot.Tick, offset float64) {
 		}
 		label := tickLabel(value-offset, gap(values, i))
 		if a.Names != nil {
-			label = Shorten(a.Names(int(value)), 32)
+			label = Shorten(a.Names(int(value)), 48)
 		}
 		ticks = append(ticks, plot.Tick{Value: value, Label: label})
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/models/predict"
 )
 
 // component is some draws of one normal of a mixture.
@@ -52,7 +54,7 @@ func (b *builder) draftMixture(s *section, values []float64) {
 func mixtureDensity(parts []component, values []float64) figure.Figure {
 	values = slices.DeleteFunc(thin(values, 1<<20), math.IsNaN)
 	low, high := extremes(values)
-	data := histogram(values, low, high, max(10, min(120, int(1.6*math.Sqrt(float64(len(values)))))))
+	data := dataHistogram(values)
 	points := grid(low-(high-low)/16, high+(high-low)/16, 400)
 	for _, part := range parts { // a narrow component could fall between the points
 		middle, sd := newSample(part.mean).quantile(0.5), math.Sqrt(newSample(part.variance).quantile(0.5))
@@ -100,4 +102,28 @@ func componentKeys(components int, mark figure.Mark) []figure.Key {
 		keys = append(keys, key)
 	}
 	return keys
+}
+
+// Memberships shows a mixture's data over the probability that each component gave each value.
+func Memberships(fitted *predict.InSample, name string) figure.Figure {
+	points := slices.DeleteFunc(thin(fitted.Points, 100_000), func(p predict.Point) bool { return math.IsNaN(p.Observed) })
+	slices.SortFunc(points, func(a, b predict.Point) int { return cmp.Compare(a.Observed, b.Observed) })
+	values := each(points, func(p predict.Point) float64 { return p.Observed })
+	data, band := dataHistogram(values), fitted.Points[0].Band
+	axis := figure.Axis{Label: name, Min: min(band.Lower, data.X[0]) - data.Width, Max: max(band.Upper, data.X[len(data.X)-1]) + data.Width}
+	lower := figure.Panel{Title: "Which component gave each value", Width: paperWidth, Height: 170, X: axis, Y: figure.Axis{Label: "probability", Max: 1.03}}
+	for k := range points[0].Membership {
+		lower.Layers = append(lower.Layers, figure.Line{X: values, Y: each(points, func(p predict.Point) float64 { return p.Membership[k] }),
+			Pen: figure.Pen{Color: figure.Hue(k), Width: 1.4}})
+	}
+	upper := figure.Panel{Title: "The data", Width: paperWidth, Height: 190, X: axis, Y: figure.Axis{Label: "density"}, Layers: []figure.Layer{
+		data, figure.Rule{At: band.Lower, Vertical: true, Pen: figure.Guide}, figure.Rule{At: band.Upper, Vertical: true, Pen: figure.Guide},
+	}}
+	return figure.Figure{Columns: 1, Panels: []figure.Panel{upper, lower},
+		Legend: append(componentKeys(len(lower.Layers), figure.LineMark), figure.Guide.Key("95% predictive interval"))}
+}
+
+func dataHistogram(values []float64) figure.Bars {
+	low, high := extremes(values)
+	return histogram(values, low, high, max(10, min(120, int(1.6*math.Sqrt(float64(len(values)))))))
 }
