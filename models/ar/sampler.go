@@ -70,7 +70,7 @@ func (s *sampler) Record(draw []float64) {
 	k := len(s.z)
 	s.transform(draw, s.z, math.Sqrt(s.spread))
 	draw[k] = s.sigma2
-	draw[k+1] = -float64((s.shapeGivenCoefficients()+1)*math.Log(s.sigma2)) - s.scaleGivenCoefficients()/s.sigma2
+	draw[k+1] = -float64((s.shapeGivenCoefficients()+1)*quickLog(s.sigma2)) - s.scaleGivenCoefficients()/s.sigma2
 }
 
 func (s *sampler) Persist(state *engine.State) {
