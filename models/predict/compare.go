@@ -22,13 +22,13 @@ type CompareOptions struct {
 
 // Comparison ranks fits by how well they predict observations that were left out.
 type Comparison struct {
+	// Warnings say why a score may not be reliable.
+	Warnings []string `json:"warnings"`
 	// Runs has the best first.
 	Runs []Score `json:"runs"`
 	// N is the number of observations that every fit predicts, and on which all are scored.
-	N int `json:"n"`
-	// Warnings say why a score may not be reliable.
-	Warnings []string `json:"warnings"`
-	Notes    []string `json:"notes"`
+	N     int      `json:"n"`
+	Notes []string `json:"notes"`
 }
 
 // Score is one fit's expected log predictive density (elpd), in the units as modelled. Higher is better.
@@ -187,7 +187,7 @@ func scoreFit(ctx context.Context, fit Fit, skipped, workers int) (scoredFit, er
 
 func (p pointScore) asScore(highestK float64) Score {
 	score := Score{ELPDLoo: p.loo, PLoo: p.inSample - p.loo, ELPDWAIC: p.waic, MaxParetoK: p.paretoK}
-	if p.paretoK > highestK {
+	if p.paretoK > highestK && !p.even {
 		score.HighParetoK = 1
 	}
 	return score

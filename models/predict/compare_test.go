@@ -79,6 +79,9 @@ func TestModelsAreScoredOnTheSharedObservations(t *testing.T) {
 		near(t, "elpd_loo of "+run.Run, run.ELPDLoo, want[run.Run], 1e-9)
 		near(t, "elpd_waic of "+run.Run, run.ELPDWAIC, want[run.Run], 1e-9)
 	}
+	if len(comparison.Warnings) > 0 {
+		t.Errorf("equal weights got the warnings %q", comparison.Warnings)
+	}
 	if comparison.N != 148 {
 		t.Errorf("%d observations are shared, want 148", comparison.N)
 	}

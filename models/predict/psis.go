@@ -15,6 +15,9 @@ type pointScore struct {
 	loo, waic float64
 	inSample  float64 // the log of the mean density
 	paretoK   float64
+	// even says that the weights are so nearly equal that their tail cannot matter. Among a million
+	// such observations, some get a high paretoK by chance.
+	even bool
 }
 
 // scorer computes Pareto-smoothed importance sampling (Vehtari, Simpson, Gelman, Yao and Gabry,
@@ -55,7 +58,7 @@ func (s *scorer) score(logDensity []float64) pointScore {
 			weights += math.Exp(least - value)
 		}
 	}
-	score := pointScore{inSample: greatest + math.Log(densities/draws)}
+	score := pointScore{inSample: greatest + math.Log(densities/draws), even: greatest-least < math.Ln2}
 	score.waic = score.inSample - squares/(draws-1)
 
 	// A draw's ratio is the reciprocal of its density, scaled so that the greatest is 1. Weight times
