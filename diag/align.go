@@ -209,15 +209,5 @@ func (a *Alignment) moves(column int) bool { return a.labels(column) && !a.uncha
 // source reads a labelled column as aligned.
 func (a *Alignment) source(column int) source {
 	at := a.places[column]
-	f, k := &a.layout.features[at.feature], len(a.layout.components)
-	return func(dst []float64, chain, from int) {
-		orders := a.orders[(chain*a.draws.Len()+from)*k:]
-		for start, end := 0, 0; start < len(dst); start = end {
-			drawn := orders[start*k+at.component]
-			for end < len(dst) && orders[end*k+at.component] == drawn {
-				end++
-			}
-			f.read(dst[start:], 1, a.draws, int(drawn), chain, from+start, from+end)
-		}
-	}
+	return a.layout.features[at.feature].permuted(a.draws, a.orders, at.component)
 }

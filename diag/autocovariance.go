@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
 	"github.com/manychain/manychain/internal/scan"
 )
 
@@ -33,20 +31,17 @@ func Autocorrelation(dst, x []float64) {
 }
 
 // directLags is about the number of lags that cost as much to sum as all do by Fourier transform.
-const directLags = 512
+const directLags = 128
 
 // autocovariance gives the mean autocovariance of centred series of one length, computing only as
 // many lags as are asked for.
 type autocovariance struct {
-	team   team
-	x      []float64 // the series, one after another
-	length int
-	known  []float64
-	sums   []scan.LagSums
-
-	fft           *fourier.FFT
-	padded, power []float64
-	spectrum      []complex128
+	team     team
+	x        []float64 // the series, one after another
+	length   int
+	known    []float64
+	sums     []scan.LagSums
+	everyLag scan.Correlator
 }
 
 func (a *autocovariance) reset(t team, x []float64, length int) {
@@ -85,42 +80,15 @@ func (a *autocovariance) sumNextLags() {
 	}
 }
 
-// transform finds all the remaining lags from the series' summed power spectra.
+// transform finds all the remaining lags.
 func (a *autocovariance) transform() {
-	size := smoothLength(2 * a.length)
-	if len(a.padded) != size {
-		a.fft, a.padded = fourier.NewFFT(size), make([]float64, size)
-		a.power, a.spectrum = make([]float64, size/2+1), make([]complex128, size/2+1)
-	}
-	clear(a.power)
-	clear(a.padded)
-	for series := range slices.Chunk(a.x, a.length) {
-		if a.team.err() != nil {
-			break
-		}
-		copy(a.padded, series)
-		for i, c := range a.fft.Coefficients(a.spectrum, a.padded) {
-			a.power[i] += real(c)*real(c) + imag(c)*imag(c)
+	a.everyLag.Reset(a.length)
+	for pair := range slices.Chunk(a.x, 2*a.length) {
+		if a.team.err() == nil {
+			a.everyLag.Add(pair[:a.length], pair[a.length:])
 		}
 	}
-	for i, power := range a.power {
-		a.spectrum[i] = complex(power/float64(size)/float64(len(a.x)), 0)
-	}
-	a.known = append(a.known, a.fft.Sequence(a.padded, a.spectrum)[len(a.known):a.length]...)
-}
-
-// smoothLength returns the least number from n up with no prime factor above 5; at other lengths
-// the transform is slow.
-func smoothLength(n int) int {
-	best := math.MaxInt
-	for fives := 1; fives < 2*n; fives *= 5 {
-		for odd := fives; odd < 2*n; odd *= 3 {
-			length := odd
-			for length < n {
-				length *= 2
-			}
-			best = min(best, length)
-		}
-	}
-	return best
+	a.known = slices.Grow(a.known[:0], a.length)[:a.length]
+	a.everyLag.Sums(a.known)
+	scan.Affine(a.known, a.known, 1/float64(len(a.x)), 0)
 }

@@ -182,6 +182,21 @@ func (f *feature) read(dst []float64, stride int, d *chains.Draws, component, ch
 	}
 }
 
+// permuted reads the feature of whichever component has this place in each draw's order.
+func (f *feature) permuted(d *chains.Draws, orders []uint8, place int) source {
+	k := len(f.columns)
+	return func(dst []float64, chain, from int) {
+		orders := orders[(chain*d.Len()+from)*k:]
+		for start, end := 0, 0; start < len(dst); start = end {
+			drawn := orders[start*k+place]
+			for end < len(dst) && orders[end*k+place] == drawn {
+				end++
+			}
+			f.read(dst[start:], 1, d, int(drawn), chain, from+start, from+end)
+		}
+	}
+}
+
 // gather copies draws as points, one after another: each component in turn, with all its features.
 func (l *layout) gather(dst []float64, d *chains.Draws, chain, from, to int) {
 	for p := range l.features {

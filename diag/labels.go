@@ -25,7 +25,7 @@ func (a *analysis) noteLabels() {
 	}
 	if odd != nil {
 		a.add(CodeLabelsBetween, moved, odd, fmt.Sprintf(
-			"%s the components in another order than the rest. That is harmless: the figures for %s are taken after aligning them.",
+			"%s the components differently from the rest. That is harmless: the figures for %s are taken after aligning them.",
 			capital(chainsThat(odd, "numbers", "number")), wording.List(names)))
 	}
 	if alignment.switching != nil {

@@ -61,16 +61,36 @@ func (a *analysis) explainRhat(failing []int) (chains []int, explanation string)
 			return low.chains, low.explain()
 		}
 	}
-	// A chain that stands out only in a variable that barely fails does not explain a far worse one.
-	for _, i := range failing {
-		if odd := a.findings[i].odd; odd.chains != nil && variables[i].Rhat-1 >= (variables[failing[0]].Rhat-1)/2 {
-			return odd.chains, odd.explain(variables[i].Name)
-		}
-	}
-	if a.summary.Chains == 1 {
+	chains, seen := a.standingOut(failing)
+	switch {
+	case slices.ContainsFunc(a.summary.Reasons, func(r Reason) bool { return r.Code == CodeLabelsSuspected }):
+		return chains, seen + "Label switching may be the cause: see the note."
+	case chains != nil:
+		return chains, seen + "Run for longer, with a longer warm-up; if that stays so, look for a second mode or a region where the sampler sticks."
+	case a.summary.Chains == 1:
 		return nil, "The chain's two halves disagree. Run it for longer, with a longer warm-up."
+	case variables[failing[0]].Rhat < 1.05:
+		return nil, "The chains nearly agree. Run them for longer."
 	}
 	return nil, "The chains disagree with each other, or drift. Run them for longer, with a longer warm-up; if that does not help, look for several modes or reparameterise."
+}
+
+// standingOut returns the odd chains of the worst variables, and a sentence on each of a few groups of them.
+func (a *analysis) standingOut(failing []int) (chains []int, seen string) {
+	variables, sentences := a.summary.Variables, 0
+	// A chain that stands out only in a variable that barely fails does not explain a far worse one.
+	clearly := min(1.05, (1+variables[failing[0]].Rhat)/2)
+	for _, i := range failing {
+		if sentences == 3 || variables[i].Rhat < clearly {
+			break
+		}
+		odd, before := a.findings[i].odd, len(chains)
+		chains = slices.Compact(slices.Sorted(slices.Values(append(chains, odd.chains...))))
+		if len(chains) > before {
+			seen, sentences = seen+odd.explain(variables[i].Name)+" ", sentences+1
+		}
+	}
+	return chains, seen
 }
 
 func (low lowChains) explain() string {
@@ -95,8 +115,7 @@ func (odd oddChains) explain(name string) string {
 	case len(odd.chains):
 		relation = relations[1]
 	}
-	return fmt.Sprintf("%s %s the others in %s. Run for longer, with a longer warm-up; if the difference stays, look for a second mode or a region where the sampler sticks.",
-		capital(subject), relation, name)
+	return fmt.Sprintf("%s %s the others in %s.", capital(subject), relation, name)
 }
 
 // failuresByChance returns how many R-hats would fail if all chains had converged, and whether the

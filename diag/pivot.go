@@ -13,10 +13,11 @@ import (
 const (
 	pivotSample = 400 // the draws, taken evenly from all chains, that the pivot is fitted to
 	pivotStarts = 5
-	pivotRounds = 12
+	pivotRounds = 8
 	// quadraticWithin is the number of spreads past which a distance costs only its logarithm, so
 	// that one wild draw from an empty component's prior cannot outvote the other features.
 	quadraticWithin = 4
+	infinityBits    = 0x7ff << 52
 )
 
 // pivot is where each component's features lie, laid out as a point is. One pivot serves all chains,
@@ -40,17 +41,17 @@ func newMatcher(components int) *matcher {
 
 // match sets order[k] to the point's component that stands for the pivot's kth, and returns the cost.
 func (m *matcher) match(order []uint8, p *pivot, point []float64) int64 {
+	clear(m.cost)
 	for k := range p.components {
-		centre, sharpness := p.centre[k*p.features:][:p.features], p.sharpness[k*p.features:][:p.features]
-		for j := range p.components {
-			var cost uint64
-			for f, x := range point[j*p.features:][:p.features] {
+		row := m.cost[k*p.components:][:p.components]
+		for f := range p.features {
+			centre, sharpness := p.centre[k*p.features+f], p.sharpness[k*p.features+f]
+			for j := range row {
 				// The bits of 1 + u² rise as u² up to 1, then as its logarithm. Overflow needs no
 				// care, and NaN costs every component the same.
-				u := (x - centre[f]) * sharpness[f]
-				cost += min(math.Float64bits(1+float64(u*u)), 0x7ff<<52) >> 28
+				u := (point[j*p.features+f] - centre) * sharpness
+				row[j] += int64(min(math.Float64bits(1+float64(u*u))>>32, infinityBits>>32))
 			}
-			m.cost[k*p.components+j] = int64(cost)
 		}
 	}
 	return m.solver.Solve(order, m.cost)

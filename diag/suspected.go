@@ -1,6 +1,7 @@
 package diag
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,12 +15,20 @@ type suspect struct {
 	components []string
 	features   []feature // those that fail
 	failing    []string
-	// The R-hat of the failing members, and the worst once the values are sorted within each draw.
+	// The worst R-hat as drawn, and once the values are sorted within each draw.
 	raw, sorted float64
 }
 
-// helped reports whether sorting took away most of the excess of R-hat over 1.
-func (s *suspect) helped() bool { return s.sorted-1 < (s.raw-1)/3 }
+// muchBetter reports whether sorting took away most of the excess of R-hat over 1.
+func (s *suspect) muchBetter() bool { return s.sorted-1 < (s.raw-1)/3 }
+
+// better is enough to suspect a family of switching along with another that does.
+func (s *suspect) better() bool { return s.muchBetter() || s.sorted <= MaxRhat }
+
+// switches is enough by itself. A swap takes two, and a slight failure may pass by chance.
+func (s *suspect) switches() bool {
+	return len(s.failing) >= 2 && s.sorted <= MaxRhat && s.muchBetter()
+}
 
 // suspectLabels notes families that fail R-hat as drawn, but pass once sorted within each draw.
 func (a *analysis) suspectLabels() {
@@ -36,12 +45,11 @@ func (a *analysis) suspectLabels() {
 	var components, families, failing []string
 	if a.alignment != nil {
 		components, families = a.alignment.layout.components, slices.Clone(a.draws.Labels.Families)
-	} else if at := slices.IndexFunc(suspects, func(s suspect) bool { return s.helped() && s.sorted <= MaxRhat }); at >= 0 {
+	} else if at := slices.IndexFunc(suspects, (*suspect).switches); at >= 0 {
 		components = suspects[at].components
 	}
-	// Once one family shows switching, a clear gain is enough for the others of its size.
 	for _, s := range suspects {
-		if s.helped() && slices.Equal(s.components, components) {
+		if s.better() && slices.Equal(s.components, components) {
 			families, failing = append(families, s.features[0].family), append(failing, s.failing...)
 		}
 	}
@@ -60,21 +68,22 @@ func (a *analysis) suspectLabels() {
 	}
 }
 
-func (a *analysis) suspectFamilies(rhats map[int]float64) (suspects []suspect) {
+func (a *analysis) suspectFamilies(rhats map[int]float64) (suspects []*suspect) {
 	for _, f := range findFamilies(a.draws.Names) {
 		features, err := f.features(f.components)
-		if err != nil { // then it could not be relabelled either
+		if err != nil || len(f.components) < 2 { // then it could not be relabelled either
 			continue
 		}
-		s := suspect{components: f.components}
+		s := &suspect{components: f.components}
 		for _, feature := range features {
-			failing := slices.DeleteFunc(slices.Clone(feature.columns), func(column int) bool { return rhats[column] == 0 })
-			if len(failing) < 2 { // a swap takes two
-				continue
+			before := len(s.failing)
+			for _, column := range feature.columns {
+				if rhat, fails := rhats[column]; fails {
+					s.raw, s.failing = max(s.raw, rhat), append(s.failing, a.draws.Names[column])
+				}
 			}
-			s.features = append(s.features, feature)
-			for _, column := range failing {
-				s.raw, s.failing = max(s.raw, rhats[column]), append(s.failing, a.draws.Names[column])
+			if len(s.failing) > before {
+				s.features = append(s.features, feature)
 			}
 		}
 		if s.features != nil {
@@ -93,7 +102,7 @@ func (a *analysis) suspectWeight(rhats map[int]float64) string {
 			continue
 		}
 		s := suspect{features: []feature{weightFeature(name, column)}, raw: rhats[column]}
-		if s.sortAndTest(a.workspace(0), a.draws); s.helped() {
+		if s.sortAndTest(a.workspace(0), a.draws); s.muchBetter() {
 			return name
 		}
 	}
@@ -103,26 +112,30 @@ func (a *analysis) suspectWeight(rhats map[int]float64) string {
 // sortAndTest sets sorted, giving up as soon as it is clear that sorting does not help.
 func (s *suspect) sortAndTest(w *workspace, d *chains.Draws) {
 	s.sorted = 1
+	components := len(s.features[0].columns)
+	// A byte for each value says which component has that rank, in place of a sorted copy.
+	ranked := make([]uint8, components*d.Chains()*d.Len())
 	for _, f := range s.features {
-		components := len(f.columns)
-		ranked := make([]float64, components*d.Chains()*d.Len())
-		for chain := range d.Chains() {
-			for k := range components {
-				f.read(ranked[chain*d.Len()*components+k:], components, d, k, chain, 0, d.Len())
-			}
-		}
-		for values := range slices.Chunk(ranked, components) {
-			slices.Sort(values)
-		}
+		w.team.each(d.Chains(), func(_, chain int) { f.rank(ranked[chain*d.Len()*components:], d, chain) })
 		for k := range components {
-			s.sorted = largerDefined(s.sorted, w.rhat(func(dst []float64, chain, from int) {
-				for i := range dst {
-					dst[i] = ranked[(chain*d.Len()+from+i)*components+k]
-				}
-			}))
-			if !s.helped() {
+			if s.sorted = largerDefined(s.sorted, w.rhat(f.permuted(d, ranked, k))); !s.better() {
 				return
 			}
 		}
+	}
+}
+
+// rank fills dst with each draw's components, in the rising order of this feature.
+func (f *feature) rank(dst []uint8, d *chains.Draws, chain int) {
+	order, values := make([]uint8, len(f.columns)), make([]float64, len(f.columns))
+	for k := range order {
+		order[k] = uint8(k)
+	}
+	for draw := range d.Len() {
+		for k := range values {
+			f.read(values[k:], 1, d, k, chain, draw, draw+1)
+		}
+		slices.SortFunc(order, func(i, j uint8) int { return cmp.Compare(values[i], values[j]) })
+		copy(dst[draw*len(order):], order)
 	}
 }

@@ -17,12 +17,13 @@ func (a *analysis) judge() {
 	a.checkDuplicates()
 	a.checkHamiltonian()
 	enough := a.checkSize()
-	if enough {
+	switch {
+	case enough && s.Superchains > 0:
 		a.checkRhat()
-	}
-	if enough && s.Superchains == 0 {
-		a.checkESS()
+	case enough:
 		a.suspectLabels()
+		a.checkRhat()
+		a.checkESS()
 	}
 	a.noteLabels()
 	varies := a.checkConstants()

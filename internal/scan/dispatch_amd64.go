@@ -110,3 +110,14 @@ func keys(dst []uint32, x []float64, c *Curve) {
 		keysGo(dst, x, c)
 	}
 }
+
+func butterflies(x, y, u, v []float64, w complex128) {
+	switch width {
+	case avx512:
+		butterfliesAVX512(x, y, u, v, real(w), imag(w))
+	case avx2:
+		butterfliesAVX2(x, y, u, v, real(w), imag(w))
+	default:
+		butterfliesGo(x, y, u, v, w)
+	}
+}

@@ -23,7 +23,12 @@ func everyPass(n int) []uint64 {
 	var sums LagSums
 	sums.Add(x, 0)
 	sums.Add(x, 8)
-	results := slices.Concat(guarded, []float64{low, high, mean, squares})
+	var correlator Correlator
+	correlator.Reset(n)
+	correlator.Add(x, normals(n))
+	everyLag := make([]float64, n)
+	correlator.Sums(everyLag)
+	results := slices.Concat(guarded, everyLag, []float64{low, high, mean, squares})
 	for j := range Lags {
 		results = append(results, sums.Sum(j))
 	}

@@ -17,3 +17,5 @@ func products(sums *LagSums, early, late []float64) { productsGo(sums, early, la
 func rising(x, next []float64) int { return risingGo(x, next) }
 
 func keys(dst []uint32, x []float64, c *Curve) { keysGo(dst, x, c) }
+
+func butterflies(x, y, u, v []float64, w complex128) { butterfliesGo(x, y, u, v, w) }

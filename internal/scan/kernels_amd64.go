@@ -29,6 +29,9 @@ func risingAVX512(x []float64, next []float64) int
 func keysAVX512(dst []uint32, x []float64, centre float64, scale float64, lowest uint64, shift uint64)
 
 //go:noescape
+func butterfliesAVX512(x []float64, y []float64, u []float64, v []float64, cos float64, sin float64)
+
+//go:noescape
 func extremesAVX2(found *[3][8]float64, x []float64)
 
 //go:noescape
@@ -51,3 +54,6 @@ func risingAVX2(x []float64, next []float64) int
 
 //go:noescape
 func keysAVX2(dst []uint32, x []float64, centre float64, scale float64, lowest uint64, shift uint64)
+
+//go:noescape
+func butterfliesAVX2(x []float64, y []float64, u []float64, v []float64, cos float64, sin float64)

@@ -44,13 +44,11 @@ DATA zero<>+56(SB)/8, $0x0000000000000000
 GLOBL zero<>(SB), RODATA|NOPTR, $64
 
 // func affineAVX512(dst []float64, x []float64, scale float64, shift float64)
-// Requires: AVX, AVX512F, SSE2
+// Requires: AVX, AVX512F
 TEXT ·affineAVX512(SB), $0-64
 	MOVQ         dst_base+0(FP), AX
-	MOVSD        scale+48(FP), X0
-	VBROADCASTSD X0, Z0
-	MOVSD        shift+56(FP), X1
-	VBROADCASTSD X1, Z1
+	VBROADCASTSD scale+48(FP), Z0
+	VBROADCASTSD shift+56(FP), Z1
 	MOVQ         x_base+24(FP), CX
 	MOVQ         x_len+32(FP), DX
 
@@ -66,10 +64,9 @@ loop2:
 	RET
 
 // func squareAVX512(x []float64, shift float64)
-// Requires: AVX, AVX512F, SSE2
+// Requires: AVX, AVX512F
 TEXT ·squareAVX512(SB), $0-32
-	MOVSD        shift+24(FP), X0
-	VBROADCASTSD X0, Z0
+	VBROADCASTSD shift+24(FP), Z0
 	MOVQ         x_base+0(FP), AX
 	MOVQ         x_len+8(FP), CX
 
@@ -84,10 +81,9 @@ loop3:
 	RET
 
 // func deviationsAVX512(sums *[8]float64, x []float64, origin float64)
-// Requires: AVX, AVX512F, SSE2
+// Requires: AVX, AVX512F
 TEXT ·deviationsAVX512(SB), $0-40
-	MOVSD        origin+32(FP), X0
-	VBROADCASTSD X0, Z0
+	VBROADCASTSD origin+32(FP), Z0
 	MOVQ         x_base+8(FP), AX
 	MOVQ         x_len+16(FP), CX
 	VMOVUPD      zero<>+0(SB), Z1
@@ -139,10 +135,9 @@ skip6:
 	RET
 
 // func subtractAVX512(sums *[8]float64, x []float64, mean float64)
-// Requires: AVX, AVX512F, SSE2
+// Requires: AVX, AVX512F
 TEXT ·subtractAVX512(SB), $0-40
-	MOVSD        mean+32(FP), X0
-	VBROADCASTSD X0, Z0
+	VBROADCASTSD mean+32(FP), Z0
 	MOVQ         x_base+8(FP), AX
 	MOVQ         x_len+16(FP), CX
 	VMOVUPD      zero<>+0(SB), Z1
@@ -274,13 +269,11 @@ done13:
 	RET
 
 // func keysAVX512(dst []uint32, x []float64, centre float64, scale float64, lowest uint64, shift uint64)
-// Requires: AVX, AVX512F, SSE2
+// Requires: AVX, AVX512F
 TEXT ·keysAVX512(SB), $0-80
 	MOVQ         dst_base+0(FP), AX
-	MOVSD        centre+48(FP), X0
-	VBROADCASTSD X0, Z0
-	MOVSD        scale+56(FP), X1
-	VBROADCASTSD X1, Z1
+	VBROADCASTSD centre+48(FP), Z0
+	VBROADCASTSD scale+56(FP), Z1
 	MOVQ         lowest+64(FP), CX
 	VPBROADCASTQ CX, Z2
 	MOVQ         shift+72(FP), CX
@@ -306,6 +299,41 @@ loop15:
 	VZEROUPPER
 	RET
 
+// func butterfliesAVX512(x []float64, y []float64, u []float64, v []float64, cos float64, sin float64)
+// Requires: AVX, AVX512F
+TEXT ·butterfliesAVX512(SB), $0-112
+	MOVQ         y_base+24(FP), AX
+	MOVQ         u_base+48(FP), CX
+	MOVQ         v_base+72(FP), DX
+	VBROADCASTSD cos+96(FP), Z0
+	VBROADCASTSD sin+104(FP), Z1
+	MOVQ         x_base+0(FP), BX
+	MOVQ         x_len+8(FP), SI
+
+loop16:
+	VMULPD       (CX), Z0, Z2
+	VFNMADD231PD (DX), Z1, Z2
+	VMULPD       (DX), Z0, Z3
+	VFMADD231PD  (CX), Z1, Z3
+	VMOVUPD      (BX), Z4
+	VSUBPD       Z2, Z4, Z5
+	VADDPD       Z2, Z4, Z4
+	VMOVUPD      Z4, (BX)
+	VMOVUPD      Z5, (CX)
+	VMOVUPD      (AX), Z2
+	VSUBPD       Z3, Z2, Z4
+	VADDPD       Z3, Z2, Z2
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z4, (DX)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+64, DX
+	ADDQ         $+64, BX
+	SUBQ         $+8, SI
+	JG           loop16
+	VZEROUPPER
+	RET
+
 // func extremesAVX2(found *[3][8]float64, x []float64)
 // Requires: AVX
 TEXT ·extremesAVX2(SB), $0-32
@@ -318,7 +346,7 @@ TEXT ·extremesAVX2(SB), $0-32
 	MOVQ    x_base+8(FP), AX
 	MOVQ    x_len+16(FP), CX
 
-loop16:
+loop17:
 	VMOVUPD (AX), Y4
 	VMINPD  Y4, Y1, Y1
 	VMAXPD  Y4, Y0, Y0
@@ -327,7 +355,7 @@ loop16:
 	VORPD   Y4, Y2, Y2
 	ADDQ    $+32, AX
 	SUBQ    $+4, CX
-	JG      loop16
+	JG      loop17
 	MOVQ    found+0(FP), AX
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y1, 32(AX)
@@ -339,50 +367,46 @@ loop16:
 	RET
 
 // func affineAVX2(dst []float64, x []float64, scale float64, shift float64)
-// Requires: AVX, AVX2, FMA3, SSE2
+// Requires: AVX, FMA3
 TEXT ·affineAVX2(SB), $0-64
 	MOVQ         dst_base+0(FP), AX
-	MOVSD        scale+48(FP), X0
-	VBROADCASTSD X0, Y0
-	MOVSD        shift+56(FP), X1
-	VBROADCASTSD X1, Y1
+	VBROADCASTSD scale+48(FP), Y0
+	VBROADCASTSD shift+56(FP), Y1
 	MOVQ         x_base+24(FP), CX
 	MOVQ         x_len+32(FP), DX
 
-loop17:
+loop18:
 	VMOVUPD     (CX), Y2
 	VFMADD213PD Y1, Y0, Y2
 	VMOVUPD     Y2, (AX)
 	ADDQ        $+32, AX
 	ADDQ        $+32, CX
 	SUBQ        $+4, DX
-	JG          loop17
+	JG          loop18
 	VZEROUPPER
 	RET
 
 // func squareAVX2(x []float64, shift float64)
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX
 TEXT ·squareAVX2(SB), $0-32
-	MOVSD        shift+24(FP), X0
-	VBROADCASTSD X0, Y0
+	VBROADCASTSD shift+24(FP), Y0
 	MOVQ         x_base+0(FP), AX
 	MOVQ         x_len+8(FP), CX
 
-loop18:
+loop19:
 	VADDPD  (AX), Y0, Y1
 	VMULPD  Y1, Y1, Y1
 	VMOVUPD Y1, (AX)
 	ADDQ    $+32, AX
 	SUBQ    $+4, CX
-	JG      loop18
+	JG      loop19
 	VZEROUPPER
 	RET
 
 // func deviationsAVX2(sums *[8]float64, x []float64, origin float64)
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX
 TEXT ·deviationsAVX2(SB), $0-40
-	MOVSD        origin+32(FP), X0
-	VBROADCASTSD X0, Y0
+	VBROADCASTSD origin+32(FP), Y0
 	MOVQ         x_base+8(FP), AX
 	MOVQ         x_len+16(FP), CX
 	VMOVUPD      zero<>+0(SB), Y1
@@ -397,9 +421,9 @@ TEXT ·deviationsAVX2(SB), $0-40
 	ANDQ         $-32, DX
 	SUBQ         DX, CX
 	TESTQ        DX, DX
-	JZ           skip19
+	JZ           skip20
 
-loop20:
+loop21:
 	VMOVUPD (AX), Y9
 	VSUBPD  Y0, Y9, Y9
 	VADDPD  Y9, Y1, Y1
@@ -426,9 +450,9 @@ loop20:
 	VADDPD  Y9, Y8, Y8
 	ADDQ    $+256, AX
 	SUBQ    $+32, DX
-	JG      loop20
+	JG      loop21
 
-skip19:
+skip20:
 	VADDPD Y3, Y1, Y1
 	VADDPD Y4, Y2, Y2
 	VADDPD Y5, Y1, Y1
@@ -436,9 +460,9 @@ skip19:
 	VADDPD Y7, Y1, Y1
 	VADDPD Y8, Y2, Y2
 	TESTQ  CX, CX
-	JZ     skip21
+	JZ     skip22
 
-loop22:
+loop23:
 	VMOVUPD (AX), Y3
 	VSUBPD  Y0, Y3, Y3
 	VADDPD  Y3, Y1, Y1
@@ -447,9 +471,9 @@ loop22:
 	VADDPD  Y3, Y2, Y2
 	ADDQ    $+64, AX
 	SUBQ    $+8, CX
-	JG      loop22
+	JG      loop23
 
-skip21:
+skip22:
 	MOVQ    sums+0(FP), AX
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y2, 32(AX)
@@ -457,10 +481,9 @@ skip21:
 	RET
 
 // func subtractAVX2(sums *[8]float64, x []float64, mean float64)
-// Requires: AVX, AVX2, FMA3, SSE2
+// Requires: AVX, FMA3
 TEXT ·subtractAVX2(SB), $0-40
-	MOVSD        mean+32(FP), X0
-	VBROADCASTSD X0, Y0
+	VBROADCASTSD mean+32(FP), Y0
 	MOVQ         x_base+8(FP), AX
 	MOVQ         x_len+16(FP), CX
 	VMOVUPD      zero<>+0(SB), Y1
@@ -475,9 +498,9 @@ TEXT ·subtractAVX2(SB), $0-40
 	ANDQ         $-32, DX
 	SUBQ         DX, CX
 	TESTQ        DX, DX
-	JZ           skip23
+	JZ           skip24
 
-loop24:
+loop25:
 	VMOVUPD     (AX), Y9
 	VSUBPD      Y0, Y9, Y9
 	VMOVUPD     Y9, (AX)
@@ -512,9 +535,9 @@ loop24:
 	VFMADD231PD Y9, Y9, Y8
 	ADDQ        $+256, AX
 	SUBQ        $+32, DX
-	JG          loop24
+	JG          loop25
 
-skip23:
+skip24:
 	VADDPD Y3, Y1, Y1
 	VADDPD Y4, Y2, Y2
 	VADDPD Y5, Y1, Y1
@@ -522,9 +545,9 @@ skip23:
 	VADDPD Y7, Y1, Y1
 	VADDPD Y8, Y2, Y2
 	TESTQ  CX, CX
-	JZ     skip25
+	JZ     skip26
 
-loop26:
+loop27:
 	VMOVUPD     (AX), Y3
 	VSUBPD      Y0, Y3, Y3
 	VMOVUPD     Y3, (AX)
@@ -535,9 +558,9 @@ loop26:
 	VFMADD231PD Y3, Y3, Y2
 	ADDQ        $+64, AX
 	SUBQ        $+8, CX
-	JG          loop26
+	JG          loop27
 
-skip25:
+skip26:
 	MOVQ    sums+0(FP), AX
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y2, 32(AX)
@@ -560,7 +583,7 @@ TEXT ·productsAVX2(SB), $0-56
 	VMOVUPD 224(AX), Y7
 	MOVQ    early_len+16(FP), BX
 
-loop27:
+loop28:
 	VMOVUPD     (CX), Y8
 	VFMADD231PD (DX), Y8, Y0
 	VFMADD231PD 8(DX), Y8, Y2
@@ -574,7 +597,7 @@ loop27:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+8, BX
-	JG          loop27
+	JG          loop28
 	VMOVUPD     Y0, (AX)
 	VMOVUPD     Y1, 32(AX)
 	VMOVUPD     Y2, 64(AX)
@@ -596,7 +619,7 @@ loop27:
 	VMOVUPD     480(AX), Y7
 	MOVQ        early_len+16(FP), BX
 
-loop28:
+loop29:
 	VMOVUPD     (CX), Y8
 	VFMADD231PD 32(DX), Y8, Y0
 	VFMADD231PD 40(DX), Y8, Y2
@@ -610,7 +633,7 @@ loop28:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+8, BX
-	JG          loop28
+	JG          loop29
 	VMOVUPD     Y0, 256(AX)
 	VMOVUPD     Y1, 288(AX)
 	VMOVUPD     Y2, 320(AX)
@@ -630,20 +653,20 @@ TEXT ·risingAVX2(SB), $0-56
 	MOVQ x_base+0(FP), BX
 	MOVQ x_len+8(FP), SI
 
-loop30:
+loop31:
 	VMOVUPD   (AX), Y0
 	VCMPPD    $0x1a, (BX), Y0, Y0
 	VMOVMSKPD Y0, DX
 	TESTQ     DX, DX
-	JNZ       done29
+	JNZ       done30
 	ADDQ      $+32, AX
 	ADDQ      $+4, CX
 	ADDQ      $+32, BX
 	SUBQ      $+4, SI
-	JG        loop30
+	JG        loop31
 	MOVQ      $+1, DX
 
-done29:
+done30:
 	BSFQ DX, DX
 	ADDQ DX, CX
 	MOVQ CX, ret+48(FP)
@@ -651,13 +674,11 @@ done29:
 	RET
 
 // func keysAVX2(dst []uint32, x []float64, centre float64, scale float64, lowest uint64, shift uint64)
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX, AVX2
 TEXT ·keysAVX2(SB), $0-80
 	MOVQ         dst_base+0(FP), AX
-	MOVSD        centre+48(FP), X0
-	VBROADCASTSD X0, Y0
-	MOVSD        scale+56(FP), X1
-	VBROADCASTSD X1, Y1
+	VBROADCASTSD centre+48(FP), Y0
+	VBROADCASTSD scale+56(FP), Y1
 	MOVQ         lowest+64(FP), CX
 	VMOVQ        CX, X2
 	VPBROADCASTQ X2, Y2
@@ -667,7 +688,7 @@ TEXT ·keysAVX2(SB), $0-80
 	MOVQ         x_base+24(FP), CX
 	MOVQ         x_len+32(FP), DX
 
-loop31:
+loop32:
 	VMOVUPD (CX), Y4
 	VSUBPD  Y0, Y4, Y4
 	VSUBPD  Y4, Y1, Y5
@@ -683,6 +704,41 @@ loop31:
 	ADDQ    $+16, AX
 	ADDQ    $+32, CX
 	SUBQ    $+4, DX
-	JG      loop31
+	JG      loop32
+	VZEROUPPER
+	RET
+
+// func butterfliesAVX2(x []float64, y []float64, u []float64, v []float64, cos float64, sin float64)
+// Requires: AVX, FMA3
+TEXT ·butterfliesAVX2(SB), $0-112
+	MOVQ         y_base+24(FP), AX
+	MOVQ         u_base+48(FP), CX
+	MOVQ         v_base+72(FP), DX
+	VBROADCASTSD cos+96(FP), Y0
+	VBROADCASTSD sin+104(FP), Y1
+	MOVQ         x_base+0(FP), BX
+	MOVQ         x_len+8(FP), SI
+
+loop33:
+	VMULPD       (CX), Y0, Y2
+	VFNMADD231PD (DX), Y1, Y2
+	VMULPD       (DX), Y0, Y3
+	VFMADD231PD  (CX), Y1, Y3
+	VMOVUPD      (BX), Y4
+	VSUBPD       Y2, Y4, Y5
+	VADDPD       Y2, Y4, Y4
+	VMOVUPD      Y4, (BX)
+	VMOVUPD      Y5, (CX)
+	VMOVUPD      (AX), Y2
+	VSUBPD       Y3, Y2, Y4
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y4, (DX)
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	SUBQ         $+4, SI
+	JG           loop33
 	VZEROUPPER
 	RET

@@ -102,3 +102,12 @@ func productsGo(sums *LagSums, early, late []float64) {
 		}
 	}
 }
+
+// butterfliesGo replaces the complex numbers x + iy and u + iv by the first plus and minus w times the second.
+func butterfliesGo(x, y, u, v []float64, w complex128) {
+	for i := range x {
+		re := math.FMA(-v[i], imag(w), float64(u[i]*real(w)))
+		im := math.FMA(u[i], imag(w), float64(v[i]*real(w)))
+		x[i], y[i], u[i], v[i] = x[i]+re, y[i]+im, x[i]-re, y[i]-im
+	}
+}

@@ -5,6 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
 )
 
 func normals(n int) []float64 {
@@ -39,6 +42,45 @@ func TestSumsEqualThePlainOnes(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestCorrelatorEqualsThePlainSums(t *testing.T) {
+	var c Correlator
+	for _, n := range []int{1, 4, 5, 63, 64, 65, 1009} {
+		x, got := normals(3*n), make([]float64, n)
+		c.Reset(n)
+		c.Add(x[:n], x[n:2*n])
+		c.Add(x[2*n:], nil)
+		c.Sums(got)
+		for lag := range got {
+			want := 0.0
+			for series := range slices.Chunk(x, n) {
+				want += floats.Dot(series[lag:], series[:n-lag])
+			}
+			if math.Abs(got[lag]-want) > 1e-13*float64(n) {
+				t.Fatalf("%d values at lag %d give %v, want %v", n, lag, got[lag], want)
+			}
+		}
+	}
+}
+
+func BenchmarkTwoPowerSpectra(b *testing.B) {
+	const n = 50_000
+	x := normals(2 * n)
+	b.Run("Correlator", func(b *testing.B) {
+		var c Correlator
+		c.Reset(n)
+		for b.Loop() {
+			c.Add(x[:n], x[n:])
+		}
+	})
+	b.Run("gonum", func(b *testing.B) {
+		fft, spectrum := fourier.NewFFT(2*n), make([]complex128, n+1)
+		for b.Loop() {
+			fft.Coefficients(spectrum, x)
+			fft.Coefficients(spectrum, x)
+		}
+	})
 }
 
 func TestAConstantCentresToZero(t *testing.T) {

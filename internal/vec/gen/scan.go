@@ -24,6 +24,7 @@ func (s isa) scanKernels() {
 	s.products()
 	s.rising()
 	s.keys()
+	s.butterflies()
 }
 
 func lengthOf(parameter string) reg.Register {
@@ -32,10 +33,14 @@ func lengthOf(parameter string) reg.Register {
 
 func pointee(parameter string) operand.Mem { return operand.Mem{Base: integer(parameter)} }
 
+// everywhere reads a float from the stack itself: avo would load it with an SSE instruction, which
+// stalls once a wide register is in use.
 func (s isa) everywhere(parameter string) reg.Register {
-	v := s.vector()
-	build.VBROADCASTSD(build.Load(build.Param(parameter), build.XMM()), v)
-	return v
+	resolved, err := build.Param(parameter).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return s.broadcast(resolved.Addr)
 }
 
 // eachRegister emits body in a loop over the slice x.
@@ -240,6 +245,31 @@ func (s isa) keys() {
 			build.VMOVDQU(packed.AsX(), dst)
 		}
 		advance(dst, s.bytes()/2)
+	})
+	finish()
+}
+
+func (s isa) butterflies() {
+	s.function("butterflies", "func(x, y, u, v []float64, cos, sin float64)")
+	y, u, v, cos, sin := slice("y"), slice("u"), slice("v"), s.everywhere("cos"), s.everywhere("sin")
+	combine := func(low, high operand.Mem, turned reg.Register) {
+		sum, difference := s.load(low), s.vector()
+		build.VSUBPD(turned, sum, difference)
+		build.VADDPD(turned, sum, sum)
+		build.VMOVUPD(sum, low)
+		build.VMOVUPD(difference, high)
+	}
+	s.eachRegister(func(x operand.Mem) {
+		re, im := s.vector(), s.vector()
+		build.VMULPD(u, cos, re)
+		build.VFNMADD231PD(v, sin, re)
+		build.VMULPD(v, cos, im)
+		build.VFMADD231PD(u, sin, im)
+		combine(x, u, re)
+		combine(y, v, im)
+		for _, other := range []operand.Mem{y, u, v} {
+			advance(other, s.bytes())
+		}
 	})
 	finish()
 }
