@@ -98,7 +98,8 @@ type Conditionals interface {
 	// Scatter draws coefficients, variances and extras to start from. Tries count from 0, and
 	// should differ in kind; a short warm-up makes only the first.
 	Scatter(p *Point, try int)
-	// Update draws the variances and coefficients, given an allocation that was made at p.
+	// Update draws the variances and coefficients, given an allocation that was made at p. The
+	// move must be reversible.
 	Update(p *Point, allocation *vec.Allocator)
 	// UpdateExtras draws the extras, given the rest.
 	UpdateExtras(p *Point)

@@ -65,28 +65,3 @@ func (p *Point) normalize() {
 		p.logWeights[k] -= logTotal
 	}
 }
-
-// dimension counts the free coordinates.
-func (p *Point) dimension() int { return len(p.Coefficients) + len(p.Variances) + len(p.Weights) - 1 }
-
-// encode writes the free coordinates: the coefficients, the log variances, and the log odds of
-// each later weight against the first.
-func (p *Point) encode(x []float64) {
-	x = x[copy(x, p.Coefficients):]
-	x = x[copy(x, p.LogVariances):]
-	for k, logWeight := range p.logWeights[1:] {
-		x[k] = logWeight - p.logWeights[0]
-	}
-}
-
-// decode undoes encode. It leaves the extras as they are.
-func (p *Point) decode(x []float64) {
-	x = x[copy(p.Coefficients, x):]
-	x = x[copy(p.LogVariances, x):]
-	for group, logVariance := range p.LogVariances {
-		p.Variances[group] = math.Exp(logVariance)
-	}
-	p.logWeights[0] = 0
-	copy(p.logWeights[1:], x)
-	p.normalize()
-}

@@ -2,6 +2,7 @@ package mixing
 
 import (
 	"errors"
+	"math"
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
@@ -12,7 +13,7 @@ import (
 
 var errOverflow = errors.New("the likelihood is not finite, because a prior is far from the scale of the data; check the priors")
 
-// Sampler moves one chain by Gibbs sweeps, and by jumps where the warm-up shows that they pay.
+// Sampler moves one chain by Gibbs sweeps, and by trades and jumps where the warm-up shows that they pay.
 type Sampler struct {
 	_         pad.Line
 	posterior *Posterior
@@ -29,8 +30,12 @@ type Sampler struct {
 	ahead bool
 
 	search search
-	jumps  jumps
-	_      pad.Line
+	tuning tuning
+	// The moves that the tuning chose.
+	trades, jumps bool
+	approximation *approximation
+	here, there   *located // the current and the next point, within a step
+	_             pad.Line
 }
 
 // Start returns a chain at a dispersed point.
@@ -42,7 +47,7 @@ func (p *Posterior) Start(chain engine.Chain, model Conditionals) *Sampler {
 		search: newSearch(p.Layout, chain.Warmup),
 	}
 	s.scatter(s.current, 0)
-	s.jumps = newJumps(s.current, chain.Warmup-s.search.length(), s.proposalDensity)
+	s.prepareTuning(chain.Warmup - s.search.length())
 	return s
 }
 
@@ -51,8 +56,12 @@ func (s *Sampler) Step() error {
 	switch {
 	case s.steps < s.search.length():
 		s.searchStep()
-	case s.jumps.period > 0:
-		s.jumpStep()
+	case s.tuning.active():
+		s.tuningStep()
+	case s.jumps:
+		s.jumpStep(s.steps%jumpsPerSweep == 0)
+	case s.trades:
+		s.sweep()
 	default:
 		s.gibbs(true)
 	}
@@ -72,9 +81,31 @@ func (s *Sampler) gibbs(again bool) {
 	if again {
 		s.drawNext()
 	} else {
-		s.load(s.current)
-		s.logLikelihood = s.allocator.LogLikelihood()
+		s.logLikelihood = s.likelihoodAt(s.current)
 	}
+}
+
+// sweep makes a Gibbs sweep, and then a trade if those pay.
+func (s *Sampler) sweep() {
+	if s.gibbs(false); s.trades {
+		s.metropolis(s.proposeTrade())
+	}
+}
+
+// metropolis accepts or rejects s.next, given the log of the odds of proposing the way back.
+func (s *Sampler) metropolis(logBackwards float64) (accepted bool) {
+	logLikelihood := s.likelihoodAt(s.next)
+	logRatio := logLikelihood - s.logLikelihood + s.logPrior(s.next, 1) - s.logPrior(s.current, 1) + logBackwards
+	if !moves.Finite(logRatio) || (logRatio < 0 && s.rand.Uniform() >= math.Exp(logRatio)) {
+		return false
+	}
+	s.current, s.next, s.logLikelihood = s.next, s.current, logLikelihood
+	return true
+}
+
+func (s *Sampler) likelihoodAt(p *Point) float64 {
+	s.load(p)
+	return s.allocator.LogLikelihood()
 }
 
 // drawNext allocates the data at the current point, and draws the next from the conditionals.
@@ -126,15 +157,25 @@ func (s *Sampler) Record(draw []float64) {
 
 // Persist implements engine.Savable.
 func (s *Sampler) Persist(state *engine.State) {
-	ahead := 0
-	if s.ahead {
-		ahead = 1
-	}
-	state.Int(&s.steps, &ahead)
-	s.ahead = ahead == 1
+	state.Int(&s.steps)
+	persistFlags(state, &s.ahead, &s.trades, &s.jumps)
 	state.Float(&s.logLikelihood)
 	state.Floats(s.current.values, s.next.values)
 	state.Uint64s(s.allocator.Generator())
 	s.search.persist(state)
-	s.jumps.persist(state)
+	s.tuning.persist(state)
+	if s.approximation != nil {
+		s.approximation.persist(state)
+	}
+}
+
+func persistFlags(state *engine.State, flags ...*bool) {
+	for _, flag := range flags {
+		value := 0
+		if *flag {
+			value = 1
+		}
+		state.Int(&value)
+		*flag = value == 1
+	}
 }

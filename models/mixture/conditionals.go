@@ -19,12 +19,13 @@ const (
 // conditionals implements mixing.Conditionals for one chain.
 type conditionals struct {
 	*Model
-	rand *random.Stream
+	rand    *random.Stream
+	members []group // the values allocated to each component
 }
 
 // Scatter starts each mean at a value of the data. It takes in turn one from each cluster, one from
 // each equal share of the sorted values, and any at all.
-func (c conditionals) Scatter(p *mixing.Point, try int) {
+func (c *conditionals) Scatter(p *mixing.Point, try int) {
 	sorted, means := c.posterior.Series.Values(), p.Coefficients
 	for k := range means {
 		from, to := 0, len(sorted)
@@ -46,27 +47,44 @@ func (c conditionals) Scatter(p *mixing.Point, try int) {
 	c.UpdateExtras(p)
 }
 
-func (c conditionals) Update(p *mixing.Point, allocation *vec.Allocator) {
-	var counts, squares float64
-	for k := range p.Coefficients {
-		count, _, own := allocation.Residuals(k)
-		counts, squares = counts+count, squares+own
-		if c.posterior.Separate || k == len(p.Coefficients)-1 {
-			p.SetVariance(p.Group(k), mixing.InverseGamma(c.rand, c.posterior.Shape+counts/2, c.posterior.Scale+squares/2))
-			counts, squares = 0, 0
-		}
+// Update draws the means and the variances in random order, which makes the pair reversible.
+func (c *conditionals) Update(p *mixing.Point, allocation *vec.Allocator) {
+	for k := range c.members {
+		count, sum, squares := allocation.Residuals(k)
+		offset := sum / max(1, count)
+		c.members[k] = group{count, p.Coefficients[k] + offset, max(0, squares-offset*sum)}
 	}
-	pull := 1 / p.Extras[tau2]
-	for k, mean := range p.Coefficients {
-		count, sum, _ := allocation.Residuals(k)
-		precision := 1 / p.Variances[p.Group(k)]
-		variance := 1 / (pull + count*precision)
-		// The sum is of residuals from the present mean, so this is a step from there.
-		p.Coefficients[k] += variance*((p.Extras[mu0]-mean)*pull+sum*precision) + math.Sqrt(variance)*c.rand.Normal()
+	if c.rand.IntN(2) == 0 {
+		c.updateMeans(p)
+		c.updateVariances(p)
+	} else {
+		c.updateVariances(p)
+		c.updateMeans(p)
 	}
 }
 
-func (c conditionals) UpdateExtras(p *mixing.Point) {
+func (c *conditionals) updateMeans(p *mixing.Point) {
+	pull := 1 / p.Extras[tau2]
+	for k, members := range c.members {
+		precision := members.count / p.Variances[p.Group(k)]
+		variance := 1 / (pull + precision)
+		p.Coefficients[k] = variance*pull*p.Extras[mu0] + variance*precision*members.mean + math.Sqrt(variance)*c.rand.Normal()
+	}
+}
+
+func (c *conditionals) updateVariances(p *mixing.Point) {
+	var count, squares float64
+	for k, members := range c.members {
+		gap := members.mean - p.Coefficients[k]
+		count, squares = count+members.count, squares+members.squares+members.count*gap*gap
+		if c.posterior.Separate || k == len(c.members)-1 {
+			p.SetVariance(p.Group(k), mixing.InverseGamma(c.rand, c.posterior.Shape+count/2, c.posterior.Scale+squares/2))
+			count, squares = 0, 0
+		}
+	}
+}
+
+func (c *conditionals) UpdateExtras(p *mixing.Point) {
 	components, sum := float64(len(p.Coefficients)), 0.0
 	for _, mean := range p.Coefficients {
 		sum += mean
@@ -85,12 +103,12 @@ func spread(p *mixing.Point) (sum float64) {
 	return sum
 }
 
-func (c conditionals) LogPrior(p *mixing.Point) float64 {
+func (c *conditionals) LogPrior(p *mixing.Point) float64 {
 	shape, scale, deviation := c.tauShape+float64(len(p.Coefficients))/2, c.tauScale+spread(p)/2, p.Extras[mu0]-c.mu0Mean
 	return -(shape+1)*p.Extras[logTau2] - scale/p.Extras[tau2] - deviation*deviation/(2*c.mu0Var)
 }
 
-func (c conditionals) Record(p *mixing.Point, draw []float64) {
+func (c *conditionals) Record(p *mixing.Point, draw []float64) {
 	for k, mean := range p.Coefficients {
 		draw[k] = mean + c.centre
 	}

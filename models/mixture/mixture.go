@@ -18,6 +18,7 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/limits"
 	"github.com/manychain/manychain/internal/mixing"
+	"github.com/manychain/manychain/internal/pad"
 	"github.com/manychain/manychain/internal/prior"
 	"github.com/manychain/manychain/internal/vec"
 	"github.com/manychain/manychain/models"
@@ -118,5 +119,5 @@ func (m *Model) Schema() chains.Schema {
 
 // Start implements [engine.Model].
 func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) {
-	return m.posterior.Start(chain, conditionals{m, chain.Rand}), nil
+	return m.posterior.Start(chain, &conditionals{m, chain.Rand, pad.Slice[group](m.posterior.Components)}), nil
 }

@@ -1,0 +1,120 @@
+package mixing
+
+import (
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/pad"
+)
+
+const (
+	// With a shorter warm-up too little is learnt to choose moves, and with more coordinates too
+	// little for jumps to be accepted.
+	shortestTuning  = 100
+	mostCoordinates = 48
+	// Gibbs sweeps with no more autocorrelation than this beat jumps.
+	quickSweeps = 0.35
+	// leastAcceptance is the share of jumps that must be accepted for them to be kept.
+	leastAcceptance = 0.15
+)
+
+// tuning chooses a chain's moves in the four quarters of the warm-up that follows the search. The
+// first measures Gibbs sweeps and trades. If the sweeps are slow, the rest fit and try the jumps.
+type tuning struct {
+	quarter, done int
+	accepted      int // jumps, in this quarter
+	// The first quarter's sums of squared changes: of the weights by each move, and of each coordinate.
+	byGibbs, byTrades float64
+	changes           []float64
+}
+
+// prepareTuning leaves the chain with plain Gibbs sweeps if there is nothing to choose.
+func (s *Sampler) prepareTuning(warmup int) {
+	l := s.posterior.Layout
+	if warmup < shortestTuning || l.Components == 1 {
+		return
+	}
+	s.tuning.quarter = warmup / 4
+	if l.dimension() <= mostCoordinates {
+		s.approximation, s.here, s.there = newApproximation(l), newLocated(l), newLocated(l)
+		s.tuning.changes = pad.Slice[float64](l.dimension())
+	}
+}
+
+func (t *tuning) active() bool { return t.done < 4*t.quarter }
+
+func (t *tuning) persist(state *engine.State) {
+	state.Int(&t.done, &t.accepted)
+	state.Float(&t.byGibbs, &t.byTrades)
+	state.Floats(t.changes)
+}
+
+func (s *Sampler) tuningStep() {
+	t := &s.tuning
+	if t.done < t.quarter {
+		s.survey()
+	} else {
+		// The first approximation may be poor, so the second quarter sweeps at every step.
+		if s.jumpStep(t.done < 2*t.quarter || s.steps%jumpsPerSweep == 0) {
+			t.accepted++
+		}
+		s.approximation.observe(s.here.x)
+	}
+	if t.done++; t.done%t.quarter == 0 {
+		s.endQuarter(t.done / t.quarter)
+	}
+}
+
+func (s *Sampler) survey() {
+	t, a := &s.tuning, s.approximation
+	s.gibbs(false)
+	// After a move, s.next holds the point that was left.
+	t.byGibbs += squaredDistance(s.current.Weights, s.next.Weights)
+	if a != nil {
+		a.locate(s.current, s.here)
+		a.locate(s.next, s.there)
+		a.observe(s.here.x)
+		for i, value := range s.here.x {
+			t.changes[i] += (value - s.there.x[i]) * (value - s.there.x[i])
+		}
+	}
+	if s.metropolis(s.proposeTrade()) {
+		t.byTrades += squaredDistance(s.current.Weights, s.next.Weights)
+	}
+}
+
+func squaredDistance(a, b []float64) (sum float64) {
+	for i, value := range a {
+		sum += (value - b[i]) * (value - b[i])
+	}
+	return sum
+}
+
+func (s *Sampler) endQuarter(quarter int) {
+	t, a := &s.tuning, s.approximation
+	switch quarter {
+	case 1:
+		// A trade nearly doubles the cost of a sweep.
+		s.trades = t.byTrades > t.byGibbs/2
+		s.jumps = a != nil && s.sweepsAreSlow()
+	case 4:
+		s.jumps = float64(t.accepted) > leastAcceptance*float64(t.quarter)
+	}
+	if s.jumps {
+		a.fit()
+		s.jumps = a.fitted
+	}
+	if !s.jumps {
+		t.done = 4 * t.quarter
+	} else if quarter <= 2 {
+		a.forget()
+	}
+	t.accepted = 0
+}
+
+func (s *Sampler) sweepsAreSlow() bool {
+	for i, changes := range s.tuning.changes {
+		if 1-changes/float64(s.tuning.quarter)/(2*s.approximation.variance(i)) > quickSweeps {
+			return true
+		}
+	}
+	return false
+}
