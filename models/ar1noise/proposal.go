@@ -77,10 +77,12 @@ func (p *part) around(s *random.Stream, x point, size float64) point {
 // proposal is a mixture of Student t's that stands in for the posterior.
 type proposal [parts]part
 
-// dispersedProposal is far wider than any likely posterior, and differs from chain to chain.
+// dispersedProposal is far wider than any likely posterior, and differs from chain to chain. Its
+// parts are spread along beta, since a series can have one mode for each sign of it.
 func dispersedProposal(s *random.Stream) (q proposal) {
 	for k := range q {
 		q[k] = part{weight: 1.0 / parts, centre: dispersedPoint(s), scale: triangle{1, 0, 0.25, 0, 0, 2}}
+		q[k].centre[0] = q[k].centre[0]/4 + 1.3*(float64(k)-(parts-1)/2.0)
 		q[k].refactor()
 	}
 	return q
@@ -88,7 +90,7 @@ func dispersedProposal(s *random.Stream) (q proposal) {
 
 // dispersedPoint is in the model's units, in which the least-squares residual variance is 1.
 func dispersedPoint(s *random.Stream) point {
-	return point{1 + 2*s.Normal(), s.Normal(), 2 * s.Normal()}
+	return point{2 * s.Normal(), s.Normal(), 2 * s.Normal()}
 }
 
 func (q *proposal) pick(s *random.Stream) *part {

@@ -204,6 +204,29 @@ func TestMarginalFindsATinyPosteriorWithLittleWarmup(t *testing.T) {
 	}
 }
 
+// Two hidden states of opposite beta give a mode for each.
+func TestMarginalWeighsTwoModesAlikeInEveryChain(t *testing.T) {
+	smooth := simulated(t, 150, models.Parameters{"omega2": {0.2}, "sigma2": {0.2}})
+	y := make([]float64, len(smooth))
+	for i := range y {
+		y[i] = smooth[i] + float64(1-i%2*2)*smooth[len(y)-1-i]
+	}
+	var want float64
+	for chain := range 8 {
+		var positive []float64
+		for _, b := range runChain(t, y, Config{}, chain, 100, 4000)[beta] {
+			positive = append(positive, (1+math.Copysign(1, b))/2)
+		}
+		got, se := batchMean(positive)
+		if chain == 0 {
+			want = got
+		}
+		if !(se > 0 && math.Abs(got-want) < 4*math.Sqrt2*se) {
+			t.Errorf("chain %d has beta positive in %v ± %v of its draws, and chain 1 in %v", chain+1, got, se, want)
+		}
+	}
+}
+
 func TestProposalIsFixedAfterWarmup(t *testing.T) {
 	m, err := New(datasets.Nile(), Config{})
 	if err != nil {
