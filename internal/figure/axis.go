@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/vg"
 )
 
 // Axis describes one axis of a panel. The zero value is a linear axis that spans the data.
@@ -41,6 +40,9 @@ func (s Squeeze) ticks(r span, count int) []float64 {
 	for i := range count {
 		share := (float64(i) + 0.3) / (float64(count) - 0.4)
 		distance := s.Unit * math.Sinh(s.forward(r.low)*(1-share)+s.forward(r.high)*share)
+		if math.Abs(distance) > s.Unit {
+			distance = math.Copysign(roundStep(math.Abs(distance)), distance)
+		}
 		step := math.Pow(10, math.Floor(math.Log10(max(math.Abs(distance), s.Unit))))
 		values = append(values, math.Round((s.Center+distance)/step)*step)
 	}
@@ -109,8 +111,8 @@ func (a Axis) limits(data span) span {
 	return span{data.low, min(data.high+room, math.MaxFloat64)}
 }
 
-// apply sets up one of gonum's axes, with ticks about spacing apart along its length.
-func (a Axis) apply(axis *plot.Axis, data span, length, spacing vg.Length) {
+// apply sets up one of gonum's axes, with about so many ticks, and returns its label.
+func (a Axis) apply(axis *plot.Axis, data span, count int) (label string) {
 	a.Log = a.Log && data.low > 0
 	r := a.limits(data)
 	if a.Squeeze != nil && !(a.Squeeze.forward(r.high)-a.Squeeze.forward(r.low) > 1) {
@@ -121,25 +123,23 @@ func (a Axis) apply(axis *plot.Axis, data span, length, spacing vg.Length) {
 	if a.Squeeze != nil {
 		remarks = append(remarks, "tails squeezed")
 	}
-	ticks, offset := a.ticks(r, max(3, int(length/spacing)))
+	ticks, offset := a.ticks(r, max(3, min(count, 10)))
 	if offset != 0 {
 		remarks = append(remarks, "add "+strconv.FormatFloat(offset, 'g', -1, 64))
 	}
-	label := a.Label
+	label = a.Label
 	if remark := strings.Join(remarks, "; "); label == "" {
 		label = remark
 	} else if remark != "" {
 		label += " (" + remark + ")"
 	}
-	style := textStyle(10, Grey)
-	axis.Label.Text, axis.Label.Padding = fit(label, style, length), 3
-	axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = style.Font, Grey
-	axis.Tick.Label.Font, axis.Tick.Label.Color = style.Font, Grey
+	axis.Tick.Label.Font, axis.Tick.Label.Color = keyStyle().Font, Grey
 	axis.Tick.Marker, axis.Tick.Length, axis.Tick.Color = plot.ConstantTicks(ticks), 3, axisColor
 	axis.Padding, axis.Color = 0, axisColor
 	if a.Hidden {
 		axis.Width = 0
 	}
+	return label
 }
 
 // ticks returns about count ticks. Where their labels would differ only in late digits, they are
@@ -156,6 +156,9 @@ func (a Axis) ticks(r span, count int) (ticks []plot.Tick, offset float64) {
 		offset = commonPart(a.Squeeze.Center, a.Squeeze.Unit)
 	default:
 		step := roundStep(r.half() / float64(count) * 2)
+		if math.Floor(r.high/step)-math.Ceil(r.low/step) < 2 && count <= 4 { // under three ticks
+			step = roundStep(step / 2)
+		}
 		if a.Every || step < 1 && (a.Whole || a.Names != nil) {
 			step = 1
 		}

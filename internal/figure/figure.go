@@ -4,6 +4,7 @@ package figure
 
 import (
 	"image/color"
+	"math"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -50,8 +51,10 @@ const (
 )
 
 const (
-	margin       = 6
+	margin       = 8
+	gutter       = 46 // for a labelled y axis, so that panels above one another line up
 	titleHeight  = 19
+	labelHeight  = 14
 	legendHeight = 16
 	markWidth    = 14
 )
@@ -165,22 +168,42 @@ func (p Panel) draw(c draw.Canvas) {
 	for _, layer := range p.Layers {
 		layer.extend(&x, &y)
 	}
-	chart := plot.New()
-	chart.BackgroundColor = nil
-	p.Y.apply(&chart.Y, y, c.Size().Y, 34)
 	spacing := vg.Length(62)
 	if p.X.Names != nil && !x.empty() {
 		spacing = max(spacing, 1.8*keyStyle().Width(p.X.Names(int(x.high))))
 	}
-	p.X.apply(&chart.X, x, c.Size().X, spacing)
+	chart := plot.New()
+	chart.BackgroundColor = nil
+	yLabel := p.Y.apply(&chart.Y, y, int(c.Size().Y/34))
+	xLabel := p.X.apply(&chart.X, x, int(c.Size().X/spacing))
+	c = drawLabels(c, chart, xLabel, yLabel)
 	if p.EqualScales {
 		area := chart.DataCanvas(c).Size()
 		middle, half := (chart.X.Min+chart.X.Max)/2, (chart.Y.Max-chart.Y.Min)/2*float64(area.X/area.Y)
 		p.X.Min, p.X.Max = middle-half, middle+half
-		p.X.apply(&chart.X, x, c.Size().X, spacing)
+		p.X.apply(&chart.X, x, int(area.X/spacing))
 	}
 	chart.Add(layers{list: p.Layers, grid: p.Y.Names == nil})
 	chart.Draw(c)
+}
+
+// drawLabels writes the axes' labels, and returns the room left for the chart. gonum's own labels
+// would cost an axis that is not linear a part of its length.
+func drawLabels(c draw.Canvas, chart *plot.Plot, x, y string) draw.Canvas {
+	style, rest := textStyle(10, Grey), c
+	style.XAlign = draw.XCenter
+	if x != "" {
+		rest.Min.Y += labelHeight
+	}
+	if y != "" {
+		rest.Min.X += max(labelHeight, gutter-(chart.DataCanvas(c).Min.X-c.Min.X))
+	}
+	middle := chart.DataCanvas(rest)
+	c.FillText(style, vg.Point{X: middle.Center().X, Y: c.Min.Y}, fit(x, style, middle.Size().X))
+	y = fit(y, style, middle.Size().Y+2*margin)
+	style.Rotation = math.Pi / 2
+	c.FillText(style, vg.Point{X: c.Min.X + 8, Y: middle.Center().Y}, y)
+	return rest
 }
 
 // layers is a panel's content, as gonum/plot wants it.

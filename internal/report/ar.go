@@ -46,7 +46,7 @@ func (b *builder) draftAutoregression(s *section, model *ar.Model) {
 		return
 	}
 	order = len(exact) - 1 - order
-	s.draft(plate{ID: "roots", Title: "Roots", Caption: "The reciprocal roots of the autoregression, drawn from the exact posterior. " +
+	s.draft(plate{ID: "roots", Title: "Roots", Caption: "Reciprocal roots, drawn from the exact posterior. " +
 		"The series is stationary when all lie inside the circle; a complex pair near its edge is a lasting cycle."}, func(ctx context.Context) (figure.Figure, error) {
 		// A draw's roots cost the cube of the order.
 		roots, err := model.Roots(ctx, ar.DrawOptions{Draws: max(20, min(2000, 1e7/(order*order*order))), Seed: b.seed()})
@@ -104,7 +104,7 @@ func Roots(roots *ar.Roots) figure.Figure {
 	reach := max(1, newSample(each(shown, func(draw []complex128) float64 { return cmplx.Abs(draw[0]) })).quantile(0.995))
 	plane.Y.Min, plane.Y.Max = -1.08*reach, 1.08*reach
 
-	f := figure.Figure{Columns: 2, Panels: []figure.Panel{plane}, Legend: []figure.Key{
+	f := figure.Figure{Panels: []figure.Panel{plane}, Legend: []figure.Key{
 		figure.AreaKey("posterior draws", figure.Fade(figure.Blue, 0.55)),
 		{Label: "at the mean coefficients", Color: figure.Orange, Mark: figure.DotMark}, figure.Guide.Key("modulus 1"),
 	}}
@@ -120,6 +120,9 @@ func Roots(roots *ar.Roots) figure.Figure {
 			i++ // its conjugate has the same modulus
 		}
 		f.Panels = append(f.Panels, panel)
+	}
+	if len(f.Panels) == 4 {
+		f.Columns = 2
 	}
 	return f
 }
@@ -138,14 +141,14 @@ func Orders(orders *ar.Orders) figure.Figure {
 		best := newSample(values).quantile(0)
 		values = each(values, func(value float64) float64 { return value - best })
 		pen := figure.Pen{Color: figure.Hue(len(f.Legend)), Width: 1.3}
-		criteria.Layers = append(criteria.Layers, figure.Line{X: x, Y: values, Pen: pen}, figure.Dots{X: x, Y: values, Color: pen.Color, Radius: 2})
+		criteria.Layers = append(criteria.Layers, markedLine(x, values, pen)...)
 		f.Legend, all = append(f.Legend, pen.Key(name)), append(all, values...)
 	}
 	add("-2 log marginal likelihood", func(o ar.OrderScore) float64 { return -2 * o.LogMarginalLikelihood })
 	add("AIC", func(o ar.OrderScore) float64 { return o.AIC })
 	add("BIC", func(o ar.OrderScore) float64 { return o.BIC })
-	if newSample(all).quantile(1) > 60 { // differences of a few units decide, and must stay visible
-		criteria.Y.Squeeze = &figure.Squeeze{Unit: 5}
+	if highest := newSample(all).quantile(1); highest > 60 { // differences of a few units decide, and must stay visible
+		criteria.Y = figure.Axis{Min: -1, Max: 1.1 * highest, Squeeze: &figure.Squeeze{Unit: 5}}
 	}
 	f.Panels = []figure.Panel{probability, criteria}
 	return f

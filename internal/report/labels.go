@@ -104,7 +104,7 @@ func labelStrip(alignment *diag.Alignment, chainCount, draws int) figure.Figure 
 	orders := overall.commonestFirst()
 	named := orders[:min(len(orders), len(figure.Palette))]
 	for i, order := range named {
-		f.Legend = append(f.Legend, figure.AreaKey(spellOrder(order), figure.Hue(i)))
+		f.Legend = append(f.Legend, figure.AreaKey("order "+spellOrder(order), figure.Hue(i)))
 	}
 	if len(orders) > len(named) {
 		f.Legend = append(f.Legend, figure.AreaKey("other orders", figure.Pale))

@@ -47,11 +47,11 @@ func (b *builder) draftMixture(s *section, values []float64) {
 			if parts == nil {
 				return figure.Figure{}, errors.New("the draws hold no components")
 			}
-			return mixtureDensity(parts, values), nil
+			return mixtureDensity(parts, values, b.Fit.Column), nil
 		})
 }
 
-func mixtureDensity(parts []component, values []float64) figure.Figure {
+func mixtureDensity(parts []component, values []float64, name string) figure.Figure {
 	values = slices.DeleteFunc(thin(values, 1<<20), math.IsNaN)
 	low, high := extremes(values)
 	data := dataHistogram(values)
@@ -64,7 +64,7 @@ func mixtureDensity(parts []component, values []float64) figure.Figure {
 	}
 	slices.Sort(points)
 	total := figure.Line{X: points, Pen: figure.Pen{Color: figure.Ink, Width: 1.6}}
-	band := figure.Band{X: points, Color: figure.Fade(figure.Grey, 0.3)}
+	band := figure.Band{X: points, Color: figure.Fade(figure.Indigo, 0.16)}
 	means := make([][]float64, len(parts))
 	for _, x := range points {
 		sums := make([]float64, len(parts[0].weight))
@@ -82,7 +82,7 @@ func mixtureDensity(parts []component, values []float64) figure.Figure {
 		band.Low, band.High = append(band.Low, spread.quantile(0.025)), append(band.High, spread.quantile(0.975))
 	}
 	data.Color = figure.Fade(figure.Pale, 0.6)
-	panel := figure.Panel{Width: rowWidth, Height: 320, X: figure.Axis{Label: "value"}, Y: figure.Axis{Label: "density"}, Layers: []figure.Layer{data, band, total}}
+	panel := figure.Panel{Width: rowWidth, Height: 320, X: figure.Axis{Label: name}, Y: figure.Axis{Label: "density"}, Layers: []figure.Layer{data, band, total}}
 	for k, mean := range means {
 		panel.Layers = append(panel.Layers, figure.Line{X: points, Y: mean, Pen: figure.Pen{Color: figure.Hue(k), Width: 1.2}})
 	}

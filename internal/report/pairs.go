@@ -55,13 +55,18 @@ func (b *builder) draftPairs(s *section) {
 	}
 	s.draft(plate{ID: pairsID, Title: "Pairs", Caption: caption}, func(context.Context) (figure.Figure, error) {
 		f := figure.Figure{Columns: len(worst), Legend: legend}
+		axes := make([]figure.Axis, len(worst))
+		for i, v := range worst {
+			axes[i] = pairAxis(v.label(), byChain(b.draws, v.column))
+		}
 		for row, y := range worst {
 			for column, x := range worst {
 				var panel figure.Panel
 				if column < row {
 					panel = b.scatter(x, y, divergent)
+					panel.X, panel.Y = axes[column], axes[row]
 				} else if column == row {
-					panel = marginal(x.label(), byChain(b.draws, x.column))
+					panel = marginal(axes[column], byChain(b.draws, x.column))
 				}
 				panel.Width, panel.Height = rowWidth/4, 200
 				f.Panels = append(f.Panels, panel)
@@ -71,10 +76,22 @@ func (b *builder) draftPairs(s *section) {
 	})
 }
 
-func marginal(name string, series [][]float64) figure.Panel {
+func marginal(axis figure.Axis, series [][]float64) figure.Panel {
 	pooled := newSample(series...)
 	low, high := pooled.bulk()
-	return figure.Panel{X: figure.Axis{Label: name}, Y: figure.Axis{Hidden: true}, Layers: []figure.Layer{histogram(pooled, low, high, 30)}}
+	if axis.Squeeze == nil {
+		low, high = axis.Min, axis.Max
+	}
+	return figure.Panel{X: figure.Axis{Label: axis.Label, Min: low, Max: high}, Y: figure.Axis{Label: "density", Hidden: true},
+		Layers: []figure.Layer{histogram(pooled, low, high, 36)}}
+}
+
+// pairAxis spans all the draws, so that it is the same in every panel of a variable.
+func pairAxis(name string, series [][]float64) figure.Axis {
+	low, high := extremes(series...)
+	axis := newSample(series...).axis(name, low, high)
+	axis.Min, axis.Max = low, high
+	return axis
 }
 
 func (b *builder) scatter(x, y variable, divergent []position) figure.Panel {
@@ -99,12 +116,6 @@ func (b *builder) scatter(x, y variable, divergent []position) figure.Panel {
 		return each(divergent, func(p position) float64 { return series[p.chain][p.draw] })
 	}
 	panel.Layers = append(panel.Layers, figure.Dots{X: at(xs), Y: at(ys), Color: figure.Red, Radius: 2.2})
-	axis := func(v variable, series [][]float64) figure.Axis {
-		pooled := newSample(series...)
-		low, high := extremes(series...)
-		return pooled.axis(v.label(), low, high)
-	}
-	panel.X, panel.Y = axis(x, xs), axis(y, ys)
 	return panel
 }
 

@@ -14,6 +14,9 @@ import (
 // paperWidth is that of a figure across a printed page, in points.
 const paperWidth = 520
 
+// crowded is the length past which a series needs finer lines.
+const crowded = 300
+
 var (
 	dataPen    = figure.Pen{Color: figure.Ink, Width: 0.9}
 	medianPen  = figure.Pen{Color: figure.Blue, Width: 1.2}
@@ -75,8 +78,8 @@ func (s Series) data(n int) figure.Line {
 		}
 		line.X, line.Y = append(line.X, origin+float64(s.Start+i)), append(line.Y, value)
 	}
-	if len(line.Y) > 2000 {
-		line.Pen = figure.Pen{Color: figure.Fade(figure.Ink, 0.45), Width: 0.5}
+	if len(line.Y) > crowded {
+		line.Pen = figure.Pen{Color: figure.Fade(figure.Ink, 0.6), Width: 0.5}
 	}
 	return line
 }
@@ -90,7 +93,11 @@ func bandLayers[T any](x []float64, items []T, band func(T) predict.Band) (figur
 	low := each(items, func(item T) float64 { return band(item).Lower })
 	high := each(items, func(item T) float64 { return band(item).Upper })
 	median := each(items, func(item T) float64 { return band(item).Median })
-	return figure.Band{X: x, Low: low, High: high, Color: outerBand}, figure.Line{X: x, Y: median, Pen: medianPen}
+	line := figure.Line{X: x, Y: median, Pen: medianPen}
+	if len(x) > crowded {
+		line.Pen.Width = 0.7
+	}
+	return figure.Band{X: x, Low: low, High: high, Color: outerBand}, line
 }
 
 // fan is the forecast's layers, which open from the last fitted value.
@@ -151,7 +158,7 @@ func (s Series) Fitted(fitted *predict.InSample, outlook *predict.Outlook) figur
 	}
 	if slices.ContainsFunc(fitted.Points, func(p predict.Point) bool { return p.State != nil }) {
 		band, median := bandLayers(x, fitted.Points, func(p predict.Point) predict.Band { return *p.State })
-		band.Color, median.Pen.Width, data.Pen.Color = innerBand, 1.6, figure.Fade(figure.Grey, 0.6)
+		band.Color, data.Pen.Color = innerBand, figure.Fade(figure.Grey, 0.6)
 		f.Panels = append(f.Panels, s.panel("The hidden state, given the whole series", data, band, median))
 	}
 	if i := slices.IndexFunc(fitted.Points, func(p predict.Point) bool { return p.Membership != nil }); i >= 0 {
@@ -168,7 +175,7 @@ func (s Series) Fitted(fitted *predict.InSample, outlook *predict.Outlook) figur
 
 // memberships stacks the components' probabilities, averaged over as many points as share a column.
 func memberships(x []float64, points []predict.Point, components int) []figure.Layer {
-	size := len(points)/min(500, 4000/components) + 1
+	size := len(points)/(3000/components) + 1
 	bands := make([]figure.Band, components)
 	for from := 0; from < len(points); from += size {
 		to := min(from+size, len(points))
@@ -198,20 +205,23 @@ func memberships(x []float64, points []predict.Point, components int) []figure.L
 // Correlogram shows the autocorrelations and the partial ones, with the band that noise would keep to.
 func Correlogram(c *series.Correlogram) figure.Figure {
 	lags := each(c.Lags, func(l series.Correlation) float64 { return float64(l.Lag) })
-	panel := func(title string, measure func(series.Correlation) float64) figure.Panel {
-		values := each(c.Lags, measure)
+	acf := each(c.Lags, func(l series.Correlation) float64 { return l.ACF })
+	pacf := each(c.Lags, func(l series.Correlation) float64 { return l.PACF })
+	low, high := extremes(slices.DeleteFunc(slices.Concat(acf, pacf), math.IsNaN))
+	reach := figure.Axis{Min: 1.1 * min(low, -1.5*c.Band), Max: 1.1 * max(high, 1.5*c.Band)}
+	panel := func(title string, values []float64) figure.Panel {
 		var layer figure.Layer = figure.Bars{X: lags, Y: values, Width: 0.55, Color: figure.Blue}
 		if len(lags) > 120 {
 			layer = figure.Line{X: lags, Y: values, Pen: medianPen}
 		}
-		return figure.Panel{Title: title, Width: paperWidth / 2, Height: 210, X: figure.Axis{Label: "lag", Whole: true, Max: float64(len(lags)) + 0.8},
+		return figure.Panel{Title: title, Width: paperWidth / 2, Height: 210, Y: reach, X: figure.Axis{Label: "lag", Whole: true, Max: float64(len(lags)) + 0.8},
 			Layers: []figure.Layer{
 				figure.Band{X: []float64{0, float64(len(lags) + 1)}, Low: []float64{-c.Band, -c.Band}, High: []float64{c.Band, c.Band}, Color: figure.Fade(figure.Pale, 0.6)},
 				figure.Rule{Pen: figure.Pen{Color: figure.Grey, Width: 0.6}}, layer,
 			}}
 	}
 	return figure.Figure{Legend: []figure.Key{figure.AreaKey("95% band for uncorrelated noise", figure.Fade(figure.Pale, 0.6))}, Panels: []figure.Panel{
-		panel("Autocorrelation (ACF)", func(l series.Correlation) float64 { return l.ACF }),
-		panel("Partial autocorrelation (PACF)", func(l series.Correlation) float64 { return l.PACF }),
+		panel("Autocorrelation (ACF)", acf),
+		panel("Partial autocorrelation (PACF)", pacf),
 	}}
 }
