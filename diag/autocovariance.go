@@ -3,6 +3,7 @@ package diag
 import (
 	"context"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/manychain/manychain/internal/scan"
@@ -30,9 +31,6 @@ func Autocorrelation(dst, x []float64) {
 	}
 }
 
-// directLags is about the number of lags that cost as much to sum as all do by Fourier transform.
-const directLags = 128
-
 // autocovariance gives the mean autocovariance of centred series of one length, computing only as
 // many lags as are asked for.
 type autocovariance struct {
@@ -50,13 +48,20 @@ func (a *autocovariance) reset(t team, x []float64, length int) {
 
 func (a *autocovariance) at(lag int) float64 {
 	for lag >= len(a.known) {
-		if len(a.known) < directLags {
+		if a.worthSumming() {
 			a.sumNextLags()
 		} else {
 			a.transform()
 		}
 	}
 	return a.known[lag]
+}
+
+// worthSumming is false once more lags are summed, or will clearly be needed, than cost as much as
+// a Fourier transform.
+func (a *autocovariance) worthSumming() bool {
+	summed, budget := len(a.known), 20*bits.Len(uint(a.length))
+	return summed == 0 || a.length <= budget || summed < budget && a.known[summed-1] < 0.97*a.known[0]
 }
 
 func (a *autocovariance) sumNextLags() {

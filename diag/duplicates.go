@@ -16,6 +16,7 @@ import (
 const (
 	witnesses   = 4   // the variables compared: those with the most different values
 	longestEnd  = 256 // draws
+	filterSize  = 1 << 12
 	rollingBase = 0x9e3779b97f4a7c15
 )
 
@@ -38,8 +39,8 @@ func (a *analysis) checkDuplicates() {
 	if chains < 2 || len(varied) == 0 {
 		return
 	}
-	states := make([][]uint64, chains)
-	a.team.each(chains, func(_, chain int) { states[chain] = a.states(varied, chain) })
+	states := slices.Collect(slices.Chunk(a.workspace(0).order, length)) // scratch space, idle by now
+	a.team.each(chains, func(_, chain int) { a.hashStates(states[chain], varied, chain) })
 	if a.team.err() != nil {
 		return
 	}
@@ -66,10 +67,10 @@ func (a *analysis) mostVaried() (varied []int) {
 	return varied[:min(len(varied), witnesses)]
 }
 
-// states hashes each draw of some variables, rounded to a millionth of their spread: chains that
+// hashStates hashes each draw of some variables, rounded to a millionth of their spread: chains that
 // coalesce may go on differing in their last bits.
-func (a *analysis) states(variables []int, chain int) []uint64 {
-	states := make([]uint64, a.draws.Len())
+func (a *analysis) hashStates(states []uint32, variables []int, chain int) {
+	clear(states)
 	block := make([]float64, min(len(states), 1024))
 	for _, i := range variables {
 		v := &a.summary.Variables[i]
@@ -83,23 +84,22 @@ func (a *analysis) states(variables []int, chain int) []uint64 {
 			a.sources[i](block[:len(part)], chain, from)
 			for t, x := range block[:len(part)] {
 				const rounder = 0x1.8p52 // adding it leaves no bits for a fraction
-				mixed := (part[t] ^ math.Float64bits(float64((x-centre)*scale)+rounder)) * rollingBase
-				part[t] = mixed ^ mixed>>29
+				rounded := math.Float64bits(float64((x-centre)*scale) + rounder)
+				part[t] = uint32((uint64(part[t])*rollingBase ^ rounded) * rollingBase >> 32)
 			}
 		}
 	}
-	return states
 }
 
 // endIndex finds the chains' first and last stretches of one width by their hash.
 type endIndex struct {
-	states [][]uint64
+	states [][]uint32
 	width  int
 	ends   map[uint64]stretch
-	filter [1 << 12]bool // spares most look-ups in the map
+	filter [filterSize]bool // spares most look-ups in the map
 }
 
-func indexEnds(states [][]uint64, width, distinct int) *endIndex {
+func indexEnds(states [][]uint32, width, distinct int) *endIndex {
 	index := &endIndex{states: states, width: width, ends: make(map[uint64]stretch, 2*len(states))}
 	chains, length := len(states), len(states[0])
 	// A false alarm should be a one in a billion event, over all the comparisons made.
@@ -109,16 +109,16 @@ func indexEnds(states [][]uint64, width, distinct int) *endIndex {
 			hash := rollingHash(draws[from : from+width])
 			if _, taken := index.ends[hash]; !taken {
 				index.ends[hash] = stretch{chain, from, sync.OnceValue(func() bool { return surprise(draws, from, width, distinct) > needed })}
-				index.filter[hash>>52] = true
+				index.filter[hash%filterSize] = true
 			}
 		}
 	}
 	return index
 }
 
-func rollingHash(states []uint64) (hash uint64) {
+func rollingHash(states []uint32) (hash uint64) {
 	for _, state := range states {
-		hash = hash*rollingBase + state
+		hash = hash*rollingBase + uint64(state)
 	}
 	return hash
 }
@@ -134,7 +134,7 @@ func (index *endIndex) search(chain int) duplicate {
 	}
 	hash := rollingHash(states[:width])
 	for from := 0; ; from++ {
-		if index.filter[hash>>52] {
+		if index.filter[hash%filterSize] {
 			end, ok := index.ends[hash]
 			if ok && end.chain != chain && end.telling() && slices.Equal(states[from:from+width], index.states[end.chain][end.from:][:width]) {
 				return duplicate{true, end.chain, from - end.from}
@@ -143,20 +143,20 @@ func (index *endIndex) search(chain int) duplicate {
 		if from+width == len(states) {
 			return duplicate{}
 		}
-		hash = hash*rollingBase + (states[from+width] - leaving*states[from])
+		hash = hash*rollingBase + (uint64(states[from+width]) - leaving*uint64(states[from]))
 	}
 }
 
 // surprise returns the bits of information in a stretch, by a Markov model of the chain's own
 // transitions. A state that the chain visits once counts as one of so many distinct ones.
-func surprise(states []uint64, from, width, distinct int) (bits float64) {
+func surprise(states []uint32, from, width, distinct int) (bits float64) {
 	const enough = 1 << 16 // draws to learn from, which keeps the maps small
 	width = min(width, enough)
 	sample := states[max(0, from+width-enough):][:min(enough, len(states))]
-	visits, moves := map[uint64]float64{sample[0]: 1}, map[[2]uint64]float64{}
+	visits, moves := map[uint32]float64{sample[0]: 1}, map[[2]uint32]float64{}
 	for t, state := range sample[1:] {
 		visits[state]++
-		moves[[2]uint64{sample[t], state}]++
+		moves[[2]uint32{sample[t], state}]++
 	}
 	for t := from + 1; t < from+width; t++ {
 		previous, state := states[t-1], states[t]
@@ -165,7 +165,7 @@ func surprise(states []uint64, from, width, distinct int) (bits float64) {
 			unconditional = visits[state] / float64(len(sample))
 		}
 		// The move itself is left out, or every new move would seem certain.
-		bits -= math.Log2((moves[[2]uint64{previous, state}] - 1 + unconditional) / visits[previous])
+		bits -= math.Log2((moves[[2]uint32{previous, state}] - 1 + unconditional) / visits[previous])
 	}
 	return bits
 }

@@ -68,7 +68,7 @@ func (a *analysis) chainsWith(pick func(*finding) []int) (variables []string, ch
 func (a *analysis) checkNonFinite() {
 	if variables, chains := a.chainsWith(func(f *finding) []int { return f.nonFinite }); variables != nil {
 		a.add(CodeNonFinite, variables, chains, fmt.Sprintf(
-			"%s NaN or infinite draws of %s, whose quantiles leave out any NaN. Look for an overflow, a division by zero or the log of a negative number in the model.",
+			"%s NaN or infinite draws of %s. Look in the model for an overflow, a division by zero or the log of a negative number. The quantiles shown leave out NaNs.",
 			capital(chainsThat(chains, "has", "have")), wording.List(variables)))
 	}
 }

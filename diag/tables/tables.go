@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/summaryview"
@@ -51,6 +50,9 @@ func Write(w io.Writer, s *diag.Summary, options Options) error {
 		view = view.Only(view.WorstFirst()[:worst])
 	}
 	document := table.Document{Before: []table.Paragraph{view.Heading()}, Table: view.Table()}
+	if style.Format == table.Terminal {
+		document.Table = view.NarrowTable()
+	}
 	if s.MPSRF != nil {
 		if err := document.Write(w, style); err != nil {
 			return err
@@ -60,10 +62,18 @@ func Write(w io.Writer, s *diag.Summary, options Options) error {
 		}
 		document = table.Document{Table: view.ClassicTable()}
 	}
-	title, meaning, tone := view.Verdict()
-	verdict := table.Paragraph{Text: "Verdict: " + title + ". " + meaning, Tone: tone}
-	document.After = slices.Concat(view.Footnotes(style.Format), []table.Paragraph{verdict}, reasons(s))
+	document.After = view.Footnotes(style.Format)
+	if document.After != nil && style.Format == table.Terminal {
+		document.After = append(document.After, table.Paragraph{}) // a blank line
+	}
+	document.After = append(document.After, verdict(view))
+	document.After = append(document.After, reasons(s)...)
 	return document.Write(w, style)
+}
+
+func verdict(view *summaryview.View) table.Paragraph {
+	title, meaning, tone := view.Verdict()
+	return table.Paragraph{Text: "Verdict: " + title + ". " + meaning, Tone: tone}
 }
 
 func reasons(s *diag.Summary) (bullets []table.Paragraph) {

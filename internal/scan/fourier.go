@@ -7,8 +7,8 @@ import (
 )
 
 // Correlator gathers the products of series with themselves at every lag, from their power spectra.
-// Its transform works in place on two series at once and never reorders them, which makes it some
-// ten times faster at this job than gonum's. The zero value is ready for Reset.
+// Its transform works in place on two series at once and never reorders them, which makes it
+// several times faster at this job than gonum's. The zero value is ready for Reset.
 type Correlator struct {
 	re, im, power []float64    // spectra are in bit-reversed order
 	roots         []complex128 // for each line of the transform

@@ -1,7 +1,6 @@
 package summaryview
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -18,11 +17,27 @@ type column struct {
 // Table returns the main table.
 func (v *View) Table() table.Table { return tabulate(v.columns(), v.rows) }
 
+// NarrowTable returns the main table without as many of its lesser columns as lets it fit a
+// terminal in one piece. If nothing does, they all stay.
+func (v *View) NarrowTable() table.Table {
+	columns := v.columns()
+	if whole := tabulate(columns, v.rows); whole.Fits() {
+		return whole
+	}
+	for _, lesser := range []string{mcseMean.name, mad.name, median.name} {
+		// A median that leads the table is not a lesser column.
+		if at := slices.IndexFunc(columns, func(c column) bool { return c.name == lesser }); at > 1 {
+			columns = slices.Delete(columns, at, at+1)
+		}
+		if narrow := tabulate(columns, v.rows); narrow.Fits() {
+			return narrow
+		}
+	}
+	return v.Table()
+}
+
 // ClassicTable returns the table of the classic figures, which the summary must have.
 func (v *View) ClassicTable() table.Table { return tabulate(classicColumns, v.rows) }
-
-// CSV returns a table of every figure.
-func (v *View) CSV() table.Table { return tabulate(v.csvColumns(), v.rows) }
 
 func tabulate(columns []column, rows []row) table.Table {
 	header := make([]string, len(columns))
@@ -47,16 +62,13 @@ var (
 	median    = column{"median", func(r row) table.Cell { return r.quantile(r.Median) }}
 	mad       = column{"mad", func(r row) table.Cell { return table.Within(r.MAD, r.quantileError()) }}
 	q025      = column{"q2.5", func(r row) table.Cell { return r.quantile(r.Q025) }}
-	q05       = column{"q5", func(r row) table.Cell { return r.quantile(r.Q05) }}
-	q95       = column{"q95", func(r row) table.Cell { return r.quantile(r.Q95) }}
 	q975      = column{"q97.5", func(r row) table.Cell { return r.quantile(r.Q975) }}
 	mcseMean  = column{"mcse_mean", func(r row) table.Cell { return r.moment(r.MCSEMean) }}
-	mcseSD    = column{"mcse_sd", func(r row) table.Cell { return r.moment(r.MCSESD) }}
-	essBulk   = column{"ess_bulk", func(r row) table.Cell { return table.Fixed(r.ESSBulk, 0).MarkIf(r.fails(diag.CodeESSBulk)) }}
-	essTail   = column{"ess_tail", func(r row) table.Cell { return table.Fixed(r.ESSTail, 0).MarkIf(r.fails(diag.CodeESSTail)) }}
-	rhat      = column{"rhat", func(r row) table.Cell { return ratio(r.Rhat).MarkIf(r.RhatNested == nil && r.fails(diag.CodeRhat)) }}
+	essBulk   = column{"ess_bulk", func(r row) table.Cell { return table.Fixed(math.Floor(r.ESSBulk), 0).MarkIf(r.fails(diag.CodeESSBulk)) }}
+	essTail   = column{"ess_tail", func(r row) table.Cell { return table.Fixed(math.Floor(r.ESSTail), 0).MarkIf(r.fails(diag.CodeESSTail)) }}
+	rhat      = column{"rhat", func(r row) table.Cell { return r.deciding(r.Rhat) }}
 	rhatRaw   = column{"rhat_raw", func(r row) table.Cell { return ratio(r.RhatRaw) }}
-	nested    = column{"rhat_nested", func(r row) table.Cell { return ratio(orNaN(r.RhatNested)).MarkIf(r.fails(diag.CodeRhat)) }}
+	nested    = column{"rhat_nested", func(r row) table.Cell { return r.deciding(orNaN(r.RhatNested)) }}
 	psrf      = column{"psrf", func(r row) table.Cell { return ratio(r.PSRF) }}
 	psrfUpper = column{"psrf_upper", func(r row) table.Cell { return ratio(r.PSRFUpper) }}
 	hpdLower  = column{"hpd95_lower", func(r row) table.Cell { return r.quantile(r.HPD95[0]) }}
@@ -71,7 +83,7 @@ func (v *View) columns() []column {
 	columns := []column{name, mean, sd, q025, median, q975, mcseMean}
 	switch {
 	case v.hasExact():
-		columns = []column{name, mean, exactMean, sd, exactSD, q025, q975}
+		columns = []column{name, mean, exactMean, sd, exactSD, q025, q975, mcseMean}
 	case slices.ContainsFunc(v.rows, row.heavyTailed):
 		columns = []column{name, median, mad, q025, q975, mean, sd}
 	}
@@ -81,23 +93,6 @@ func (v *View) columns() []column {
 	columns = append(columns, essBulk, essTail, rhat)
 	if v.summary.Labels != nil {
 		columns = append(columns, rhatRaw)
-	}
-	return columns
-}
-
-func (v *View) csvColumns() []column {
-	columns := []column{name, mean, sd, median, mad, q025, q05, q95, q975, mcseMean, mcseSD, rhat, rhatRaw, essBulk, essTail}
-	if v.hasExact() {
-		columns = append(columns, exactMean, exactSD)
-	}
-	if v.summary.Superchains > 0 {
-		columns = append(columns, nested)
-	}
-	if v.summary.MPSRF != nil {
-		columns = append(columns, psrf, psrfUpper, hpdLower, hpdUpper)
-		for chain := range v.summary.Chains {
-			columns = append(columns, column{fmt.Sprint("geweke_", chain+1), func(r row) table.Cell { return table.Fixed(r.Geweke[chain], 2) }})
-		}
 	}
 	return columns
 }
@@ -118,6 +113,14 @@ func ratio(x float64) table.Cell {
 		return table.Digits(x, 3)
 	}
 	return table.Fixed(x, 3)
+}
+
+// deciding marks an R-hat that fails, and keeps it from being rounded down to the threshold.
+func (r row) deciding(rhat float64) table.Cell {
+	if r.fails(diag.CodeRhat) {
+		return ratio(max(rhat, diag.MaxRhat+0.001)).MarkIf(true)
+	}
+	return ratio(rhat)
 }
 
 // roundingError is an error to round at. However poor the draws, their spread keeps two digits.

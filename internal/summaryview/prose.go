@@ -21,7 +21,7 @@ func (v *View) Heading() table.Paragraph {
 		text += fmt.Sprintf(", seed %d", *v.summary.Seed)
 	}
 	if len(v.rows) < len(v.summary.Variables) {
-		text += fmt.Sprintf(". The worst %d of %d variables, of which %d %s; --all lists every one.",
+		text += fmt.Sprintf(". The worst %d of %d variables; %d %s. --all lists every one.",
 			len(v.rows), len(v.summary.Variables), v.failing, wording.Agree(v.failing, "fails", "fail"))
 	}
 	return table.Paragraph{Text: text}
@@ -64,6 +64,8 @@ func (v *View) Verdict() (title, meaning string, tone table.Tone) {
 	s := v.summary
 	title = strings.ReplaceAll(string(s.Verdict), "-", " ")
 	switch {
+	case s.Verdict == diag.NotConverged && v.onlyShortOfTarget():
+		return title, "The usual checks pass, but ESS has not reached its target.", table.Bad
 	case s.Verdict == diag.NotConverged:
 		return title, "Do not rely on these figures yet.", table.Bad
 	case !s.Verdict.Passes():
@@ -72,4 +74,12 @@ func (v *View) Verdict() (title, meaning string, tone table.Tone) {
 		return title, fmt.Sprintf("Nested R-hat is at most %g throughout.", diag.MaxRhat), table.Good
 	}
 	return title, fmt.Sprintf("R-hat is at most %g, and ESS at least %.0f, throughout.", diag.MaxRhat, s.MinESS), table.Good
+}
+
+func (v *View) onlyShortOfTarget() bool {
+	otherFailure := func(r diag.Reason) bool {
+		return r.Code.Fails() && r.Code != diag.CodeESSBulk && r.Code != diag.CodeESSTail
+	}
+	tooFew := func(x diag.Variable) bool { return x.ESSBulk < diag.MinESS || x.ESSTail < diag.MinESS }
+	return !slices.ContainsFunc(v.summary.Reasons, otherFailure) && !slices.ContainsFunc(v.summary.Variables, tooFew)
 }
