@@ -60,11 +60,8 @@ func rootsNear(phi []float64, guesses []complex128) ([]complex128, error) {
 
 // aberthStep moves z[i] by Newton's step, with the other roots repelling it.
 func aberthStep(phi []float64, z []complex128, i int) (next complex128, found bool) {
-	var value, slope, repulsion complex128 = 1, 0, 0
-	for _, coefficient := range phi {
-		slope = slope*z[i] + value
-		value = value*z[i] - complex(coefficient, 0)
-	}
+	value, slope := evaluate(phi, z[i])
+	var repulsion complex128
 	for j, other := range z {
 		if j != i {
 			gap := z[i] - other
@@ -74,6 +71,24 @@ func aberthStep(phi []float64, z []complex128, i int) (next complex128, found bo
 	}
 	step := value / (slope - value*repulsion)
 	return z[i] - step, squaredAbs(step) <= 1e-22*squaredAbs(z[i])
+}
+
+// evaluate returns zᵖ − Σ phi[j] zᵖ⁻ʲ and its derivative. Outside the unit circle both are divided
+// by zᵖ, which would overflow.
+func evaluate(phi []float64, z complex128) (value, slope complex128) {
+	if squaredAbs(z) <= 1 {
+		value = 1
+		for _, coefficient := range phi {
+			value, slope = value*z-complex(coefficient, 0), slope*z+value
+		}
+		return value, slope
+	}
+	u := 1 / z
+	for _, coefficient := range slices.Backward(phi) {
+		value, slope = value*u-complex(coefficient, 0), slope*u+value
+	}
+	value, slope = value*u+1, slope*u+value
+	return value, u * (complex(float64(len(phi)), 0)*value - u*slope)
 }
 
 // pairUp makes the roots that are nearly real exactly so, and the rest exact conjugates.
