@@ -6,9 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/manychain/manychain/internal/limits"
 	"github.com/manychain/manychain/internal/textfile"
@@ -129,8 +127,7 @@ func sortCODAFiles(inputs []*input) (*coda, error) {
 			return nil, fmt.Errorf("%s and %s are both CODA index files; name one of them, with its chain files", c.index.path, in.path)
 		case in.format == codaIndexFormat:
 			c.index = in
-		case in.format == codaChainFormat || !in.inFolder || strings.Contains(strings.ToLower(filepath.Base(in.path)), "chain") && ending(in.path) == ".txt":
-			// A damaged chain file must give an error rather than be passed over.
+		case in.format == codaChainFormat || !in.inFolder || isNamedAsChain(in.path):
 			c.files = append(c.files, in)
 		}
 	}

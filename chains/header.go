@@ -2,9 +2,7 @@ package chains
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -121,14 +119,29 @@ func (l *layout) findHeadings(name string, rows []headRow) ([]string, error) {
 	for i, cell := range header {
 		headings[i] = textfile.Text(cell)
 	}
+	if len(header) > len(first) && l.separator == ',' {
+		headings = joinIndices(headings)
+	}
 	if header == nil {
 		for i := range first {
 			headings = append(headings, "V"+strconv.Itoa(i+1))
 		}
-	} else if len(first) == len(header)+1 && hasRowNames(rows[len(rows)-1].text, first, l.separator) {
+	} else if len(first) == len(headings)+1 && hasRowNames(rows[len(rows)-1].text, first, l.separator) {
 		headings = slices.Insert(headings, 0, "")
 	}
 	return headings, nil
+}
+
+// joinIndices mends names such as Sigma[1,2] that were written without quotes.
+func joinIndices(headings []string) (joined []string) {
+	for _, heading := range headings {
+		if last := len(joined) - 1; last >= 0 && len(joined[last]) < 200 && strings.LastIndex(joined[last], "[") > strings.LastIndex(joined[last], "]") {
+			joined[last] += "," + heading
+		} else {
+			joined = append(joined, heading)
+		}
+	}
+	return joined
 }
 
 // isDraw reports whether a row at the head of a file is a draw. pandas heads unnamed columns 0, 1, 2…
@@ -248,34 +261,4 @@ func (l *layout) width() int {
 
 func (l *layout) kept() []string {
 	return slices.DeleteFunc(slices.Clone(l.names), func(name string) bool { return name == "" })
-}
-
-// pythonTuple matches the headings that ArviZ's to_dataframe gives: ('posterior', 'theta[0]', 'Choate').
-var pythonTuple = regexp.MustCompile(`^\('([^']*)',(?: '([^']*)')?.*\)$`)
-
-// samplerStats has the names under which ArviZ keeps what Stan calls otherwise.
-var samplerStats = map[string]string{"diverging": "divergent", "tree_depth": "treedepth"}
-
-// fromArviZName keeps the posterior and the sampler's statistics, and no other group.
-func fromArviZName(heading string) string {
-	if heading == "diverging" {
-		return "divergent__"
-	}
-	if !strings.HasPrefix(heading, "('") {
-		return heading
-	}
-	parts := pythonTuple.FindStringSubmatch(heading)
-	switch {
-	case parts == nil:
-		return heading
-	case strings.HasSuffix(parts[1], "]"):
-		return parts[1]
-	case parts[2] == "":
-		return heading
-	case parts[1] == "posterior":
-		return parts[2]
-	case parts[1] == "sample_stats":
-		return cmp.Or(samplerStats[parts[2]], parts[2]) + "__"
-	}
-	return ""
 }

@@ -106,6 +106,11 @@ func ending(path string) string {
 	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
 }
 
+// isNamedAsChain knows JAGS's chain files even when they are too damaged to be known by their content.
+func isNamedAsChain(path string) bool {
+	return ending(path) == ".txt" && strings.Contains(strings.ToLower(filepath.Base(path)), "chain")
+}
+
 func listInputs(paths []string) (inputs []*input, err error) {
 	for _, path := range paths {
 		if info, err := os.Stat(path); err != nil || !info.IsDir() {
@@ -133,7 +138,7 @@ func listFolder(dir string) (inputs []*input, err error) {
 		name := entry.Name()
 		info, err := entry.Info()
 		// An empty table is a chain that failed, but an empty .txt or .out is likely a log.
-		other := slices.Contains(otherEndings, ending(name)) && err == nil && info.Size() > 0
+		other := slices.Contains(otherEndings, ending(name)) && err == nil && (info.Size() > 0 || isNamedAsChain(name))
 		if !entry.IsDir() && name[0] != '.' && (other || slices.Contains(tableEndings, ending(name))) {
 			inputs = append(inputs, &input{path: filepath.Join(dir, name), inFolder: true})
 		}

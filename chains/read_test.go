@@ -105,6 +105,7 @@ func TestWhatIsKept(t *testing.T) {
 			"lp__[NaN] energy__[+Inf] m[1,2][-Inf] z[real][5e-324] v[2,imag][NaN] t:1[100000] u[1]:2[3][0] s.y[-0]", ""},
 		"dots outside Stan":    {[]string{"m.1\n1\n"}, "m.1[1]", ""},
 		"a variable like draw": {[]string{"# stan_version_major = 2\nlp__,draw\n1,5\n2,3\n"}, "lp__[1 2] draw[5 3]", ""},
+		"unquoted indices":     {[]string{"m[1,2],n\n1,2\n"}, "m[1,2][1] n[2]", ""},
 		"no header":            {[]string{"1.5,2\n3,4\n"}, "V1[1.5 3] V2[2 4]", ""},
 		"ArviZ": {[]string{`chain,draw,"('posterior', 't[0]', 'x')","('log_likelihood', 'y[0]', 0)","('sample_stats', 'diverging')"` + "\n0,0,1,2,False\n0,1,3,4,True\n"},
 			"t[0][1 3] divergent__[0 1]", ""},

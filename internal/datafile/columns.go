@@ -94,6 +94,15 @@ func (t *table) choose(wanted string) (int, error) {
 		// Reading a column such as "12 kg" gives an error that names the cell.
 		fitting = holding(func(cell []byte) bool { return slices.ContainsFunc(cell, isDigit) })
 	}
+	if len(fitting) == 0 && slices.ContainsFunc(used, func(column int) bool { return t.isHeaded(column, timeHeadings) }) {
+		// Beside a time index that is headed as one, a column that only looks like one is the data.
+		fitting = t.columns(func(column int) bool {
+			return mostly(t.rows, column, textfile.IsNumber) && !t.isHeaded(column, timeHeadings) && !t.hasRowLabels(column)
+		})
+	}
+	if len(fitting) > 1 && len(t.rows) == 1 {
+		return 0, fmt.Errorf("%s has all its numbers in one row; put each on a line of its own", t.source.Name)
+	}
 	switch len(fitting) {
 	case 0:
 		return 0, fmt.Errorf("%s has no column of numbers other than a time index; write plain numbers, or choose with --column from %s", t.source.Name, t.list(used))
@@ -225,5 +234,3 @@ func isYear(x float64) bool { return x >= 1000 && x <= 2200 }
 func (s spacing) years() bool { return s.whole && s.step > 0 && isYear(s.low) && isYear(s.high) }
 
 func (s spacing) counts() bool { return s.whole && s.step == 1 && !s.years() }
-
-func (s spacing) looksLikeIndex() bool { return s.years() || s.counts() }

@@ -145,7 +145,7 @@ func (t token) kind() (shape byte, value int) {
 		return 'Y', t.value
 	case t.digits == 1 || t.digits == 2:
 		return '9', t.value
-	case len(t.word) == 1 && strings.Contains("QqMm", string(t.word)):
+	case len(t.word) == 1 && bytes.ContainsAny(t.word, "QqMm"):
 		return t.word[0] &^ 0x20, 0
 	}
 	if month := monthNamed(t.word); month > 0 {

@@ -32,7 +32,7 @@ type reading struct {
 func (t *table) findIndex(values int) *index {
 	x := &index{table: t}
 	for column := range t.width {
-		if rank := t.indexRank(column); rank > x.rank && column != values {
+		if rank := t.indexRank(column); column != values && (rank > x.rank || rank == x.rank && rank > noIndex && t.isHeaded(column, timeHeadings) && !t.isHeaded(x.columns[0], timeHeadings)) {
 			x.columns, x.rank = []int{column}, rank
 		}
 	}
