@@ -91,7 +91,7 @@ func (g *gibbs) drawCoefficients(sums pathSums) float64 {
 func (g *gibbs) Record(draw []float64) {
 	m, s := g.model, g.system
 	logPrior := m.prior.logDensity(s, math.Log(s.Omega2), math.Log(s.Sigma2))
-	m.record(draw, s, logPrior-filterLikelihood(m.y, s, m.prior.x0).level/2)
+	m.record(draw, s, logPrior-likelihood([]stretch{{y: m.y}}, s, m.prior.x0).level/2)
 }
 
 func (g *gibbs) Persist(state *engine.State) { persistSystem(state, &g.system) }

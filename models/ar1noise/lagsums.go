@@ -17,7 +17,7 @@ const (
 	maxTheta = 0.99
 )
 
-// lagSums gives the filter's likelihood of a series without gaps, at a cost that does not grow with
+// lagSums gives the filter's likelihood of a stretch without gaps, at a cost that does not grow with
 // its length. With the settled gain, the innovations are e[t] = z[t] + theta e[t-1], where
 // z[t] = y[t] - alpha - beta y[t-1]. Their sums are polynomials in theta, whose coefficients are
 // lagged products of the data and whose terms soon vanish. That the gain is not settled at first is
@@ -26,10 +26,10 @@ const (
 // To keep the digits of a trending series, z is written r - (beta - slope) u, with r the residuals
 // from the least-squares line, and u the series one step late, its first value repeated.
 type lagSums struct {
-	n, first   float64
-	line       line
-	sumR, sumU float64
-	lags       []lag
+	n, first, final float64
+	line            line
+	sumR, sumU      float64
+	lags            []lag
 }
 
 type lag struct {
@@ -40,15 +40,15 @@ type lag struct {
 
 func newLagSums(y []float64, fit line) *lagSums {
 	n := len(y)
-	l := &lagSums{n: float64(n), first: y[0], line: fit, lags: make([]lag, min(n, maxLags))}
+	l := &lagSums{n: float64(n), first: y[0], final: y[n-1], line: fit, lags: make([]lag, min(n, maxLags))}
 	for t := range y {
-		r, u := l.split(y, t)
+		r, u := l.terms(y, t)
 		l.sumR += r
 		l.sumU += u
 	}
 	for h := range l.lags {
-		l.lags[h].headR, l.lags[h].headU = l.split(y, h)
-		l.lags[h].tailR, l.lags[h].tailU = l.split(y, n-1-h)
+		l.lags[h].headR, l.lags[h].headU = l.terms(y, h)
+		l.lags[h].tailR, l.lags[h].tailU = l.terms(y, n-1-h)
 	}
 	var group errgroup.Group
 	shares := min(runtime.GOMAXPROCS(0), 1+n/maxLags)
@@ -62,7 +62,7 @@ func newLagSums(y []float64, fit line) *lagSums {
 	return l
 }
 
-func (l *lagSums) split(y []float64, t int) (r, u float64) {
+func (l *lagSums) terms(y []float64, t int) (r, u float64) {
 	u = y[max(t-1, 0)]
 	return y[t] - l.line.intercept - l.line.slope*u, u
 }
@@ -74,7 +74,7 @@ func (l *lagSums) sumProducts(y []float64, first, end int) {
 	for start := 0; start < len(y); start += blockLength {
 		held := min(len(r), len(y)-start)
 		for i := range held {
-			r[i], u[i] = l.split(y, start+i)
+			r[i], u[i] = l.terms(y, start+i)
 		}
 		for h := first; h < min(end, held); h++ {
 			var rr, ru, uu float64
@@ -91,29 +91,30 @@ func (l *lagSums) sumProducts(y []float64, first, end int) {
 	}
 }
 
-// likelihood equals filterLikelihood for a system whose Alpha is the line's intercept. It reports
-// false where theta is too near ±1 for the lags that are held.
-func (l *lagSums) likelihood(s kalman.System, x0 kalman.Normal) (quadratic, bool) {
+// leap does what filter would do with the summed values. It does nothing, and reports false, where
+// theta is too near ±1 for the lags that are held.
+func (p *pass) leap(l *lagSums, s kalman.System) bool {
 	below, above := s.Omega2+s.Sigma2*(1-s.Beta)*(1-s.Beta), s.Omega2+s.Sigma2*(1+s.Beta)*(1+s.Beta)
 	variance := (below+above)/4 + math.Sqrt(below*above)/2 // of a settled innovation
 	precision := 1 / variance
-	theta := s.Beta * s.Sigma2 * precision
+	kept := s.Sigma2 * precision
+	theta := s.Beta * kept
 	if !(math.Abs(theta) <= maxTheta) {
-		return quadratic{}, false
+		return false
 	}
 
 	gap := s.Beta - l.line.slope
 	var products, head, last float64 // last is e[n]
-	power, terms := 1.0, 0
-	for ; terms < len(l.lags) && math.Abs(power) > negligible; terms++ {
-		h := &l.lags[terms]
+	power, used := 1.0, 0
+	for ; used < len(l.lags) && power*power > negligible*negligible; used++ {
+		h := &l.lags[used]
 		products += power * (h.rr - gap*(h.ru-gap*h.uu))
 		head += power * (h.headR - gap*h.headU)
 		last += power * (h.tailR - gap*h.tailU)
 		power *= theta
 	}
-	if math.Abs(power) > negligible && float64(terms) < l.n {
-		return quadratic{}, false
+	if power*power > negligible*negligible && float64(used) < l.n {
+		return false
 	}
 
 	// Inner products of e, of the start's trace h[t] = theta^(t-1), and of alpha's trace
@@ -130,10 +131,11 @@ func (l *lagSums) likelihood(s kalman.System, x0 kalman.Normal) (quadratic, bool
 
 	// The start adds an unknown multiple of h: project it out, then weigh it against its prior.
 	perH := 1 / hh
-	start := s.Predict(x0).Var + s.Sigma2 - variance + variance*perH
-	miss, response := eh*perH-s.Beta*(x0.Mean-l.first), gh*perH
-	q := quadratic{level: l.n*math.Log(variance) + math.Log(start*hh*precision)}
-	q.add(quadratic{ee - eh*eh*perH, eg - eh*response, gg - gh*response}, precision)
-	q.add(quadratic{miss * miss, miss * response, response * response}, 1/start)
-	return q, true
+	start := s.Predict(p.x).Var + s.Sigma2 - variance + variance*perH
+	miss, response := eh*perH-s.Beta*(p.x.Mean-l.first), gh*perH+s.Beta*p.response
+	p.level += l.n*math.Log(variance) + math.Log(start*hh*precision)
+	p.add(quadratic{ee - eh*eh*perH, eg - eh*gh*perH, gg - gh*gh*perH}, precision)
+	p.add(quadratic{miss * miss, miss * response, response * response}, 1/start)
+	p.x, p.response = kalman.Normal{Mean: l.final - kept*last, Var: (1 - kept) * s.Sigma2}, kept*geometric
+	return true
 }

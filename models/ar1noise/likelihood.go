@@ -12,14 +12,63 @@ type quadratic struct {
 	level, slope, curvature float64
 }
 
+// stretch is a part of the series, with its lag sums if it has no gaps and they are worth having.
+type stretch struct {
+	y    []float64
+	sums *lagSums
+}
+
+// leastSummed is the length from which a part's lag sums take less memory than the part. It is past
+// maxLags, so that the filter has forgotten the part's start wherever the sums can be used.
+const leastSummed = 8 * maxLags
+
+// split cuts a series into its long runs without gaps, and what lies between them.
+func split(y []float64, fit line) (stretches []stretch) {
+	done, from := 0, 0
+	for t := range len(y) + 1 {
+		if t < len(y) && !math.IsNaN(y[t]) {
+			continue
+		}
+		if t-from >= min(leastSummed, len(y)) {
+			stretches = appendUnsummed(stretches, y[done:from])
+			stretches, done = append(stretches, stretch{y[from:t], newLagSums(y[from:t], fit)}), t
+		}
+		from = t + 1
+	}
+	return appendUnsummed(stretches, y[done:])
+}
+
+func appendUnsummed(stretches []stretch, y []float64) []stretch {
+	if len(y) == 0 {
+		return stretches
+	}
+	return append(stretches, stretch{y: y})
+}
+
+// pass is the Kalman filter, part of the way through a series.
+type pass struct {
+	quadratic
+	x        kalman.Normal
+	response float64 // of x.Mean to alpha
+}
+
+// likelihood starts from the belief x0. If any stretch has sums, s.Alpha must be their line's intercept.
+func likelihood(stretches []stretch, s kalman.System, x0 kalman.Normal) quadratic {
+	p := pass{x: x0}
+	for _, part := range stretches {
+		if part.sums == nil || !p.leap(part.sums, s) {
+			p.filter(part.y, s)
+		}
+	}
+	return p.quadratic
+}
+
 // settledWithin is the relative change under which the filter's variance counts as settled.
 const settledWithin = 1e-14
 
-// filterLikelihood runs the Kalman filter over y, from the belief x about the state before it.
-func filterLikelihood(y []float64, s kalman.System, x kalman.Normal) quadratic {
-	var q quadratic
-	var response float64 // of x.Mean to alpha
-	determinant := 1.0
+// filter takes in y one value at a time.
+func (p *pass) filter(y []float64, s kalman.System) {
+	q, x, response, determinant := p.quadratic, p.x, p.response, 1.0
 	for t := 0; t < len(y); {
 		before := x.Var
 		x, response = s.Predict(x), 1+s.Beta*response
@@ -44,7 +93,7 @@ func filterLikelihood(y []float64, s kalman.System, x kalman.Normal) quadratic {
 		}
 	}
 	q.level += math.Log(determinant)
-	return q
+	*p = pass{q, x, response}
 }
 
 // settledRun filters up to the next missing value with a constant gain of 1 - kept, so that a step

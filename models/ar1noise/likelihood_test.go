@@ -34,12 +34,13 @@ func simulated(tb testing.TB, n int, parameters models.Parameters) []float64 {
 }
 
 func TestFastLikelihoodsEqualThePlainFilter(t *testing.T) {
-	var bySums, declined int
+	type use struct{ afterGap, leapt bool }
+	tried := map[use]bool{}
 	rapidtest.Check(t, func(r *rapid.T) {
-		n := rapid.SampledFrom([]int{3, 10, 100, maxLags, maxLags + 1, 2049, 5000}).Draw(r, "n")
+		n := rapid.SampledFrom([]int{3, 10, 100, maxLags, maxLags + 1, 2049, 15_000, 15_000}).Draw(r, "n")
 		truth := rapid.SampledFrom([]models.Parameters{{}, {"beta": {-0.6}}, {"beta": {1}, "alpha": {50}}}).Draw(r, "truth")
 		y := simulated(t, n, truth)
-		for _, gap := range rapid.SliceOfN(rapid.IntRange(0, n-1), 0, min(n-3, 2)).Draw(r, "gaps") {
+		for _, gap := range rapid.SliceOfN(rapid.SampledFrom([]int{0, 1, n / 3, n / 2, n - 1}), 0, min(n-3, 3)).Draw(r, "gaps") {
 			y[gap] = math.NaN()
 		}
 		m, err := New(y, Config{})
@@ -51,13 +52,10 @@ func TestFastLikelihoodsEqualThePlainFilter(t *testing.T) {
 			Omega2: math.Exp(rapid.SampledFrom([]float64{-12, -6, -2, 0, 3}).Draw(r, "omega2")), Sigma2: math.Exp(rapid.Float64Range(-5, 3).Draw(r, "sigma2")),
 		}
 		x0 := kalman.Normal{Mean: rapid.Float64Range(-5, 5).Draw(r, "x0"), Var: rapid.SampledFrom([]float64{1e-9, 1, 1e9}).Draw(r, "var")}
-		fast := map[string]quadratic{"filter": filterLikelihood(m.y, s, x0)}
-		if sums := m.lagSums(); sums != nil {
-			if q, ok := sums.likelihood(s, x0); ok {
-				fast["lag sums"] = q
-				bySums++
-			} else {
-				declined++
+		fast := map[string]quadratic{"filter": likelihood([]stretch{{y: m.y}}, s, x0), "lag sums": likelihood(m.stretches(), s, x0)}
+		for i, part := range m.stretches() {
+			if part.sums != nil {
+				tried[use{afterGap: i > 0, leapt: new(pass).leap(part.sums, s)}] = true
 			}
 		}
 		for _, shift := range []float64{0, -1, 3} {
@@ -70,7 +68,7 @@ func TestFastLikelihoodsEqualThePlainFilter(t *testing.T) {
 			}
 		}
 	})
-	if bySums == 0 || declined == 0 {
-		t.Errorf("the lag sums served %d cases and declined %d; both should be tried", bySums, declined)
+	if len(tried) < 4 {
+		t.Errorf("only these uses of the lag sums were tried: %v", tried)
 	}
 }

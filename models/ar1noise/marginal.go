@@ -22,12 +22,12 @@ const (
 // steps, and then draws alpha. Each chain tunes a proposal of its own from its own dispersed start,
 // so that chains which find different modes disagree.
 type marginal struct {
-	_      pad.Line
-	model  *Model
-	sums   *lagSums
-	rand   *random.Stream
-	warmup int
-	target moves.Target // evaluates into tried
+	_         pad.Line
+	model     *Model
+	stretches []stretch
+	rand      *random.Stream
+	warmup    int
+	target    moves.Target // evaluates into tried
 
 	sweeps, rounds, near int
 	proposal             proposal
@@ -50,7 +50,7 @@ type evaluation struct {
 }
 
 func newMarginal(m *Model, chain engine.Chain) (*marginal, error) {
-	c := &marginal{model: m, sums: m.lagSums(), rand: chain.Rand, warmup: chain.Warmup}
+	c := &marginal{model: m, stretches: m.stretches(), rand: chain.Rand, warmup: chain.Warmup}
 	c.target = func(x []float64) float64 { return c.try(point(x)) }
 	c.at, c.proposal = dispersedPoint(c.rand), dispersedProposal(c.rand)
 	c.walkShape = moves.NewShape(c.at[:], 0, true)
@@ -116,7 +116,7 @@ func (c *marginal) try(at point) float64 {
 		return e.logTarget
 	}
 
-	q := c.likelihood(s)
+	q := likelihood(c.stretches, s, p.x0)
 	alphaVar := p.alpha.Var / (1 + q.curvature*p.alpha.Var)
 	shift := alphaVar * (q.slope + (p.alphaMean(s.Beta)-s.Alpha)/p.alpha.Var)
 	s.Alpha += shift
@@ -127,15 +127,6 @@ func (c *marginal) try(at point) float64 {
 		e.logTarget = logTarget
 	}
 	return e.logTarget
-}
-
-func (c *marginal) likelihood(s kalman.System) quadratic {
-	if c.sums != nil {
-		if q, ok := c.sums.likelihood(s, c.model.prior.x0); ok {
-			return q
-		}
-	}
-	return filterLikelihood(c.model.y, s, c.model.prior.x0)
 }
 
 func (c *marginal) Record(draw []float64) {

@@ -35,12 +35,12 @@ type Model struct {
 	// with a large offset and make the least-squares residual variance 1.
 	centre, scale float64
 
-	y        []float64
-	observed int
-	line     line
-	prior    priors
-	gibbs    bool
-	lagSums  func() *lagSums // made when first needed; nil for a series with gaps
+	y         []float64
+	observed  int
+	line      line
+	prior     priors
+	gibbs     bool
+	stretches func() []stretch // made when first needed
 }
 
 const leastObserved = 3
@@ -61,12 +61,7 @@ func New(y []float64, config Config) (*Model, error) {
 	if m.prior, err = m.readPriors(config.Prior, variance); err != nil {
 		return nil, err
 	}
-	m.lagSums = sync.OnceValue(func() *lagSums {
-		if m.observed < len(m.y) {
-			return nil
-		}
-		return newLagSums(m.y, m.line)
-	})
+	m.stretches = sync.OnceValue(func() []stretch { return split(m.y, m.line) })
 	return m, nil
 }
 

@@ -254,7 +254,9 @@ func TestProposalIsFixedAfterWarmup(t *testing.T) {
 
 func BenchmarkStep(b *testing.B) {
 	long, gaps := simulated(b, 100_000, nil), simulated(b, 100_000, nil)
-	gaps[500] = math.NaN()
+	for i := 0; i < len(gaps); i += 500 {
+		gaps[i] = math.NaN()
+	}
 	for name, y := range map[string][]float64{"nile": datasets.Nile(), "long": long, "gaps": gaps} {
 		for _, kind := range samplers {
 			b.Run(fmt.Sprintf("%s/%s", name, kind), func(b *testing.B) {
