@@ -61,7 +61,7 @@ score_stan <- function(model, data, metric, seed) {
 #' @param seed integer.
 #' @return numeric. Effective draws a second.
 score_ours <- function(binary, name, path, seed) {
-  arguments <- c("-workers", 1, "-draws", draws, "-seed", seed, "-format", "csv", name, shQuote(path))
+  arguments <- c("-workers", 1, "-acceptance", 0.8, "-draws", draws, "-seed", seed, "-format", "csv", name, shQuote(path))
   spent <- system.time(output <- system2(binary, arguments, stdout = TRUE, env = "GOMAXPROCS=1"))
   summary <- utils::read.csv(text = output)
   summary <- summary[summary[[1]] != "lp__", ]

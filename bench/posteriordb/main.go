@@ -22,12 +22,19 @@ import (
 	"github.com/manychain/manychain/models/density"
 )
 
+type settings struct {
+	run        engine.Options
+	acceptance float64
+	format     string
+}
+
 func main() {
-	options := engine.Options{Chains: 4}
-	flag.IntVar(&options.Draws, "draws", 2500, "draws to keep from each of the 4 chains")
-	flag.IntVar(&options.Workers, "workers", 0, "chains to run at once (default all cores)")
-	flag.Uint64Var(&options.Seed, "seed", 1, "seed of the random streams")
-	format := flag.String("format", "json", "table, markdown, latex, csv or json")
+	s := settings{run: engine.Options{Chains: 4}}
+	flag.Float64Var(&s.acceptance, "acceptance", 0.95, "target acceptance; the eight schools diverge now and then at 0.8")
+	flag.IntVar(&s.run.Draws, "draws", 2500, "draws to keep from each of the 4 chains")
+	flag.IntVar(&s.run.Workers, "workers", 0, "chains to run at once (default all cores)")
+	flag.Uint64Var(&s.run.Seed, "seed", 1, "seed of the random streams")
+	flag.StringVar(&s.format, "format", "json", "table, markdown, latex, csv or json")
 	flag.Usage = func() {
 		fmt.Fprintf(os.Stderr, "usage: posteriordb [flags] NAME DATA.json\nNAME is one of %s.\n", modelNames())
 		flag.PrintDefaults()
@@ -36,7 +43,7 @@ func main() {
 		flag.Usage()
 		os.Exit(2)
 	}
-	if err := fit(context.Background(), os.Stdout, flag.Arg(0), flag.Arg(1), options, *format); err != nil {
+	if err := fit(context.Background(), os.Stdout, flag.Arg(0), flag.Arg(1), s); err != nil {
 		fmt.Fprintln(os.Stderr, "posteriordb:", err)
 		os.Exit(1)
 	}
@@ -58,20 +65,20 @@ var posteriors = map[string]func() posterior{
 
 func modelNames() string { return strings.Join(slices.Sorted(maps.Keys(posteriors)), ", ") }
 
-func fit(ctx context.Context, w io.Writer, name, path string, options engine.Options, format string) error {
+func fit(ctx context.Context, w io.Writer, name, path string, s settings) error {
 	data, err := load(name, path)
 	if err != nil {
 		return err
 	}
-	model, err := density.New(data.define, density.Config{Sampler: density.NUTS})
+	model, err := density.New(data.define, density.Config{Sampler: density.NUTS, TargetAcceptance: s.acceptance})
 	if err != nil {
 		return err
 	}
-	result, err := engine.Run(ctx, model, options)
+	result, err := engine.Run(ctx, model, s.run)
 	if err != nil {
 		return err
 	}
-	return tables.Write(w, result.Summary, tables.Options{Format: format, All: true})
+	return tables.Write(w, result.Summary, tables.Options{Format: s.format, All: true})
 }
 
 func load(name, path string) (posterior, error) {

@@ -52,7 +52,8 @@ func TestEightSchoolsReachTheReferencePosterior(t *testing.T) {
 		t.Fatal(err)
 	}
 	var output bytes.Buffer
-	if err := fit(t.Context(), &output, "eight_schools", writeData(t, text), engine.Options{Chains: 4, Draws: 2500, Seed: 1}, "json"); err != nil {
+	s := settings{run: engine.Options{Chains: 4, Draws: 2500, Seed: 1}, format: "json"}
+	if err := fit(t.Context(), &output, "eight_schools", writeData(t, text), s); err != nil {
 		t.Fatal(err)
 	}
 	var summary struct{ Variables []diag.Variable }

@@ -40,7 +40,7 @@ type Trial struct {
 // Options tunes a calibration. The zero value gives the defaults.
 type Options struct {
 	// Trials is the number of data sets: 500 by default, and at least 20. A bias of about
-	// 5/√Trials posterior sds is nearly always caught.
+	// 7/√Trials posterior sds is nearly always caught.
 	Trials int
 	// Warmup is the least number of steps thrown away in each fit: 300 by default.
 	Warmup int
