@@ -146,9 +146,6 @@ func (s *Sampler) logPrior(p *Point, jacobian float64) float64 {
 	return sum
 }
 
-// Current returns the chain's point, which must not be changed.
-func (s *Sampler) Current() *Point { return s.current }
-
 // Record implements engine.Sampler.
 func (s *Sampler) Record(draw []float64) {
 	s.model.Record(s.current, draw)

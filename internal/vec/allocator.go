@@ -75,28 +75,25 @@ func (a *Allocator) Set(k int, logPeak, precision, mean float64, slopes []float6
 }
 
 // LogLikelihood returns the sum, over the points, of the log of the components' summed densities.
-func (a *Allocator) LogLikelihood() float64 { return a.sweep(nil) }
+func (a *Allocator) LogLikelihood() float64 { return a.sweep(false) }
 
 // Allocate draws a component for every point, keeps each component's sums, and returns the log likelihood.
 func (a *Allocator) Allocate() float64 {
 	clear(a.sums)
-	return a.sweep(a.generator)
+	return a.sweep(true)
 }
 
-func (a *Allocator) sweep(generator []uint64) float64 {
+func (a *Allocator) sweep(allocating bool) float64 {
 	powers, products := a.likelihood[:lanes], a.likelihood[lanes:]
 	for lane := range lanes {
 		powers[lane], products[lane] = 0, 1
 	}
 	for from := 0; from < a.points; from += blockPoints {
 		y, n := a.values[from:], min(blockPoints, a.points-from)
-		a.level.assign(y, n, a.terms, a.components, a.order, a.likelihood, generator, a.labels, a.residuals)
-		switch {
-		case generator == nil:
-		case a.byMask:
-			a.level.sumByMask(a.sums, y, a.labels, a.residuals, n, a.components, a.order)
-		default:
-			a.level.sumByLabel(a.sums, y, a.labels, a.residuals, n, a.stride, a.order)
+		if allocating {
+			a.allocateBlock(y, n)
+		} else {
+			a.level.weigh(y, n, a.terms, a.components, a.order, a.likelihood)
 		}
 		moveExponents(powers, products)
 	}
@@ -105,6 +102,15 @@ func (a *Allocator) sweep(generator []uint64) float64 {
 		product *= factor
 	}
 	return float64(total(powers)*math.Ln2) + math.Log(product)
+}
+
+func (a *Allocator) allocateBlock(y []float64, n int) {
+	a.level.assign(y, n, a.terms, a.components, a.order, a.likelihood, a.generator, a.labels, a.residuals)
+	if a.byMask {
+		a.level.sumByMask(a.sums, y, a.labels, a.residuals, n, a.components, a.order)
+	} else {
+		a.level.sumByLabel(a.sums, y, a.labels, a.residuals, n, a.stride, a.order)
+	}
 }
 
 // moveExponents brings each product back between 1 and 2. It is math.Frexp for positive numbers,

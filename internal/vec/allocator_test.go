@@ -182,9 +182,10 @@ func requireLikelihood(t *testing.T, p problem) {
 	}
 	for _, l := range allLevels() {
 		a := p.allocator(l)
-		got, tolerance := a.LogLikelihood(), 5e-11*float64(len(p.y))+1e-13*math.Abs(want)
-		if !(math.Abs(got-want) < tolerance) || a.Allocate() != got {
-			t.Errorf("%v, %v: the log likelihood is %v, not %v", l, p, got, want)
+		for _, got := range []float64{a.LogLikelihood(), a.Allocate()} {
+			if !(math.Abs(got-want) < 5e-11*float64(len(p.y))+1e-13*math.Abs(want)) {
+				t.Errorf("%v, %v: the log likelihood is %v, not %v", l, p, got, want)
+			}
 		}
 	}
 }

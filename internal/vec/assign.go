@@ -31,9 +31,29 @@ var exp2Series = [...]float64{
 	0.0096140170092786567, 0.0013422634874572621, 0.00014352313609739141, 2.1498765027583227e-05,
 }
 
-// assignGo defines the assign kernel. It weighs the components at n points, of which the first is
-// y[order]. A lane's likelihood is 2^likelihood[lane] · likelihood[lanes+lane], and is multiplied
-// by that of its points. Unless generator is nil, it draws each point's label and notes its residual.
+// weighGo defines the weigh kernel. A lane's likelihood is 2^likelihood[lane] · likelihood[lanes+lane],
+// and is multiplied by that of its share of n points, of which the first is y[order].
+func weighGo(y []float64, n int, terms []float64, components, order int, likelihood []float64) {
+	var weightSpace, residualSpace [limits.Components]float64
+	weights := weightSpace[:components]
+	for i := range n {
+		reference := logWeights(weights, residualSpace[:], y[i:][:order+1], terms)
+		// The largest weight is a half, and needs no series.
+		top, total := math.Inf(-1), 0.5
+		for k, lesser := range weights {
+			if lesser > top {
+				lesser, top = top, lesser
+			}
+			if k > 0 {
+				total += exp2(lesser - reference)
+			}
+		}
+		likelihood[i%lanes] += reference
+		likelihood[lanes+i%lanes] *= total
+	}
+}
+
+// assignGo defines the assign kernel, which also draws each point's label and notes its residual.
 func assignGo(y []float64, n int, terms []float64, components, order int, likelihood []float64, generator, labels []uint64, residuals []float64) {
 	var weightSpace, residualSpace [limits.Components]float64
 	weights, candidates := weightSpace[:components], residualSpace[:components]
@@ -47,9 +67,6 @@ func assignGo(y []float64, n int, terms []float64, components, order int, likeli
 		}
 		likelihood[lane] += reference
 		likelihood[lanes+lane] *= total
-		if generator == nil {
-			continue
-		}
 		threshold := math.FMA(oneToTwo(generator[lane:]), total, -total)
 		label := 0
 		for _, sum := range weights[:components-1] {
@@ -59,7 +76,7 @@ func assignGo(y []float64, n int, terms []float64, components, order int, likeli
 		}
 		labels[i], residuals[i] = uint64(label), candidates[label]
 	}
-	for i := n; generator != nil && i%groupPoints != 0; i++ {
+	for i := n; i%groupPoints != 0; i++ {
 		oneToTwo(generator[i%lanes:])
 		labels[i] = noLabel
 	}

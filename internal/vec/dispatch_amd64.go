@@ -16,6 +16,17 @@ func supported() level {
 
 // The calls are direct, not through function values, so that callers' slices do not escape.
 
+func (l level) weigh(y []float64, n int, terms []float64, components, order int, likelihood []float64) {
+	switch l {
+	case avx512:
+		weighAVX512(y, n, terms, components, order, likelihood)
+	case avx2:
+		weighAVX2(y, n, terms, components, order, likelihood)
+	default:
+		weighGo(y, n, terms, components, order, likelihood)
+	}
+}
+
 func (l level) assign(y []float64, n int, terms []float64, components, order int, likelihood []float64, generator, labels []uint64, residuals []float64) {
 	switch l {
 	case avx512:

@@ -4,6 +4,10 @@ package vec
 
 func supported() level { return portable }
 
+func (level) weigh(y []float64, n int, terms []float64, components, order int, likelihood []float64) {
+	weighGo(y, n, terms, components, order, likelihood)
+}
+
 func (level) assign(y []float64, n int, terms []float64, components, order int, likelihood []float64, generator, labels []uint64, residuals []float64) {
 	assignGo(y, n, terms, components, order, likelihood, generator, labels, residuals)
 }

@@ -5,6 +5,9 @@
 package vec
 
 //go:noescape
+func weighAVX512(y []float64, n int, terms []float64, components int, order int, likelihood []float64)
+
+//go:noescape
 func assignAVX512(y []float64, n int, terms []float64, components int, order int, likelihood []float64, generator []uint64, labels []uint64, residuals []float64)
 
 //go:noescape
@@ -15,6 +18,9 @@ func sumByLabelAVX512(sums []float64, y []float64, labels []uint64, residuals []
 
 //go:noescape
 func triangleAVX512(panels []float64, z []float64, size int, count int)
+
+//go:noescape
+func weighAVX2(y []float64, n int, terms []float64, components int, order int, likelihood []float64)
 
 //go:noescape
 func assignAVX2(y []float64, n int, terms []float64, components int, order int, likelihood []float64, generator []uint64, labels []uint64, residuals []float64)

@@ -4,105 +4,106 @@
 
 #include "textflag.h"
 
-// func assignAVX512(y []float64, n int, terms []float64, components int, order int, likelihood []float64, generator []uint64, labels []uint64, residuals []float64)
+// func weighAVX512(y []float64, n int, terms []float64, components int, order int, likelihood []float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·assignAVX512(SB), $32832-168
+TEXT ·weighAVX512(SB), $32832-96
 	MOVQ y_base+0(FP), AX
 	MOVQ terms_base+32(FP), CX
 	MOVQ likelihood_base+72(FP), DX
-	MOVQ generator_base+96(FP), BX
-	MOVQ labels_base+120(FP), SI
-	MOVQ residuals_base+144(FP), DI
-	MOVQ n+24(FP), R8
-	MOVQ components+56(FP), R9
-	MOVQ order+64(FP), R10
-	LEAQ 63(SP), R11
-	ANDQ $-64, R11
+	MOVQ n+24(FP), BX
+	MOVQ components+56(FP), SI
+	MOVQ order+64(FP), DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
 
-tile1:
+loop1:
 	// Residuals and log weights
 	VMOVUPD minusInfinity<>+0(SB), Z0
 	VMOVUPD minusInfinity<>+0(SB), Z1
 	VMOVUPD minusInfinity<>+0(SB), Z2
 	VMOVUPD minusInfinity<>+0(SB), Z3
-	LEAQ    (CX), R12
-	LEAQ    (R11), R13
-	MOVQ    R9, R14
+	LEAQ    (CX), R9
+	LEAQ    (R8), R10
+	MOVQ    SI, R11
 
 loop2:
-	VMOVUPD      (AX)(R10*8), Z4
-	VMOVUPD      64(AX)(R10*8), Z5
-	VMOVUPD      128(AX)(R10*8), Z6
-	VMOVUPD      192(AX)(R10*8), Z7
-	VBROADCASTSD 16(R12), Z8
+	VMOVUPD      (AX)(DI*8), Z4
+	VMOVUPD      64(AX)(DI*8), Z5
+	VMOVUPD      128(AX)(DI*8), Z6
+	VMOVUPD      192(AX)(DI*8), Z7
+	VBROADCASTSD 16(R9), Z8
 	VSUBPD       Z8, Z4, Z4
 	VSUBPD       Z8, Z5, Z5
 	VSUBPD       Z8, Z6, Z6
 	VSUBPD       Z8, Z7, Z7
-	VBROADCASTSD (R12), Z8
-	VBROADCASTSD 8(R12), Z9
-	ADDQ         $+24, R12
-	LEAQ         (AX), R15
-	TESTQ        R10, R10
+	VBROADCASTSD (R9), Z8
+	VBROADCASTSD 8(R9), Z9
+	ADDQ         $+24, R9
+	LEAQ         (AX), R12
+	TESTQ        DI, DI
 	JZ           skip3
-	MOVQ         R10, BP
+	MOVQ         DI, R13
 
 loop4:
-	VBROADCASTSD (R12), Z10
-	VFNMADD231PD (R15), Z10, Z4
-	VFNMADD231PD 64(R15), Z10, Z5
-	VFNMADD231PD 128(R15), Z10, Z6
-	VFNMADD231PD 192(R15), Z10, Z7
+	VBROADCASTSD (R9), Z10
+	VFNMADD231PD (R12), Z10, Z4
+	VFNMADD231PD 64(R12), Z10, Z5
+	VFNMADD231PD 128(R12), Z10, Z6
+	VFNMADD231PD 192(R12), Z10, Z7
+	ADDQ         $+8, R9
 	ADDQ         $+8, R12
-	ADDQ         $+8, R15
-	SUBQ         $+1, BP
+	SUBQ         $+1, R13
 	JG           loop4
 
 skip3:
-	VMOVUPD      Z4, 256(R13)
-	VMOVUPD      Z5, 320(R13)
-	VMOVUPD      Z6, 384(R13)
-	VMOVUPD      Z7, 448(R13)
 	VMULPD       Z4, Z4, Z4
 	VFNMADD213PD Z8, Z9, Z4
-	VMOVUPD      Z4, (R13)
+	VMINPD       Z4, Z0, Z10
+	VMOVUPD      Z10, (R10)
 	VMAXPD       Z0, Z4, Z0
 	VMULPD       Z5, Z5, Z5
 	VFNMADD213PD Z8, Z9, Z5
-	VMOVUPD      Z5, 64(R13)
+	VMINPD       Z5, Z1, Z4
+	VMOVUPD      Z4, 64(R10)
 	VMAXPD       Z1, Z5, Z1
 	VMULPD       Z6, Z6, Z6
 	VFNMADD213PD Z8, Z9, Z6
-	VMOVUPD      Z6, 128(R13)
+	VMINPD       Z6, Z2, Z4
+	VMOVUPD      Z4, 128(R10)
 	VMAXPD       Z2, Z6, Z2
 	VMULPD       Z7, Z7, Z7
 	VFNMADD213PD Z8, Z9, Z7
-	VMOVUPD      Z7, 192(R13)
+	VMINPD       Z7, Z3, Z4
+	VMOVUPD      Z4, 192(R10)
 	VMAXPD       Z3, Z7, Z3
-	ADDQ         $+512, R13
-	SUBQ         $+1, R14
+	ADDQ         $+512, R10
+	SUBQ         $+1, R11
 	JG           loop2
 	VADDPD       one<>+0(SB), Z0, Z0
 	VADDPD       one<>+0(SB), Z1, Z1
 	VADDPD       one<>+0(SB), Z2, Z2
 	VADDPD       one<>+0(SB), Z3, Z3
+	VMOVUPD      half<>+0(SB), Z4
+	VMOVUPD      half<>+0(SB), Z5
+	VMOVUPD      half<>+0(SB), Z6
+	VMOVUPD      half<>+0(SB), Z7
+	LEAQ         (R8), R9
+	MOVQ         SI, R10
+	DECQ         R10
+	TESTQ        R10, R10
+	JZ           skip5
 
-	// Running sums of the weights
-	VMOVUPD zero<>+0(SB), Z4
-	VMOVUPD zero<>+0(SB), Z5
-	VMOVUPD zero<>+0(SB), Z6
-	VMOVUPD zero<>+0(SB), Z7
-	LEAQ    (R11), R12
-	MOVQ    R9, R13
+loop6:
+	ADDQ $+512, R9
 
-loop5:
-	VMOVUPD     (R12), Z8
+	// Weights
+	VMOVUPD     (R9), Z8
 	VSUBPD      Z0, Z8, Z8
-	VMOVUPD     64(R12), Z9
+	VMOVUPD     64(R9), Z9
 	VSUBPD      Z1, Z9, Z9
-	VMOVUPD     128(R12), Z10
+	VMOVUPD     128(R9), Z10
 	VSUBPD      Z2, Z10, Z10
-	VMOVUPD     192(R12), Z11
+	VMOVUPD     192(R9), Z11
 	VSUBPD      Z3, Z11, Z11
 	VMAXPD      lowestPower<>+0(SB), Z8, Z8
 	VREDUCEPD   $0x09, Z8, Z12
@@ -159,59 +160,55 @@ loop5:
 	VADDPD      Z15, Z5, Z5
 	VADDPD      Z17, Z6, Z6
 	VADDPD      Z19, Z7, Z7
-	VMOVUPD     Z4, (R12)
-	VMOVUPD     Z5, 64(R12)
-	VMOVUPD     Z6, 128(R12)
-	VMOVUPD     Z7, 192(R12)
-	ADDQ        $+512, R12
-	SUBQ        $+1, R13
-	JG          loop5
+	SUBQ        $+1, R10
+	JG          loop6
 
+skip5:
 	// The likelihood
-	CMPQ         R8, $+32
-	JGE          whole6
+	CMPQ         BX, $+32
+	JGE          whole7
 	VMOVUPD      zero<>+0(SB), Z8
-	VPBROADCASTQ R8, Z9
+	VPBROADCASTQ BX, Z9
 	VPCMPGTQ     counting<>+0(SB), Z9, K1
 	VMOVUPD      Z0, K1, Z8
 	VMOVUPD      Z8, Z0
 	VMOVUPD      zero<>+0(SB), Z8
-	VPBROADCASTQ R8, Z9
+	VPBROADCASTQ BX, Z9
 	VPCMPGTQ     counting<>+64(SB), Z9, K1
 	VMOVUPD      Z1, K1, Z8
 	VMOVUPD      Z8, Z1
 	VMOVUPD      zero<>+0(SB), Z8
-	VPBROADCASTQ R8, Z9
+	VPBROADCASTQ BX, Z9
 	VPCMPGTQ     counting<>+128(SB), Z9, K1
 	VMOVUPD      Z2, K1, Z8
 	VMOVUPD      Z8, Z2
 	VMOVUPD      zero<>+0(SB), Z8
-	VPBROADCASTQ R8, Z9
+	VPBROADCASTQ BX, Z9
 	VPCMPGTQ     counting<>+192(SB), Z9, K1
 	VMOVUPD      Z3, K1, Z8
 	VMOVUPD      Z8, Z3
 	VMOVUPD      one<>+0(SB), Z8
-	VPBROADCASTQ R8, Z9
+	VPBROADCASTQ BX, Z9
 	VPCMPGTQ     counting<>+0(SB), Z9, K1
 	VMOVUPD      Z4, K1, Z8
 	VMOVUPD      Z8, Z4
 	VMOVUPD      one<>+0(SB), Z8
-	VPBROADCASTQ R8, Z9
+	VPBROADCASTQ BX, Z9
 	VPCMPGTQ     counting<>+64(SB), Z9, K1
 	VMOVUPD      Z5, K1, Z8
 	VMOVUPD      Z8, Z5
 	VMOVUPD      one<>+0(SB), Z8
-	VPBROADCASTQ R8, Z9
+	VPBROADCASTQ BX, Z9
 	VPCMPGTQ     counting<>+128(SB), Z9, K1
 	VMOVUPD      Z6, K1, Z8
 	VMOVUPD      Z8, Z6
 	VMOVUPD      one<>+0(SB), Z8
-	VPBROADCASTQ R8, Z9
+	VPBROADCASTQ BX, Z9
 	VPCMPGTQ     counting<>+192(SB), Z9, K1
 	VMOVUPD      Z7, K1, Z8
 	VMOVUPD      Z8, Z7
 
-whole6:
+whole7:
 	VMOVUPD (DX), Z8
 	VMOVUPD 64(DX), Z9
 	VADDPD  Z0, Z8, Z8
@@ -224,142 +221,9 @@ whole6:
 	VMULPD  Z7, Z9, Z9
 	VMOVUPD Z8, (DX)
 	VMOVUPD Z9, 64(DX)
-	TESTQ   BX, BX
-	JZ      skip7
-
-	// Uniform draws
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VPADDQ      Z0, Z3, Z8
-	VPSRLQ      $0x0c, Z8, Z8
-	VPXORQ      one<>+0(SB), Z8, Z8
-	VFMSUB213PD Z4, Z8, Z4
-	VPSLLQ      $0x11, Z1, Z8
-	VPXORQ      Z0, Z2, Z2
-	VPXORQ      Z1, Z3, Z3
-	VPXORQ      Z2, Z1, Z1
-	VPXORQ      Z3, Z0, Z0
-	VPXORQ      Z8, Z2, Z2
-	VPROLQ      $0x2d, Z3, Z3
-	VPADDQ      Z0, Z3, Z8
-	VPSRLQ      $0x0c, Z8, Z8
-	VPXORQ      one<>+0(SB), Z8, Z8
-	VFMSUB213PD Z5, Z8, Z5
-	VPSLLQ      $0x11, Z1, Z8
-	VPXORQ      Z0, Z2, Z2
-	VPXORQ      Z1, Z3, Z3
-	VPXORQ      Z2, Z1, Z1
-	VPXORQ      Z3, Z0, Z0
-	VPXORQ      Z8, Z2, Z2
-	VPROLQ      $0x2d, Z3, Z3
-	VPADDQ      Z0, Z3, Z8
-	VPSRLQ      $0x0c, Z8, Z8
-	VPXORQ      one<>+0(SB), Z8, Z8
-	VFMSUB213PD Z6, Z8, Z6
-	VPSLLQ      $0x11, Z1, Z8
-	VPXORQ      Z0, Z2, Z2
-	VPXORQ      Z1, Z3, Z3
-	VPXORQ      Z2, Z1, Z1
-	VPXORQ      Z3, Z0, Z0
-	VPXORQ      Z8, Z2, Z2
-	VPROLQ      $0x2d, Z3, Z3
-	VPADDQ      Z0, Z3, Z8
-	VPSRLQ      $0x0c, Z8, Z8
-	VPXORQ      one<>+0(SB), Z8, Z8
-	VFMSUB213PD Z7, Z8, Z7
-	VPSLLQ      $0x11, Z1, Z8
-	VPXORQ      Z0, Z2, Z2
-	VPXORQ      Z1, Z3, Z3
-	VPXORQ      Z2, Z1, Z1
-	VPXORQ      Z3, Z0, Z0
-	VPXORQ      Z8, Z2, Z2
-	VPROLQ      $0x2d, Z3, Z3
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-
-	// The choice
-	VMOVUPD zero<>+0(SB), Z0
-	VMOVUPD zero<>+0(SB), Z1
-	VMOVUPD zero<>+0(SB), Z2
-	VMOVUPD zero<>+0(SB), Z3
-	VMOVUPD 256(R11), Z8
-	VMOVUPD 320(R11), Z9
-	VMOVUPD 384(R11), Z10
-	VMOVUPD 448(R11), Z11
-	LEAQ    (R11), R12
-	MOVQ    $+0, R13
-	MOVQ    R9, R14
-	DECQ    R14
-	TESTQ   R14, R14
-	JZ      skip8
-
-loop9:
-	INCQ         R13
-	VPBROADCASTQ R13, Z12
-	VCMPPD       $0x1d, (R12), Z4, K1
-	VMOVUPD      Z12, K1, Z0
-	VMOVUPD      768(R12), K1, Z8
-	VCMPPD       $0x1d, 64(R12), Z5, K1
-	VMOVUPD      Z12, K1, Z1
-	VMOVUPD      832(R12), K1, Z9
-	VCMPPD       $0x1d, 128(R12), Z6, K1
-	VMOVUPD      Z12, K1, Z2
-	VMOVUPD      896(R12), K1, Z10
-	VCMPPD       $0x1d, 192(R12), Z7, K1
-	VMOVUPD      Z12, K1, Z3
-	VMOVUPD      960(R12), K1, Z11
-	ADDQ         $+512, R12
-	SUBQ         $+1, R14
-	JG           loop9
-
-skip8:
-	VMOVUPD      Z8, (DI)
-	VMOVUPD      Z9, 64(DI)
-	VMOVUPD      Z10, 128(DI)
-	VMOVUPD      Z11, 192(DI)
-	CMPQ         R8, $+32
-	JGE          whole10
-	VMOVUPD      noLabel<>+0(SB), Z4
-	VPBROADCASTQ R8, Z5
-	VPCMPGTQ     counting<>+0(SB), Z5, K1
-	VMOVUPD      Z0, K1, Z4
-	VMOVUPD      Z4, Z0
-	VMOVUPD      noLabel<>+0(SB), Z4
-	VPBROADCASTQ R8, Z5
-	VPCMPGTQ     counting<>+64(SB), Z5, K1
-	VMOVUPD      Z1, K1, Z4
-	VMOVUPD      Z4, Z1
-	VMOVUPD      noLabel<>+0(SB), Z4
-	VPBROADCASTQ R8, Z5
-	VPCMPGTQ     counting<>+128(SB), Z5, K1
-	VMOVUPD      Z2, K1, Z4
-	VMOVUPD      Z4, Z2
-	VMOVUPD      noLabel<>+0(SB), Z4
-	VPBROADCASTQ R8, Z5
-	VPCMPGTQ     counting<>+192(SB), Z5, K1
-	VMOVUPD      Z3, K1, Z4
-	VMOVUPD      Z4, Z3
-
-whole10:
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, 64(SI)
-	VMOVUPD Z2, 128(SI)
-	VMOVUPD Z3, 192(SI)
-
-skip7:
-	ADDQ  $+256, AX
-	ADDQ  $+256, SI
-	ADDQ  $+256, DI
-	SUBQ  $+32, R8
-	JG    tile1
-	MOVQ  n+24(FP), R12
-	SUBQ  R8, R12
-	TESTQ $+31, R12
-	JNZ   tile1
+	ADDQ    $+256, AX
+	SUBQ    $+32, BX
+	JG      loop1
 	VZEROUPPER
 	RET
 
@@ -383,15 +247,15 @@ DATA one<>+48(SB)/8, $0x3ff0000000000000
 DATA one<>+56(SB)/8, $0x3ff0000000000000
 GLOBL one<>(SB), RODATA|NOPTR, $64
 
-DATA zero<>+0(SB)/8, $0x0000000000000000
-DATA zero<>+8(SB)/8, $0x0000000000000000
-DATA zero<>+16(SB)/8, $0x0000000000000000
-DATA zero<>+24(SB)/8, $0x0000000000000000
-DATA zero<>+32(SB)/8, $0x0000000000000000
-DATA zero<>+40(SB)/8, $0x0000000000000000
-DATA zero<>+48(SB)/8, $0x0000000000000000
-DATA zero<>+56(SB)/8, $0x0000000000000000
-GLOBL zero<>(SB), RODATA|NOPTR, $64
+DATA half<>+0(SB)/8, $0x3fe0000000000000
+DATA half<>+8(SB)/8, $0x3fe0000000000000
+DATA half<>+16(SB)/8, $0x3fe0000000000000
+DATA half<>+24(SB)/8, $0x3fe0000000000000
+DATA half<>+32(SB)/8, $0x3fe0000000000000
+DATA half<>+40(SB)/8, $0x3fe0000000000000
+DATA half<>+48(SB)/8, $0x3fe0000000000000
+DATA half<>+56(SB)/8, $0x3fe0000000000000
+GLOBL half<>(SB), RODATA|NOPTR, $64
 
 DATA lowestPower<>+0(SB)/8, $0xc08f400000000000
 DATA lowestPower<>+8(SB)/8, $0xc08f400000000000
@@ -483,6 +347,16 @@ DATA exp2Term0<>+48(SB)/8, $0x3feffffffffa7935
 DATA exp2Term0<>+56(SB)/8, $0x3feffffffffa7935
 GLOBL exp2Term0<>(SB), RODATA|NOPTR, $64
 
+DATA zero<>+0(SB)/8, $0x0000000000000000
+DATA zero<>+8(SB)/8, $0x0000000000000000
+DATA zero<>+16(SB)/8, $0x0000000000000000
+DATA zero<>+24(SB)/8, $0x0000000000000000
+DATA zero<>+32(SB)/8, $0x0000000000000000
+DATA zero<>+40(SB)/8, $0x0000000000000000
+DATA zero<>+48(SB)/8, $0x0000000000000000
+DATA zero<>+56(SB)/8, $0x0000000000000000
+GLOBL zero<>(SB), RODATA|NOPTR, $64
+
 DATA counting<>+0(SB)/8, $0x0000000000000000
 DATA counting<>+8(SB)/8, $0x0000000000000001
 DATA counting<>+16(SB)/8, $0x0000000000000002
@@ -517,6 +391,360 @@ DATA counting<>+240(SB)/8, $0x000000000000001e
 DATA counting<>+248(SB)/8, $0x000000000000001f
 GLOBL counting<>(SB), RODATA|NOPTR, $256
 
+// func assignAVX512(y []float64, n int, terms []float64, components int, order int, likelihood []float64, generator []uint64, labels []uint64, residuals []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·assignAVX512(SB), $32832-168
+	MOVQ y_base+0(FP), AX
+	MOVQ terms_base+32(FP), CX
+	MOVQ likelihood_base+72(FP), DX
+	MOVQ n+24(FP), BX
+	MOVQ components+56(FP), SI
+	MOVQ order+64(FP), DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
+	MOVQ generator_base+96(FP), R9
+	MOVQ labels_base+120(FP), R10
+	MOVQ residuals_base+144(FP), R11
+
+tile8:
+	// Residuals and log weights
+	VMOVUPD minusInfinity<>+0(SB), Z0
+	VMOVUPD minusInfinity<>+0(SB), Z1
+	VMOVUPD minusInfinity<>+0(SB), Z2
+	VMOVUPD minusInfinity<>+0(SB), Z3
+	LEAQ    (CX), R12
+	LEAQ    (R8), R13
+	MOVQ    SI, R14
+
+loop9:
+	VMOVUPD      (AX)(DI*8), Z4
+	VMOVUPD      64(AX)(DI*8), Z5
+	VMOVUPD      128(AX)(DI*8), Z6
+	VMOVUPD      192(AX)(DI*8), Z7
+	VBROADCASTSD 16(R12), Z8
+	VSUBPD       Z8, Z4, Z4
+	VSUBPD       Z8, Z5, Z5
+	VSUBPD       Z8, Z6, Z6
+	VSUBPD       Z8, Z7, Z7
+	VBROADCASTSD (R12), Z8
+	VBROADCASTSD 8(R12), Z9
+	ADDQ         $+24, R12
+	LEAQ         (AX), R15
+	TESTQ        DI, DI
+	JZ           skip10
+	MOVQ         DI, BP
+
+loop11:
+	VBROADCASTSD (R12), Z10
+	VFNMADD231PD (R15), Z10, Z4
+	VFNMADD231PD 64(R15), Z10, Z5
+	VFNMADD231PD 128(R15), Z10, Z6
+	VFNMADD231PD 192(R15), Z10, Z7
+	ADDQ         $+8, R12
+	ADDQ         $+8, R15
+	SUBQ         $+1, BP
+	JG           loop11
+
+skip10:
+	VMOVUPD      Z4, 256(R13)
+	VMOVUPD      Z5, 320(R13)
+	VMOVUPD      Z6, 384(R13)
+	VMOVUPD      Z7, 448(R13)
+	VMULPD       Z4, Z4, Z4
+	VFNMADD213PD Z8, Z9, Z4
+	VMOVUPD      Z4, (R13)
+	VMAXPD       Z0, Z4, Z0
+	VMULPD       Z5, Z5, Z5
+	VFNMADD213PD Z8, Z9, Z5
+	VMOVUPD      Z5, 64(R13)
+	VMAXPD       Z1, Z5, Z1
+	VMULPD       Z6, Z6, Z6
+	VFNMADD213PD Z8, Z9, Z6
+	VMOVUPD      Z6, 128(R13)
+	VMAXPD       Z2, Z6, Z2
+	VMULPD       Z7, Z7, Z7
+	VFNMADD213PD Z8, Z9, Z7
+	VMOVUPD      Z7, 192(R13)
+	VMAXPD       Z3, Z7, Z3
+	ADDQ         $+512, R13
+	SUBQ         $+1, R14
+	JG           loop9
+	VADDPD       one<>+0(SB), Z0, Z0
+	VADDPD       one<>+0(SB), Z1, Z1
+	VADDPD       one<>+0(SB), Z2, Z2
+	VADDPD       one<>+0(SB), Z3, Z3
+	VMOVUPD      zero<>+0(SB), Z4
+	VMOVUPD      zero<>+0(SB), Z5
+	VMOVUPD      zero<>+0(SB), Z6
+	VMOVUPD      zero<>+0(SB), Z7
+	LEAQ         (R8), R12
+	MOVQ         SI, R13
+
+loop12:
+	// Weights
+	VMOVUPD     (R12), Z8
+	VSUBPD      Z0, Z8, Z8
+	VMOVUPD     64(R12), Z9
+	VSUBPD      Z1, Z9, Z9
+	VMOVUPD     128(R12), Z10
+	VSUBPD      Z2, Z10, Z10
+	VMOVUPD     192(R12), Z11
+	VSUBPD      Z3, Z11, Z11
+	VMAXPD      lowestPower<>+0(SB), Z8, Z8
+	VREDUCEPD   $0x09, Z8, Z12
+	VMOVUPD     exp2Term7<>+0(SB), Z13
+	VMAXPD      lowestPower<>+0(SB), Z9, Z9
+	VREDUCEPD   $0x09, Z9, Z14
+	VMOVUPD     exp2Term7<>+0(SB), Z15
+	VMAXPD      lowestPower<>+0(SB), Z10, Z10
+	VREDUCEPD   $0x09, Z10, Z16
+	VMOVUPD     exp2Term7<>+0(SB), Z17
+	VMAXPD      lowestPower<>+0(SB), Z11, Z11
+	VREDUCEPD   $0x09, Z11, Z18
+	VMOVUPD     exp2Term7<>+0(SB), Z19
+	VMOVUPD     exp2Term6<>+0(SB), Z20
+	VFMADD213PD Z20, Z12, Z13
+	VFMADD213PD Z20, Z14, Z15
+	VFMADD213PD Z20, Z16, Z17
+	VFMADD213PD Z20, Z18, Z19
+	VMOVUPD     exp2Term5<>+0(SB), Z20
+	VFMADD213PD Z20, Z12, Z13
+	VFMADD213PD Z20, Z14, Z15
+	VFMADD213PD Z20, Z16, Z17
+	VFMADD213PD Z20, Z18, Z19
+	VMOVUPD     exp2Term4<>+0(SB), Z20
+	VFMADD213PD Z20, Z12, Z13
+	VFMADD213PD Z20, Z14, Z15
+	VFMADD213PD Z20, Z16, Z17
+	VFMADD213PD Z20, Z18, Z19
+	VMOVUPD     exp2Term3<>+0(SB), Z20
+	VFMADD213PD Z20, Z12, Z13
+	VFMADD213PD Z20, Z14, Z15
+	VFMADD213PD Z20, Z16, Z17
+	VFMADD213PD Z20, Z18, Z19
+	VMOVUPD     exp2Term2<>+0(SB), Z20
+	VFMADD213PD Z20, Z12, Z13
+	VFMADD213PD Z20, Z14, Z15
+	VFMADD213PD Z20, Z16, Z17
+	VFMADD213PD Z20, Z18, Z19
+	VMOVUPD     exp2Term1<>+0(SB), Z20
+	VFMADD213PD Z20, Z12, Z13
+	VFMADD213PD Z20, Z14, Z15
+	VFMADD213PD Z20, Z16, Z17
+	VFMADD213PD Z20, Z18, Z19
+	VMOVUPD     exp2Term0<>+0(SB), Z20
+	VFMADD213PD Z20, Z12, Z13
+	VFMADD213PD Z20, Z14, Z15
+	VFMADD213PD Z20, Z16, Z17
+	VFMADD213PD Z20, Z18, Z19
+	VSCALEFPD   Z8, Z13, Z13
+	VSCALEFPD   Z9, Z15, Z15
+	VSCALEFPD   Z10, Z17, Z17
+	VSCALEFPD   Z11, Z19, Z19
+	VADDPD      Z13, Z4, Z4
+	VADDPD      Z15, Z5, Z5
+	VADDPD      Z17, Z6, Z6
+	VADDPD      Z19, Z7, Z7
+	VMOVUPD     Z4, (R12)
+	VMOVUPD     Z5, 64(R12)
+	VMOVUPD     Z6, 128(R12)
+	VMOVUPD     Z7, 192(R12)
+	ADDQ        $+512, R12
+	SUBQ        $+1, R13
+	JG          loop12
+
+	// The likelihood
+	CMPQ         BX, $+32
+	JGE          whole13
+	VMOVUPD      zero<>+0(SB), Z8
+	VPBROADCASTQ BX, Z9
+	VPCMPGTQ     counting<>+0(SB), Z9, K1
+	VMOVUPD      Z0, K1, Z8
+	VMOVUPD      Z8, Z0
+	VMOVUPD      zero<>+0(SB), Z8
+	VPBROADCASTQ BX, Z9
+	VPCMPGTQ     counting<>+64(SB), Z9, K1
+	VMOVUPD      Z1, K1, Z8
+	VMOVUPD      Z8, Z1
+	VMOVUPD      zero<>+0(SB), Z8
+	VPBROADCASTQ BX, Z9
+	VPCMPGTQ     counting<>+128(SB), Z9, K1
+	VMOVUPD      Z2, K1, Z8
+	VMOVUPD      Z8, Z2
+	VMOVUPD      zero<>+0(SB), Z8
+	VPBROADCASTQ BX, Z9
+	VPCMPGTQ     counting<>+192(SB), Z9, K1
+	VMOVUPD      Z3, K1, Z8
+	VMOVUPD      Z8, Z3
+	VMOVUPD      one<>+0(SB), Z8
+	VPBROADCASTQ BX, Z9
+	VPCMPGTQ     counting<>+0(SB), Z9, K1
+	VMOVUPD      Z4, K1, Z8
+	VMOVUPD      Z8, Z4
+	VMOVUPD      one<>+0(SB), Z8
+	VPBROADCASTQ BX, Z9
+	VPCMPGTQ     counting<>+64(SB), Z9, K1
+	VMOVUPD      Z5, K1, Z8
+	VMOVUPD      Z8, Z5
+	VMOVUPD      one<>+0(SB), Z8
+	VPBROADCASTQ BX, Z9
+	VPCMPGTQ     counting<>+128(SB), Z9, K1
+	VMOVUPD      Z6, K1, Z8
+	VMOVUPD      Z8, Z6
+	VMOVUPD      one<>+0(SB), Z8
+	VPBROADCASTQ BX, Z9
+	VPCMPGTQ     counting<>+192(SB), Z9, K1
+	VMOVUPD      Z7, K1, Z8
+	VMOVUPD      Z8, Z7
+
+whole13:
+	VMOVUPD (DX), Z8
+	VMOVUPD 64(DX), Z9
+	VADDPD  Z0, Z8, Z8
+	VMULPD  Z4, Z9, Z9
+	VADDPD  Z1, Z8, Z8
+	VMULPD  Z5, Z9, Z9
+	VADDPD  Z2, Z8, Z8
+	VMULPD  Z6, Z9, Z9
+	VADDPD  Z3, Z8, Z8
+	VMULPD  Z7, Z9, Z9
+	VMOVUPD Z8, (DX)
+	VMOVUPD Z9, 64(DX)
+
+	// Uniform draws
+	VMOVUPD     (R9), Z0
+	VMOVUPD     64(R9), Z1
+	VMOVUPD     128(R9), Z2
+	VMOVUPD     192(R9), Z3
+	VPADDQ      Z0, Z3, Z8
+	VPSRLQ      $0x0c, Z8, Z8
+	VPXORQ      one<>+0(SB), Z8, Z8
+	VFMSUB213PD Z4, Z8, Z4
+	VPSLLQ      $0x11, Z1, Z8
+	VPXORQ      Z0, Z2, Z2
+	VPXORQ      Z1, Z3, Z3
+	VPXORQ      Z2, Z1, Z1
+	VPXORQ      Z3, Z0, Z0
+	VPXORQ      Z8, Z2, Z2
+	VPROLQ      $0x2d, Z3, Z3
+	VPADDQ      Z0, Z3, Z8
+	VPSRLQ      $0x0c, Z8, Z8
+	VPXORQ      one<>+0(SB), Z8, Z8
+	VFMSUB213PD Z5, Z8, Z5
+	VPSLLQ      $0x11, Z1, Z8
+	VPXORQ      Z0, Z2, Z2
+	VPXORQ      Z1, Z3, Z3
+	VPXORQ      Z2, Z1, Z1
+	VPXORQ      Z3, Z0, Z0
+	VPXORQ      Z8, Z2, Z2
+	VPROLQ      $0x2d, Z3, Z3
+	VPADDQ      Z0, Z3, Z8
+	VPSRLQ      $0x0c, Z8, Z8
+	VPXORQ      one<>+0(SB), Z8, Z8
+	VFMSUB213PD Z6, Z8, Z6
+	VPSLLQ      $0x11, Z1, Z8
+	VPXORQ      Z0, Z2, Z2
+	VPXORQ      Z1, Z3, Z3
+	VPXORQ      Z2, Z1, Z1
+	VPXORQ      Z3, Z0, Z0
+	VPXORQ      Z8, Z2, Z2
+	VPROLQ      $0x2d, Z3, Z3
+	VPADDQ      Z0, Z3, Z8
+	VPSRLQ      $0x0c, Z8, Z8
+	VPXORQ      one<>+0(SB), Z8, Z8
+	VFMSUB213PD Z7, Z8, Z7
+	VPSLLQ      $0x11, Z1, Z8
+	VPXORQ      Z0, Z2, Z2
+	VPXORQ      Z1, Z3, Z3
+	VPXORQ      Z2, Z1, Z1
+	VPXORQ      Z3, Z0, Z0
+	VPXORQ      Z8, Z2, Z2
+	VPROLQ      $0x2d, Z3, Z3
+	VMOVUPD     Z0, (R9)
+	VMOVUPD     Z1, 64(R9)
+	VMOVUPD     Z2, 128(R9)
+	VMOVUPD     Z3, 192(R9)
+
+	// The choice
+	VMOVUPD zero<>+0(SB), Z0
+	VMOVUPD zero<>+0(SB), Z1
+	VMOVUPD zero<>+0(SB), Z2
+	VMOVUPD zero<>+0(SB), Z3
+	VMOVUPD 256(R8), Z8
+	VMOVUPD 320(R8), Z9
+	VMOVUPD 384(R8), Z10
+	VMOVUPD 448(R8), Z11
+	LEAQ    (R8), R12
+	MOVQ    $+0, R13
+	MOVQ    SI, R14
+	DECQ    R14
+	TESTQ   R14, R14
+	JZ      skip14
+
+loop15:
+	INCQ         R13
+	VPBROADCASTQ R13, Z12
+	VCMPPD       $0x1d, (R12), Z4, K1
+	VMOVUPD      Z12, K1, Z0
+	VMOVUPD      768(R12), K1, Z8
+	VCMPPD       $0x1d, 64(R12), Z5, K1
+	VMOVUPD      Z12, K1, Z1
+	VMOVUPD      832(R12), K1, Z9
+	VCMPPD       $0x1d, 128(R12), Z6, K1
+	VMOVUPD      Z12, K1, Z2
+	VMOVUPD      896(R12), K1, Z10
+	VCMPPD       $0x1d, 192(R12), Z7, K1
+	VMOVUPD      Z12, K1, Z3
+	VMOVUPD      960(R12), K1, Z11
+	ADDQ         $+512, R12
+	SUBQ         $+1, R14
+	JG           loop15
+
+skip14:
+	VMOVUPD      Z8, (R11)
+	VMOVUPD      Z9, 64(R11)
+	VMOVUPD      Z10, 128(R11)
+	VMOVUPD      Z11, 192(R11)
+	CMPQ         BX, $+32
+	JGE          whole16
+	VMOVUPD      noLabel<>+0(SB), Z4
+	VPBROADCASTQ BX, Z5
+	VPCMPGTQ     counting<>+0(SB), Z5, K1
+	VMOVUPD      Z0, K1, Z4
+	VMOVUPD      Z4, Z0
+	VMOVUPD      noLabel<>+0(SB), Z4
+	VPBROADCASTQ BX, Z5
+	VPCMPGTQ     counting<>+64(SB), Z5, K1
+	VMOVUPD      Z1, K1, Z4
+	VMOVUPD      Z4, Z1
+	VMOVUPD      noLabel<>+0(SB), Z4
+	VPBROADCASTQ BX, Z5
+	VPCMPGTQ     counting<>+128(SB), Z5, K1
+	VMOVUPD      Z2, K1, Z4
+	VMOVUPD      Z4, Z2
+	VMOVUPD      noLabel<>+0(SB), Z4
+	VPBROADCASTQ BX, Z5
+	VPCMPGTQ     counting<>+192(SB), Z5, K1
+	VMOVUPD      Z3, K1, Z4
+	VMOVUPD      Z4, Z3
+
+whole16:
+	VMOVUPD Z0, (R10)
+	VMOVUPD Z1, 64(R10)
+	VMOVUPD Z2, 128(R10)
+	VMOVUPD Z3, 192(R10)
+	ADDQ    $+256, AX
+	ADDQ    $+256, R10
+	ADDQ    $+256, R11
+	SUBQ    $+32, BX
+	JG      tile8
+	MOVQ    n+24(FP), R12
+	SUBQ    BX, R12
+	TESTQ   $+31, R12
+	JNZ     tile8
+	VZEROUPPER
+	RET
+
 DATA noLabel<>+0(SB)/8, $0x0000000000000040
 DATA noLabel<>+8(SB)/8, $0x0000000000000040
 DATA noLabel<>+16(SB)/8, $0x0000000000000040
@@ -539,11 +767,11 @@ TEXT ·sumByMaskAVX512(SB), $0-120
 	DECQ SI
 	MOVQ n+96(FP), R8
 
-loop11:
+loop17:
 	LEAQ (AX), R9
 	MOVQ $+0, R10
 
-loop12:
+loop18:
 	VPBROADCASTQ R10, Z0
 	VPCMPEQQ     (DX), Z0, K1
 	VPCMPEQQ     64(DX), Z0, K2
@@ -576,12 +804,12 @@ loop12:
 	VMOVUPD      Z4, (R9)
 	ADDQ         $+64, R9
 	TESTQ        DI, DI
-	JZ           skip13
+	JZ           skip19
 	MOVQ         DI, R11
 	DECQ         R11
 	MOVQ         $+0, R12
 
-loop14:
+loop20:
 	VMOVUPD.Z   (CX)(R12*8), K1, Z4
 	VMOVUPD.Z   64(CX)(R12*8), K2, Z5
 	VMOVUPD.Z   128(CX)(R12*8), K3, Z6
@@ -602,10 +830,10 @@ loop14:
 	ADDQ        $+64, R9
 	LEAQ        (CX), R13
 	TESTQ       R12, R12
-	JZ          skip15
+	JZ          skip21
 	MOVQ        R12, R14
 
-loop16:
+loop22:
 	VMOVUPD     (R9), Z8
 	VFMADD231PD (R13), Z4, Z8
 	VFMADD231PD 64(R13), Z5, Z8
@@ -615,9 +843,9 @@ loop16:
 	ADDQ        $+64, R9
 	ADDQ        $+8, R13
 	SUBQ        $+1, R14
-	JG          loop16
+	JG          loop22
 
-skip15:
+skip21:
 	VMOVUPD     (R9), Z8
 	VFMADD231PD Z4, Z4, Z8
 	VFMADD231PD Z5, Z5, Z8
@@ -627,17 +855,17 @@ skip15:
 	ADDQ        $+64, R9
 	ADDQ        $+1, R12
 	CMPQ        R12, R11
-	JLE         loop14
+	JLE         loop20
 
-skip13:
+skip19:
 	ADDQ $+1, R10
 	CMPQ R10, SI
-	JLE  loop12
+	JLE  loop18
 	ADDQ $+256, CX
 	ADDQ $+256, DX
 	ADDQ $+256, BX
 	SUBQ $+32, R8
-	JG   loop11
+	JG   loop17
 	VZEROUPPER
 	RET
 
@@ -654,7 +882,7 @@ TEXT ·sumByLabelAVX512(SB), $0-120
 	VMOVUPD one<>+0(SB), Z0
 	MOVQ    n+96(FP), R8
 
-loop17:
+loop23:
 	MOVQ         SI, R9
 	IMULQ        (DX), R9
 	LEAQ         (AX)(R9*8), R9
@@ -671,46 +899,46 @@ loop17:
 	ADDQ         $+64, R9
 	MOVQ         $+0, R10
 
-loop18:
+loop24:
 	VMOVUPD     (R9), Z2
 	VFMADD231PD (CX)(R10*8), Z0, Z2
 	VMOVUPD     Z2, (R9)
 	ADDQ        $+64, R9
 	ADDQ        $+8, R10
 	CMPQ        R10, DI
-	JLE         loop18
+	JLE         loop24
 	MOVQ        $+0, R10
 
-loop19:
+loop25:
 	VMOVUPD     (R9), Z2
 	VFMADD231PD (CX)(R10*8), Z1, Z2
 	VMOVUPD     Z2, (R9)
 	ADDQ        $+64, R9
 	ADDQ        $+8, R10
 	CMPQ        R10, DI
-	JLE         loop19
+	JLE         loop25
 	MOVQ        $+0, R10
 
-loop20:
+loop26:
 	VBROADCASTSD (CX)(R10*8), Z1
 	MOVQ         $+0, R11
 
-loop21:
+loop27:
 	VMOVUPD     (R9), Z2
 	VFMADD231PD (CX)(R11*8), Z1, Z2
 	VMOVUPD     Z2, (R9)
 	ADDQ        $+64, R9
 	ADDQ        $+8, R11
 	CMPQ        R11, R10
-	JLE         loop21
+	JLE         loop27
 	ADDQ        $+1, R10
 	CMPQ        R10, DI
-	JLE         loop20
+	JLE         loop26
 	ADDQ        $+8, CX
 	ADDQ        $+8, DX
 	ADDQ        $+8, BX
 	SUBQ        $+1, R8
-	JG          loop17
+	JG          loop23
 	VZEROUPPER
 	RET
 
@@ -722,9 +950,9 @@ TEXT ·triangleAVX512(SB), $0-64
 	MOVQ size+48(FP), DX
 	MOVQ count+56(FP), BX
 
-vectors22:
+vectors28:
 	CMPQ BX, $+4
-	JL   done23
+	JL   done29
 	LEAQ (CX), SI
 	LEAQ (CX)(DX*8), CX
 	LEAQ (CX), DI
@@ -737,7 +965,7 @@ vectors22:
 	MOVQ DX, R11
 	DECQ R11
 
-rows24:
+rows30:
 	VMOVUPD (R10), Z0
 	VMOVUPD (R10), Z1
 	VMOVUPD (R10), Z2
@@ -745,7 +973,7 @@ rows24:
 	ADDQ    $+64, R10
 	MOVQ    $+0, R12
 
-loop25:
+loop31:
 	VMOVUPD      (R10), Z4
 	VBROADCASTSD (SI)(R12*8), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -758,7 +986,7 @@ loop25:
 	ADDQ         $+64, R10
 	ADDQ         $+1, R12
 	CMPQ         R12, R11
-	JLE          loop25
+	JLE          loop31
 	MOVQ         DX, R12
 	ANDQ         $-8, R11
 	SUBQ         R11, R12
@@ -769,33 +997,33 @@ loop25:
 	VMOVUPD      Z2, K1, (R8)(R11*8)
 	VMOVUPD      Z3, K1, (R9)(R11*8)
 	DECQ         R11
-	JGE          rows24
+	JGE          rows30
 	SUBQ         $+4, BX
-	JMP          vectors22
+	JMP          vectors28
 
-done23:
-vectors26:
+done29:
+vectors32:
 	CMPQ BX, $+1
-	JL   done27
+	JL   done33
 	LEAQ (CX), SI
 	LEAQ (CX)(DX*8), CX
 	LEAQ (AX), DI
 	MOVQ DX, R8
 	DECQ R8
 
-rows28:
+rows34:
 	VMOVUPD (DI), Z0
 	ADDQ    $+64, DI
 	MOVQ    $+0, R9
 
-loop29:
+loop35:
 	VMOVUPD      (DI), Z1
 	VBROADCASTSD (SI)(R9*8), Z2
 	VFMADD231PD  Z1, Z2, Z0
 	ADDQ         $+64, DI
 	ADDQ         $+1, R9
 	CMPQ         R9, R8
-	JLE          loop29
+	JLE          loop35
 	MOVQ         DX, R9
 	ANDQ         $-8, R8
 	SUBQ         R8, R9
@@ -803,13 +1031,277 @@ loop29:
 	VPCMPGTQ     counting<>+0(SB), Z1, K1
 	VMOVUPD      Z0, K1, (SI)(R8*8)
 	DECQ         R8
-	JGE          rows28
+	JGE          rows34
 	SUBQ         $+1, BX
-	JMP          vectors26
+	JMP          vectors32
 
-done27:
+done33:
 	VZEROUPPER
 	RET
+
+// func weighAVX2(y []float64, n int, terms []float64, components int, order int, likelihood []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·weighAVX2(SB), $16448-96
+	MOVQ y_base+0(FP), AX
+	MOVQ terms_base+32(FP), CX
+	MOVQ likelihood_base+72(FP), DX
+	MOVQ n+24(FP), BX
+	MOVQ components+56(FP), SI
+	MOVQ order+64(FP), DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
+
+loop36:
+	// Residuals and log weights
+	VMOVUPD minusInfinity<>+0(SB), Y0
+	VMOVUPD minusInfinity<>+0(SB), Y1
+	VMOVUPD minusInfinity<>+0(SB), Y2
+	VMOVUPD minusInfinity<>+0(SB), Y3
+	LEAQ    (CX), R9
+	LEAQ    (R8), R10
+	MOVQ    SI, R11
+
+loop37:
+	VMOVUPD      (AX)(DI*8), Y4
+	VMOVUPD      32(AX)(DI*8), Y5
+	VMOVUPD      64(AX)(DI*8), Y6
+	VMOVUPD      96(AX)(DI*8), Y7
+	VBROADCASTSD 16(R9), Y8
+	VSUBPD       Y8, Y4, Y4
+	VSUBPD       Y8, Y5, Y5
+	VSUBPD       Y8, Y6, Y6
+	VSUBPD       Y8, Y7, Y7
+	VBROADCASTSD (R9), Y8
+	VBROADCASTSD 8(R9), Y9
+	ADDQ         $+24, R9
+	LEAQ         (AX), R12
+	TESTQ        DI, DI
+	JZ           skip38
+	MOVQ         DI, R13
+
+loop39:
+	VBROADCASTSD (R9), Y10
+	VFNMADD231PD (R12), Y10, Y4
+	VFNMADD231PD 32(R12), Y10, Y5
+	VFNMADD231PD 64(R12), Y10, Y6
+	VFNMADD231PD 96(R12), Y10, Y7
+	ADDQ         $+8, R9
+	ADDQ         $+8, R12
+	SUBQ         $+1, R13
+	JG           loop39
+
+skip38:
+	VMULPD       Y4, Y4, Y4
+	VFNMADD213PD Y8, Y9, Y4
+	VMINPD       Y4, Y0, Y10
+	VMOVUPD      Y10, (R10)
+	VMAXPD       Y0, Y4, Y0
+	VMULPD       Y5, Y5, Y5
+	VFNMADD213PD Y8, Y9, Y5
+	VMINPD       Y5, Y1, Y4
+	VMOVUPD      Y4, 32(R10)
+	VMAXPD       Y1, Y5, Y1
+	VMULPD       Y6, Y6, Y6
+	VFNMADD213PD Y8, Y9, Y6
+	VMINPD       Y6, Y2, Y4
+	VMOVUPD      Y4, 64(R10)
+	VMAXPD       Y2, Y6, Y2
+	VMULPD       Y7, Y7, Y7
+	VFNMADD213PD Y8, Y9, Y7
+	VMINPD       Y7, Y3, Y4
+	VMOVUPD      Y4, 96(R10)
+	VMAXPD       Y3, Y7, Y3
+	ADDQ         $+256, R10
+	SUBQ         $+1, R11
+	JG           loop37
+	VADDPD       one<>+0(SB), Y0, Y0
+	VADDPD       one<>+0(SB), Y1, Y1
+	VADDPD       one<>+0(SB), Y2, Y2
+	VADDPD       one<>+0(SB), Y3, Y3
+	VMOVUPD      half<>+0(SB), Y4
+	VMOVUPD      half<>+0(SB), Y5
+	VMOVUPD      half<>+0(SB), Y6
+	VMOVUPD      half<>+0(SB), Y7
+	LEAQ         (R8), R9
+	MOVQ         SI, R10
+	DECQ         R10
+	TESTQ        R10, R10
+	JZ           skip40
+
+loop41:
+	ADDQ $+256, R9
+
+	// Weights
+	VMOVUPD     (R9), Y8
+	VSUBPD      Y0, Y8, Y8
+	VMOVUPD     32(R9), Y9
+	VSUBPD      Y1, Y9, Y9
+	VMAXPD      lowestPower<>+0(SB), Y8, Y8
+	VROUNDPD    $0x09, Y8, Y11
+	VSUBPD      Y11, Y8, Y10
+	VADDPD      integerBias<>+0(SB), Y11, Y8
+	VPSLLQ      $0x34, Y8, Y8
+	VMOVUPD     exp2Term7<>+0(SB), Y11
+	VMAXPD      lowestPower<>+0(SB), Y9, Y9
+	VROUNDPD    $0x09, Y9, Y13
+	VSUBPD      Y13, Y9, Y12
+	VADDPD      integerBias<>+0(SB), Y13, Y9
+	VPSLLQ      $0x34, Y9, Y9
+	VMOVUPD     exp2Term7<>+0(SB), Y13
+	VMOVUPD     exp2Term6<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term5<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term4<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term3<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term2<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term1<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term0<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VPADDQ      Y8, Y11, Y11
+	VPADDQ      Y9, Y13, Y13
+	VADDPD      Y11, Y4, Y4
+	VADDPD      Y13, Y5, Y5
+	VMOVUPD     64(R9), Y8
+	VSUBPD      Y2, Y8, Y8
+	VMOVUPD     96(R9), Y9
+	VSUBPD      Y3, Y9, Y9
+	VMAXPD      lowestPower<>+0(SB), Y8, Y8
+	VROUNDPD    $0x09, Y8, Y11
+	VSUBPD      Y11, Y8, Y10
+	VADDPD      integerBias<>+0(SB), Y11, Y8
+	VPSLLQ      $0x34, Y8, Y8
+	VMOVUPD     exp2Term7<>+0(SB), Y11
+	VMAXPD      lowestPower<>+0(SB), Y9, Y9
+	VROUNDPD    $0x09, Y9, Y13
+	VSUBPD      Y13, Y9, Y12
+	VADDPD      integerBias<>+0(SB), Y13, Y9
+	VPSLLQ      $0x34, Y9, Y9
+	VMOVUPD     exp2Term7<>+0(SB), Y13
+	VMOVUPD     exp2Term6<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term5<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term4<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term3<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term2<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term1<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VMOVUPD     exp2Term0<>+0(SB), Y14
+	VFMADD213PD Y14, Y10, Y11
+	VFMADD213PD Y14, Y12, Y13
+	VPADDQ      Y8, Y11, Y11
+	VPADDQ      Y9, Y13, Y13
+	VADDPD      Y11, Y6, Y6
+	VADDPD      Y13, Y7, Y7
+	SUBQ        $+1, R10
+	JG          loop41
+
+skip40:
+	// The likelihood
+	CMPQ         BX, $+16
+	JGE          whole42
+	VMOVUPD      zero<>+0(SB), Y8
+	VMOVQ        BX, X9
+	VPBROADCASTQ X9, Y9
+	VPCMPGTQ     counting<>+0(SB), Y9, Y9
+	VBLENDVPD    Y9, Y0, Y8, Y8
+	VMOVUPD      Y8, Y0
+	VMOVUPD      zero<>+0(SB), Y8
+	VMOVQ        BX, X9
+	VPBROADCASTQ X9, Y9
+	VPCMPGTQ     counting<>+32(SB), Y9, Y9
+	VBLENDVPD    Y9, Y1, Y8, Y8
+	VMOVUPD      Y8, Y1
+	VMOVUPD      zero<>+0(SB), Y8
+	VMOVQ        BX, X9
+	VPBROADCASTQ X9, Y9
+	VPCMPGTQ     counting<>+64(SB), Y9, Y9
+	VBLENDVPD    Y9, Y2, Y8, Y8
+	VMOVUPD      Y8, Y2
+	VMOVUPD      zero<>+0(SB), Y8
+	VMOVQ        BX, X9
+	VPBROADCASTQ X9, Y9
+	VPCMPGTQ     counting<>+96(SB), Y9, Y9
+	VBLENDVPD    Y9, Y3, Y8, Y8
+	VMOVUPD      Y8, Y3
+	VMOVUPD      one<>+0(SB), Y8
+	VMOVQ        BX, X9
+	VPBROADCASTQ X9, Y9
+	VPCMPGTQ     counting<>+0(SB), Y9, Y9
+	VBLENDVPD    Y9, Y4, Y8, Y8
+	VMOVUPD      Y8, Y4
+	VMOVUPD      one<>+0(SB), Y8
+	VMOVQ        BX, X9
+	VPBROADCASTQ X9, Y9
+	VPCMPGTQ     counting<>+32(SB), Y9, Y9
+	VBLENDVPD    Y9, Y5, Y8, Y8
+	VMOVUPD      Y8, Y5
+	VMOVUPD      one<>+0(SB), Y8
+	VMOVQ        BX, X9
+	VPBROADCASTQ X9, Y9
+	VPCMPGTQ     counting<>+64(SB), Y9, Y9
+	VBLENDVPD    Y9, Y6, Y8, Y8
+	VMOVUPD      Y8, Y6
+	VMOVUPD      one<>+0(SB), Y8
+	VMOVQ        BX, X9
+	VPBROADCASTQ X9, Y9
+	VPCMPGTQ     counting<>+96(SB), Y9, Y9
+	VBLENDVPD    Y9, Y7, Y8, Y8
+	VMOVUPD      Y8, Y7
+
+whole42:
+	VMOVUPD (DX), Y8
+	VMOVUPD 64(DX), Y9
+	VADDPD  Y0, Y8, Y8
+	VMULPD  Y4, Y9, Y9
+	VADDPD  Y2, Y8, Y8
+	VMULPD  Y6, Y9, Y9
+	VMOVUPD Y8, (DX)
+	VMOVUPD Y9, 64(DX)
+	VMOVUPD 32(DX), Y0
+	VMOVUPD 96(DX), Y2
+	VADDPD  Y1, Y0, Y0
+	VMULPD  Y5, Y2, Y2
+	VADDPD  Y3, Y0, Y0
+	VMULPD  Y7, Y2, Y2
+	VMOVUPD Y0, 32(DX)
+	VMOVUPD Y2, 96(DX)
+	ADDQ    $+128, AX
+	SUBQ    $+16, BX
+	JG      loop36
+	VZEROUPPER
+	RET
+
+DATA integerBias<>+0(SB)/8, $0x4338000000000000
+DATA integerBias<>+8(SB)/8, $0x4338000000000000
+DATA integerBias<>+16(SB)/8, $0x4338000000000000
+DATA integerBias<>+24(SB)/8, $0x4338000000000000
+DATA integerBias<>+32(SB)/8, $0x4338000000000000
+DATA integerBias<>+40(SB)/8, $0x4338000000000000
+DATA integerBias<>+48(SB)/8, $0x4338000000000000
+DATA integerBias<>+56(SB)/8, $0x4338000000000000
+GLOBL integerBias<>(SB), RODATA|NOPTR, $64
 
 // func assignAVX2(y []float64, n int, terms []float64, components int, order int, likelihood []float64, generator []uint64, labels []uint64, residuals []float64)
 // Requires: AVX, AVX2, FMA3
@@ -817,30 +1309,30 @@ TEXT ·assignAVX2(SB), $16448-168
 	MOVQ y_base+0(FP), AX
 	MOVQ terms_base+32(FP), CX
 	MOVQ likelihood_base+72(FP), DX
-	MOVQ generator_base+96(FP), BX
-	MOVQ labels_base+120(FP), SI
-	MOVQ residuals_base+144(FP), DI
-	MOVQ n+24(FP), R8
-	MOVQ components+56(FP), R9
-	MOVQ order+64(FP), R10
-	LEAQ 63(SP), R11
-	ANDQ $-64, R11
+	MOVQ n+24(FP), BX
+	MOVQ components+56(FP), SI
+	MOVQ order+64(FP), DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
+	MOVQ generator_base+96(FP), R9
+	MOVQ labels_base+120(FP), R10
+	MOVQ residuals_base+144(FP), R11
 
-tile30:
+tile43:
 	// Residuals and log weights
 	VMOVUPD minusInfinity<>+0(SB), Y0
 	VMOVUPD minusInfinity<>+0(SB), Y1
 	VMOVUPD minusInfinity<>+0(SB), Y2
 	VMOVUPD minusInfinity<>+0(SB), Y3
 	LEAQ    (CX), R12
-	LEAQ    (R11), R13
-	MOVQ    R9, R14
+	LEAQ    (R8), R13
+	MOVQ    SI, R14
 
-loop31:
-	VMOVUPD      (AX)(R10*8), Y4
-	VMOVUPD      32(AX)(R10*8), Y5
-	VMOVUPD      64(AX)(R10*8), Y6
-	VMOVUPD      96(AX)(R10*8), Y7
+loop44:
+	VMOVUPD      (AX)(DI*8), Y4
+	VMOVUPD      32(AX)(DI*8), Y5
+	VMOVUPD      64(AX)(DI*8), Y6
+	VMOVUPD      96(AX)(DI*8), Y7
 	VBROADCASTSD 16(R12), Y8
 	VSUBPD       Y8, Y4, Y4
 	VSUBPD       Y8, Y5, Y5
@@ -850,11 +1342,11 @@ loop31:
 	VBROADCASTSD 8(R12), Y9
 	ADDQ         $+24, R12
 	LEAQ         (AX), R15
-	TESTQ        R10, R10
-	JZ           skip32
-	MOVQ         R10, BP
+	TESTQ        DI, DI
+	JZ           skip45
+	MOVQ         DI, BP
 
-loop33:
+loop46:
 	VBROADCASTSD (R12), Y10
 	VFNMADD231PD (R15), Y10, Y4
 	VFNMADD231PD 32(R15), Y10, Y5
@@ -863,9 +1355,9 @@ loop33:
 	ADDQ         $+8, R12
 	ADDQ         $+8, R15
 	SUBQ         $+1, BP
-	JG           loop33
+	JG           loop46
 
-skip32:
+skip45:
 	VMOVUPD      Y4, 128(R13)
 	VMOVUPD      Y5, 160(R13)
 	VMOVUPD      Y6, 192(R13)
@@ -888,21 +1380,20 @@ skip32:
 	VMAXPD       Y3, Y7, Y3
 	ADDQ         $+256, R13
 	SUBQ         $+1, R14
-	JG           loop31
+	JG           loop44
 	VADDPD       one<>+0(SB), Y0, Y0
 	VADDPD       one<>+0(SB), Y1, Y1
 	VADDPD       one<>+0(SB), Y2, Y2
 	VADDPD       one<>+0(SB), Y3, Y3
+	VMOVUPD      zero<>+0(SB), Y4
+	VMOVUPD      zero<>+0(SB), Y5
+	VMOVUPD      zero<>+0(SB), Y6
+	VMOVUPD      zero<>+0(SB), Y7
+	LEAQ         (R8), R12
+	MOVQ         SI, R13
 
-	// Running sums of the weights
-	VMOVUPD zero<>+0(SB), Y4
-	VMOVUPD zero<>+0(SB), Y5
-	VMOVUPD zero<>+0(SB), Y6
-	VMOVUPD zero<>+0(SB), Y7
-	LEAQ    (R11), R12
-	MOVQ    R9, R13
-
-loop34:
+loop47:
+	// Weights
 	VMOVUPD     (R12), Y8
 	VSUBPD      Y0, Y8, Y8
 	VMOVUPD     32(R12), Y9
@@ -991,61 +1482,61 @@ loop34:
 	VMOVUPD     Y7, 96(R12)
 	ADDQ        $+256, R12
 	SUBQ        $+1, R13
-	JG          loop34
+	JG          loop47
 
 	// The likelihood
-	CMPQ         R8, $+16
-	JGE          whole35
+	CMPQ         BX, $+16
+	JGE          whole48
 	VMOVUPD      zero<>+0(SB), Y8
-	VMOVQ        R8, X9
+	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
 	VPCMPGTQ     counting<>+0(SB), Y9, Y9
 	VBLENDVPD    Y9, Y0, Y8, Y8
 	VMOVUPD      Y8, Y0
 	VMOVUPD      zero<>+0(SB), Y8
-	VMOVQ        R8, X9
+	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
 	VPCMPGTQ     counting<>+32(SB), Y9, Y9
 	VBLENDVPD    Y9, Y1, Y8, Y8
 	VMOVUPD      Y8, Y1
 	VMOVUPD      zero<>+0(SB), Y8
-	VMOVQ        R8, X9
+	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
 	VPCMPGTQ     counting<>+64(SB), Y9, Y9
 	VBLENDVPD    Y9, Y2, Y8, Y8
 	VMOVUPD      Y8, Y2
 	VMOVUPD      zero<>+0(SB), Y8
-	VMOVQ        R8, X9
+	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
 	VPCMPGTQ     counting<>+96(SB), Y9, Y9
 	VBLENDVPD    Y9, Y3, Y8, Y8
 	VMOVUPD      Y8, Y3
 	VMOVUPD      one<>+0(SB), Y8
-	VMOVQ        R8, X9
+	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
 	VPCMPGTQ     counting<>+0(SB), Y9, Y9
 	VBLENDVPD    Y9, Y4, Y8, Y8
 	VMOVUPD      Y8, Y4
 	VMOVUPD      one<>+0(SB), Y8
-	VMOVQ        R8, X9
+	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
 	VPCMPGTQ     counting<>+32(SB), Y9, Y9
 	VBLENDVPD    Y9, Y5, Y8, Y8
 	VMOVUPD      Y8, Y5
 	VMOVUPD      one<>+0(SB), Y8
-	VMOVQ        R8, X9
+	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
 	VPCMPGTQ     counting<>+64(SB), Y9, Y9
 	VBLENDVPD    Y9, Y6, Y8, Y8
 	VMOVUPD      Y8, Y6
 	VMOVUPD      one<>+0(SB), Y8
-	VMOVQ        R8, X9
+	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
 	VPCMPGTQ     counting<>+96(SB), Y9, Y9
 	VBLENDVPD    Y9, Y7, Y8, Y8
 	VMOVUPD      Y8, Y7
 
-whole35:
+whole48:
 	VMOVUPD (DX), Y8
 	VMOVUPD 64(DX), Y9
 	VADDPD  Y0, Y8, Y8
@@ -1062,14 +1553,12 @@ whole35:
 	VMULPD  Y7, Y2, Y2
 	VMOVUPD Y0, 32(DX)
 	VMOVUPD Y2, 96(DX)
-	TESTQ   BX, BX
-	JZ      skip36
 
 	// Uniform draws
-	VMOVUPD     (BX), Y0
-	VMOVUPD     64(BX), Y1
-	VMOVUPD     128(BX), Y2
-	VMOVUPD     192(BX), Y3
+	VMOVUPD     (R9), Y0
+	VMOVUPD     64(R9), Y1
+	VMOVUPD     128(R9), Y2
+	VMOVUPD     192(R9), Y3
 	VPADDQ      Y0, Y3, Y8
 	VPSRLQ      $0x0c, Y8, Y8
 	VPXOR       one<>+0(SB), Y8, Y8
@@ -1096,14 +1585,14 @@ whole35:
 	VPSLLQ      $0x2d, Y3, Y8
 	VPSRLQ      $0x13, Y3, Y3
 	VPXOR       Y8, Y3, Y3
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 64(BX)
-	VMOVUPD     Y2, 128(BX)
-	VMOVUPD     Y3, 192(BX)
-	VMOVUPD     32(BX), Y0
-	VMOVUPD     96(BX), Y1
-	VMOVUPD     160(BX), Y2
-	VMOVUPD     224(BX), Y3
+	VMOVUPD     Y0, (R9)
+	VMOVUPD     Y1, 64(R9)
+	VMOVUPD     Y2, 128(R9)
+	VMOVUPD     Y3, 192(R9)
+	VMOVUPD     32(R9), Y0
+	VMOVUPD     96(R9), Y1
+	VMOVUPD     160(R9), Y2
+	VMOVUPD     224(R9), Y3
 	VPADDQ      Y0, Y3, Y8
 	VPSRLQ      $0x0c, Y8, Y8
 	VPXOR       one<>+0(SB), Y8, Y8
@@ -1130,28 +1619,28 @@ whole35:
 	VPSLLQ      $0x2d, Y3, Y8
 	VPSRLQ      $0x13, Y3, Y3
 	VPXOR       Y8, Y3, Y3
-	VMOVUPD     Y0, 32(BX)
-	VMOVUPD     Y1, 96(BX)
-	VMOVUPD     Y2, 160(BX)
-	VMOVUPD     Y3, 224(BX)
+	VMOVUPD     Y0, 32(R9)
+	VMOVUPD     Y1, 96(R9)
+	VMOVUPD     Y2, 160(R9)
+	VMOVUPD     Y3, 224(R9)
 
 	// The choice
 	VMOVUPD zero<>+0(SB), Y0
 	VMOVUPD zero<>+0(SB), Y1
 	VMOVUPD zero<>+0(SB), Y2
 	VMOVUPD zero<>+0(SB), Y3
-	VMOVUPD 128(R11), Y8
-	VMOVUPD 160(R11), Y9
-	VMOVUPD 192(R11), Y10
-	VMOVUPD 224(R11), Y11
-	LEAQ    (R11), R12
+	VMOVUPD 128(R8), Y8
+	VMOVUPD 160(R8), Y9
+	VMOVUPD 192(R8), Y10
+	VMOVUPD 224(R8), Y11
+	LEAQ    (R8), R12
 	MOVQ    $+0, R13
-	MOVQ    R9, R14
+	MOVQ    SI, R14
 	DECQ    R14
 	TESTQ   R14, R14
-	JZ      skip37
+	JZ      skip49
 
-loop38:
+loop50:
 	INCQ         R13
 	VMOVQ        R13, X12
 	VPBROADCASTQ X12, Y12
@@ -1169,68 +1658,56 @@ loop38:
 	VBLENDVPD    Y13, 480(R12), Y11, Y11
 	ADDQ         $+256, R12
 	SUBQ         $+1, R14
-	JG           loop38
+	JG           loop50
 
-skip37:
-	VMOVUPD      Y8, (DI)
-	VMOVUPD      Y9, 32(DI)
-	VMOVUPD      Y10, 64(DI)
-	VMOVUPD      Y11, 96(DI)
-	CMPQ         R8, $+16
-	JGE          whole39
+skip49:
+	VMOVUPD      Y8, (R11)
+	VMOVUPD      Y9, 32(R11)
+	VMOVUPD      Y10, 64(R11)
+	VMOVUPD      Y11, 96(R11)
+	CMPQ         BX, $+16
+	JGE          whole51
 	VMOVUPD      noLabel<>+0(SB), Y4
-	VMOVQ        R8, X5
+	VMOVQ        BX, X5
 	VPBROADCASTQ X5, Y5
 	VPCMPGTQ     counting<>+0(SB), Y5, Y5
 	VBLENDVPD    Y5, Y0, Y4, Y4
 	VMOVUPD      Y4, Y0
 	VMOVUPD      noLabel<>+0(SB), Y4
-	VMOVQ        R8, X5
+	VMOVQ        BX, X5
 	VPBROADCASTQ X5, Y5
 	VPCMPGTQ     counting<>+32(SB), Y5, Y5
 	VBLENDVPD    Y5, Y1, Y4, Y4
 	VMOVUPD      Y4, Y1
 	VMOVUPD      noLabel<>+0(SB), Y4
-	VMOVQ        R8, X5
+	VMOVQ        BX, X5
 	VPBROADCASTQ X5, Y5
 	VPCMPGTQ     counting<>+64(SB), Y5, Y5
 	VBLENDVPD    Y5, Y2, Y4, Y4
 	VMOVUPD      Y4, Y2
 	VMOVUPD      noLabel<>+0(SB), Y4
-	VMOVQ        R8, X5
+	VMOVQ        BX, X5
 	VPBROADCASTQ X5, Y5
 	VPCMPGTQ     counting<>+96(SB), Y5, Y5
 	VBLENDVPD    Y5, Y3, Y4, Y4
 	VMOVUPD      Y4, Y3
 
-whole39:
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-
-skip36:
-	ADDQ  $+128, AX
-	ADDQ  $+128, SI
-	ADDQ  $+128, DI
-	SUBQ  $+16, R8
-	JG    tile30
-	MOVQ  n+24(FP), R12
-	SUBQ  R8, R12
-	TESTQ $+31, R12
-	JNZ   tile30
+whole51:
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	VMOVUPD Y2, 64(R10)
+	VMOVUPD Y3, 96(R10)
+	ADDQ    $+128, AX
+	ADDQ    $+128, R10
+	ADDQ    $+128, R11
+	SUBQ    $+16, BX
+	JG      tile43
+	MOVQ    n+24(FP), R12
+	SUBQ    BX, R12
+	TESTQ   $+31, R12
+	JNZ     tile43
 	VZEROUPPER
 	RET
-
-DATA integerBias<>+0(SB)/8, $0x4338000000000000
-DATA integerBias<>+8(SB)/8, $0x4338000000000000
-DATA integerBias<>+16(SB)/8, $0x4338000000000000
-DATA integerBias<>+24(SB)/8, $0x4338000000000000
-DATA integerBias<>+32(SB)/8, $0x4338000000000000
-DATA integerBias<>+40(SB)/8, $0x4338000000000000
-DATA integerBias<>+48(SB)/8, $0x4338000000000000
-DATA integerBias<>+56(SB)/8, $0x4338000000000000
-GLOBL integerBias<>(SB), RODATA|NOPTR, $64
 
 // func sumByMaskAVX2(sums []float64, y []float64, labels []uint64, residuals []float64, n int, components int, order int)
 // Requires: AVX, AVX2, FMA3
@@ -1244,11 +1721,11 @@ TEXT ·sumByMaskAVX2(SB), $0-120
 	DECQ SI
 	MOVQ n+96(FP), R8
 
-loop40:
+loop52:
 	LEAQ (AX), R9
 	MOVQ $+0, R10
 
-loop41:
+loop53:
 	VMOVQ        R10, X0
 	VPBROADCASTQ X0, Y0
 	VPCMPEQQ     (DX), Y0, Y1
@@ -1292,12 +1769,12 @@ loop41:
 	VMOVUPD      Y8, 32(R9)
 	ADDQ         $+64, R9
 	TESTQ        DI, DI
-	JZ           skip42
+	JZ           skip54
 	MOVQ         DI, R11
 	DECQ         R11
 	MOVQ         $+0, R12
 
-loop43:
+loop55:
 	VANDPD      (CX)(R12*8), Y1, Y8
 	VANDPD      32(CX)(R12*8), Y2, Y9
 	VANDPD      64(CX)(R12*8), Y3, Y10
@@ -1322,10 +1799,10 @@ loop43:
 	ADDQ        $+64, R9
 	LEAQ        (CX), R13
 	TESTQ       R12, R12
-	JZ          skip44
+	JZ          skip56
 	MOVQ        R12, R14
 
-loop45:
+loop57:
 	VMOVUPD     (R9), Y12
 	VFMADD231PD (R13), Y8, Y12
 	VFMADD231PD 64(R13), Y10, Y12
@@ -1337,9 +1814,9 @@ loop45:
 	ADDQ        $+64, R9
 	ADDQ        $+8, R13
 	SUBQ        $+1, R14
-	JG          loop45
+	JG          loop57
 
-skip44:
+skip56:
 	VMOVUPD     (R9), Y12
 	VFMADD231PD Y8, Y8, Y12
 	VFMADD231PD Y10, Y10, Y12
@@ -1351,17 +1828,17 @@ skip44:
 	ADDQ        $+64, R9
 	ADDQ        $+1, R12
 	CMPQ        R12, R11
-	JLE         loop43
+	JLE         loop55
 
-skip42:
+skip54:
 	ADDQ $+1, R10
 	CMPQ R10, SI
-	JLE  loop41
+	JLE  loop53
 	ADDQ $+128, CX
 	ADDQ $+128, DX
 	ADDQ $+128, BX
 	SUBQ $+16, R8
-	JG   loop40
+	JG   loop52
 	VZEROUPPER
 	RET
 
@@ -1378,7 +1855,7 @@ TEXT ·sumByLabelAVX2(SB), $0-120
 	VMOVUPD one<>+0(SB), Y0
 	MOVQ    n+96(FP), R8
 
-loop46:
+loop58:
 	MOVQ         SI, R9
 	IMULQ        (DX), R9
 	LEAQ         (AX)(R9*8), R9
@@ -1395,7 +1872,7 @@ loop46:
 	ADDQ         $+64, R9
 	MOVQ         $+0, R10
 
-loop47:
+loop59:
 	VMOVUPD     (R9), Y2
 	VFMADD231PD (CX)(R10*8), Y0, Y2
 	VMOVUPD     Y2, (R9)
@@ -1405,10 +1882,10 @@ loop47:
 	ADDQ        $+64, R9
 	ADDQ        $+8, R10
 	CMPQ        R10, DI
-	JLE         loop47
+	JLE         loop59
 	MOVQ        $+0, R10
 
-loop48:
+loop60:
 	VMOVUPD     (R9), Y2
 	VFMADD231PD (CX)(R10*8), Y1, Y2
 	VMOVUPD     Y2, (R9)
@@ -1418,14 +1895,14 @@ loop48:
 	ADDQ        $+64, R9
 	ADDQ        $+8, R10
 	CMPQ        R10, DI
-	JLE         loop48
+	JLE         loop60
 	MOVQ        $+0, R10
 
-loop49:
+loop61:
 	VBROADCASTSD (CX)(R10*8), Y1
 	MOVQ         $+0, R11
 
-loop50:
+loop62:
 	VMOVUPD     (R9), Y2
 	VFMADD231PD (CX)(R11*8), Y1, Y2
 	VMOVUPD     Y2, (R9)
@@ -1435,15 +1912,15 @@ loop50:
 	ADDQ        $+64, R9
 	ADDQ        $+8, R11
 	CMPQ        R11, R10
-	JLE         loop50
+	JLE         loop62
 	ADDQ        $+1, R10
 	CMPQ        R10, DI
-	JLE         loop49
+	JLE         loop61
 	ADDQ        $+8, CX
 	ADDQ        $+8, DX
 	ADDQ        $+8, BX
 	SUBQ        $+1, R8
-	JG          loop46
+	JG          loop58
 	VZEROUPPER
 	RET
 
@@ -1455,9 +1932,9 @@ TEXT ·triangleAVX2(SB), $0-64
 	MOVQ size+48(FP), DX
 	MOVQ count+56(FP), BX
 
-vectors51:
+vectors63:
 	CMPQ BX, $+4
-	JL   done52
+	JL   done64
 	LEAQ (CX), SI
 	LEAQ (CX)(DX*8), CX
 	LEAQ (CX), DI
@@ -1470,7 +1947,7 @@ vectors51:
 	MOVQ DX, R11
 	DECQ R11
 
-rows53:
+rows65:
 	VMOVUPD (R10), Y0
 	VMOVUPD 32(R10), Y1
 	VMOVUPD (R10), Y2
@@ -1482,7 +1959,7 @@ rows53:
 	ADDQ    $+64, R10
 	MOVQ    $+0, R12
 
-loop54:
+loop66:
 	VMOVUPD      (R10), Y8
 	VMOVUPD      32(R10), Y9
 	VBROADCASTSD (SI)(R12*8), Y10
@@ -1500,7 +1977,7 @@ loop54:
 	ADDQ         $+64, R10
 	ADDQ         $+1, R12
 	CMPQ         R12, R11
-	JLE          loop54
+	JLE          loop66
 	MOVQ         DX, R12
 	ANDQ         $-8, R11
 	SUBQ         R11, R12
@@ -1519,27 +1996,27 @@ loop54:
 	VMASKMOVPD   Y5, Y0, 32(R8)(R11*8)
 	VMASKMOVPD   Y7, Y0, 32(R9)(R11*8)
 	DECQ         R11
-	JGE          rows53
+	JGE          rows65
 	SUBQ         $+4, BX
-	JMP          vectors51
+	JMP          vectors63
 
-done52:
-vectors55:
+done64:
+vectors67:
 	CMPQ BX, $+1
-	JL   done56
+	JL   done68
 	LEAQ (CX), SI
 	LEAQ (CX)(DX*8), CX
 	LEAQ (AX), DI
 	MOVQ DX, R8
 	DECQ R8
 
-rows57:
+rows69:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	ADDQ    $+64, DI
 	MOVQ    $+0, R9
 
-loop58:
+loop70:
 	VMOVUPD      (DI), Y2
 	VMOVUPD      32(DI), Y3
 	VBROADCASTSD (SI)(R9*8), Y4
@@ -1548,7 +2025,7 @@ loop58:
 	ADDQ         $+64, DI
 	ADDQ         $+1, R9
 	CMPQ         R9, R8
-	JLE          loop58
+	JLE          loop70
 	MOVQ         DX, R9
 	ANDQ         $-8, R8
 	SUBQ         R8, R9
@@ -1561,10 +2038,10 @@ loop58:
 	VPCMPGTQ     counting<>+32(SB), Y0, Y0
 	VMASKMOVPD   Y1, Y0, 32(SI)(R8*8)
 	DECQ         R8
-	JGE          rows57
+	JGE          rows69
 	SUBQ         $+1, BX
-	JMP          vectors55
+	JMP          vectors67
 
-done56:
+done68:
 	VZEROUPPER
 	RET

@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/manychain/manychain/chains"
@@ -74,6 +75,26 @@ func New(y []float64, config Config) (*Model, error) {
 	return m, nil
 }
 
+// noise returns the variance that scales the default priors. It is that of least squares, unless
+// regimes lie so far apart, or differ so in spread, that this would swamp one.
+func (m *Model) noise() float64 {
+	const (
+		headroom = 30
+		// pilotBudget is the most components × columns³ at which a pilot takes no time to speak of.
+		pilotBudget = 1e6
+	)
+	l, leastSquares := m.posterior.Layout, m.design.ResidualVariance()
+	if l.Components == 1 || float64(l.Components)*math.Pow(float64(l.Columns()), 3) > pilotBudget {
+		return leastSquares
+	}
+	part := *m
+	part.posterior.Series = vec.NewSeries(m.posterior.Series.Values()[:l.Order+min(m.design.Rows, mixing.PilotRows)], 0, l.Order)
+	return mixing.LowerNoise(leastSquares, headroom, func(chain engine.Chain, noise float64) *mixing.Sampler {
+		part.readPrior(prior.Read(nil), noise)
+		return part.start(chain)
+	})
+}
+
 // readPrior sets the priors, with defaults that are weak beside a variance of about noise.
 func (m *Model) readPrior(reader *prior.Reader, noise float64) {
 	m.prior = m.design.ReadPrior(reader, noise, 0.01)
@@ -98,6 +119,8 @@ func (m *Model) Schema() chains.Schema {
 }
 
 // Start implements [engine.Model].
-func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) {
-	return m.posterior.Start(chain, m.newConditionals(chain.Rand)), nil
+func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) { return m.start(chain), nil }
+
+func (m *Model) start(chain engine.Chain) *mixing.Sampler {
+	return m.posterior.Start(chain, m.newConditionals(chain.Rand))
 }

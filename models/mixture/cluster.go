@@ -37,14 +37,6 @@ type clustering struct {
 	within, tightest float64
 }
 
-// noise is the default scale of the variances' prior, which must not swamp any of them.
-func (c clustering) noise(separate bool) float64 {
-	if separate {
-		return c.tightest
-	}
-	return c.within
-}
-
 // cluster partitions sorted values that are not all equal, and are no fewer than the clusters.
 func cluster(sorted []float64, clusters int) clustering {
 	c := clustering{bounds: bestBounds(sorted, candidateBounds(sorted, clusters), clusters), tightest: math.Inf(1)}

@@ -2,6 +2,7 @@ package mixture
 
 import (
 	"math"
+	"slices"
 
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/mixing"
@@ -24,16 +25,20 @@ type conditionals struct {
 }
 
 // Scatter starts each mean at a value of the data. It takes in turn one from each cluster, one from
-// each equal share of the sorted values, and any at all.
+// each equal share of the sorted values, and the next above a point anywhere in their range.
 func (c *conditionals) Scatter(p *mixing.Point, try int) {
 	sorted, means := c.posterior.Series.Values(), p.Coefficients
 	for k := range means {
-		from, to := 0, len(sorted)
+		var from, to int
 		switch try % 3 {
 		case 0:
 			from, to = c.clustering.bounds[k], c.clustering.bounds[k+1]
 		case 1:
 			from, to = k*len(sorted)/len(means), (k+1)*len(sorted)/len(means)
+		default:
+			lowest, highest := sorted[0], sorted[len(sorted)-1]
+			from, _ = slices.BinarySearch(sorted[:len(sorted)-1], lowest+c.rand.Uniform()*(highest-lowest))
+			to = from + 1
 		}
 		// Shuffling as they are drawn puts the components in random order.
 		other := c.rand.IntN(k + 1)
@@ -43,7 +48,7 @@ func (c *conditionals) Scatter(p *mixing.Point, try int) {
 	for group := range p.Variances {
 		p.SetVariance(group, c.clustering.within*math.Exp(c.rand.Normal()))
 	}
-	p.Extras[tau2] = c.variance * math.Exp(c.rand.Normal())
+	p.Extras[tau2] = c.data.variance() * math.Exp(c.rand.Normal())
 	c.UpdateExtras(p)
 }
 

@@ -42,7 +42,7 @@ type Model struct {
 	centre             float64
 	mu0Mean, mu0Var    float64
 	tauShape, tauScale float64
-	variance           float64
+	data               group
 	clustering         clustering
 }
 
@@ -65,22 +65,46 @@ func New(y []float64, config Config) (*Model, error) {
 	for i := range sorted {
 		sorted[i] -= m.centre
 	}
-	all := summarize(sorted)
-	m.variance, m.clustering = all.variance(), cluster(sorted, layout.Components)
+	m.data, m.clustering = summarize(sorted), cluster(sorted, layout.Components)
 
-	reader := prior.Read(config.Prior)
-	if m.mu0Mean = reader.Real("mu0.mean", 0) - m.centre; !reader.Given("mu0.mean") {
-		m.mu0Mean = all.mean
+	reader, noise := prior.Read(config.Prior), m.clustering.within
+	if layout.Separate && layout.Components > 1 && !reader.Given("sigma2.scale") {
+		noise = m.leastNoise()
 	}
-	m.mu0Var = reader.Positive("mu0.var", 4*m.variance)
-	m.tauShape, m.tauScale = reader.Positive("tau2.shape", 2), reader.Positive("tau2.scale", 2*m.variance)
-	m.posterior.Shape = reader.Positive("sigma2.shape", 2)
-	m.posterior.Scale = reader.Positive("sigma2.scale", m.clustering.noise(layout.Separate))
-	m.posterior.Alpha = reader.Positive("w.alpha", 1)
+	m.readPrior(reader, noise)
 	if err := reader.Err(); err != nil {
 		return nil, err
 	}
 	return m, nil
+}
+
+func (m *Model) readPrior(reader *prior.Reader, noise float64) {
+	if m.mu0Mean = reader.Real("mu0.mean", 0) - m.centre; !reader.Given("mu0.mean") {
+		m.mu0Mean = m.data.mean
+	}
+	m.mu0Var = reader.Positive("mu0.var", 4*m.data.variance())
+	m.tauShape, m.tauScale = reader.Positive("tau2.shape", 2), reader.Positive("tau2.scale", 2*m.data.variance())
+	m.posterior.Shape, m.posterior.Scale = reader.Positive("sigma2.shape", 2), reader.Positive("sigma2.scale", noise)
+	m.posterior.Alpha = reader.Positive("w.alpha", 1)
+}
+
+// leastNoise returns a scale for the prior of separate variances that swamps none of them. Clusters
+// alone would miss a narrow component that lies within a wide one.
+func (m *Model) leastNoise() float64 {
+	const headroom = 2
+	sorted, part := m.posterior.Series.Values(), *m
+	if len(sorted) > mixing.PilotRows {
+		// Both ends are among the values taken, so that they are not all equal.
+		values := make([]float64, mixing.PilotRows)
+		for i := range values {
+			values[i] = sorted[int64(i)*int64(len(sorted)-1)/(mixing.PilotRows-1)]
+		}
+		part.posterior.Series, part.clustering = vec.NewSeries(values, 0, 0), cluster(values, m.posterior.Components)
+	}
+	return mixing.LowerNoise(m.clustering.tightest, headroom, func(chain engine.Chain, noise float64) *mixing.Sampler {
+		part.readPrior(prior.Read(nil), noise)
+		return part.start(chain)
+	})
 }
 
 func checkData(y []float64, components int) error {
@@ -118,6 +142,8 @@ func (m *Model) Schema() chains.Schema {
 }
 
 // Start implements [engine.Model].
-func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) {
-	return m.posterior.Start(chain, &conditionals{m, chain.Rand, pad.Slice[group](m.posterior.Components)}), nil
+func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) { return m.start(chain), nil }
+
+func (m *Model) start(chain engine.Chain) *mixing.Sampler {
+	return m.posterior.Start(chain, &conditionals{m, chain.Rand, pad.Slice[group](m.posterior.Components)})
 }

@@ -17,64 +17,88 @@ var exp2Series = [...]float64{
 
 const lowestPower = -1000
 
-// assignment holds the arguments of the assign kernel, which is assignGo for a tile at a time.
+// assignment holds the arguments of the weigh and assign kernels, which work a tile at a time.
 type assignment struct {
 	isa
-	y, terms, likelihood, generator, labels, residuals operand.Mem
-	left, components, order                            reg.Register
+	y, terms, likelihood    operand.Mem
+	left, components, order reg.Register
 	// scratch, on the stack, has two tiles for each component: its weights, then its residuals.
 	scratch operand.Mem
 }
 
 func (s isa) tileBytes() int { return tileSize * s.bytes() }
 
-func (s isa) assign() {
-	s.function("assign", "func(y []float64, n int, terms []float64, components, order int, "+
-		"likelihood []float64, generator, labels []uint64, residuals []float64)")
-	a := assignment{
+func (s isa) newAssignment(name, moreParameters string) assignment {
+	s.function(name, "func(y []float64, n int, terms []float64, components, order int, likelihood []float64"+moreParameters+")")
+	return assignment{
 		isa: s, y: slice("y"), terms: slice("terms"), likelihood: slice("likelihood"),
-		generator: slice("generator"), labels: slice("labels"), residuals: slice("residuals"),
 		left: integer("n"), components: integer("components"), order: integer("order"),
+		scratch: alignedLocal(maxComponents * 2 * s.tileBytes()),
 	}
-	a.scratch = cursor(build.AllocLocal(maxComponents*2*s.tileBytes() + lineBytes).Offset(lineBytes - 1))
-	build.ANDQ(operand.I32(-lineBytes), a.scratch.Base)
+}
 
-	// Narrow tiles too go on to the end of a group, so that both sets use the same random numbers.
-	tilePoints := tileSize * s.width
+func alignedLocal(bytes int) operand.Mem {
+	m := cursor(build.AllocLocal(bytes + lineBytes).Offset(lineBytes - 1))
+	build.ANDQ(operand.I32(-lineBytes), m.Base)
+	return m
+}
+
+// weigh emits weighGo.
+func (s isa) weigh() {
+	a := s.newAssignment("weigh", "")
+	countDown(a.left, tileSize*s.width, func() {
+		reference := a.logWeights(false)
+		total := a.filledTile(constant("half", 0.5))
+		slot := cursor(a.scratch)
+		repeat(lessOne(a.components), func() {
+			advance(slot, 2*a.tileBytes())
+			a.addWeights(total, reference, slot)
+		})
+		a.addLikelihood(reference, total)
+		advance(a.y, s.tileBytes())
+	})
+	finish()
+}
+
+// assign emits assignGo.
+func (s isa) assign() {
+	a := s.newAssignment("assign", ", generator, labels []uint64, residuals []float64")
+	generator, labels, residuals := slice("generator"), slice("labels"), slice("residuals")
 	again := newLabel("tile")
 	place(again)
-	a.assignTile()
-	for _, m := range []operand.Mem{a.y, a.labels, a.residuals} {
+	reference := a.logWeights(true)
+	total, slot := a.filledTile(zero()), cursor(a.scratch)
+	countDown(clone(a.components), 1, func() {
+		a.addWeights(total, reference, slot)
+		a.storeTile(total, slot)
+		advance(slot, 2*a.tileBytes())
+	})
+	a.addLikelihood(reference, total)
+	a.scaleByUniforms(total, generator)
+	a.choose(total, labels, residuals)
+	for _, m := range []operand.Mem{a.y, labels, residuals} {
 		advance(m, s.tileBytes())
 	}
-	build.SUBQ(operand.I32(tilePoints), a.left)
+	build.SUBQ(operand.I32(tileSize*s.width), a.left)
 	build.JG(again)
-	done := clone(integer("n"))
+	// Narrow tiles too go on to the end of a group, so that both sets use the same random numbers.
+	done := integer("n")
 	build.SUBQ(a.left, done)
 	build.TESTQ(operand.I32(groupPoints-1), done)
 	build.JNZ(again)
 	finish()
 }
 
-func (a assignment) assignTile() {
-	reference := a.logWeights()
-	total := a.cumulate(reference)
-	a.addLikelihood(reference, total)
-	unlessZero(a.generator.Base, func() {
-		a.scaleByUniforms(total)
-		a.choose(total)
-	})
-}
-
-// logWeights stores every component's residuals and log weights, and returns 1 more than the largest.
-func (a assignment) logWeights() tile {
+// logWeights returns 1 more than the largest log weight. For a choice it stores each component's log
+// weights and residuals; otherwise, the lesser of its log weight and the largest before it.
+func (a assignment) logWeights(forChoice bool) tile {
 	build.Comment("Residuals and log weights")
 	top := a.filledTile(constant("minusInfinity", math.Inf(-1)))
 	terms, slot := cursor(a.terms), cursor(a.scratch)
 	countDown(clone(a.components), 1, func() {
-		residual := a.loadTile(a.y.Idx(a.order, 8))
+		values := a.loadTile(a.y.Idx(a.order, 8))
 		mean := a.broadcast(terms.Offset(16))
-		for _, e := range residual {
+		for _, e := range values {
 			build.VSUBPD(mean, e, e)
 		}
 		peak, curvature := a.broadcast(terms), a.broadcast(terms.Offset(8))
@@ -82,17 +106,24 @@ func (a assignment) logWeights() tile {
 		lag := cursor(a.y)
 		repeat(a.order, func() {
 			slope := a.broadcast(terms)
-			for i, e := range residual {
+			for i, e := range values {
 				build.VFNMADD231PD(a.at(lag, i), slope, e)
 			}
 			advance(terms, 8)
 			advance(lag, 8)
 		})
-		a.storeTile(residual, slot.Offset(a.tileBytes()))
-		for i, v := range residual {
+		if forChoice {
+			a.storeTile(values, slot.Offset(a.tileBytes()))
+		}
+		for i, v := range values {
 			build.VMULPD(v, v, v)
 			build.VFNMADD213PD(peak, curvature, v)
-			build.VMOVUPD(v, a.at(slot, i))
+			kept := v
+			if !forChoice {
+				kept = a.vector()
+				build.VMINPD(v, top[i], kept)
+			}
+			build.VMOVUPD(kept, a.at(slot, i))
 			build.VMAXPD(top[i], v, top[i])
 		}
 		advance(slot, 2*a.tileBytes())
@@ -103,28 +134,21 @@ func (a assignment) logWeights() tile {
 	return top
 }
 
-// cumulate replaces the log weights by running sums of the weights, and returns the totals.
-func (a assignment) cumulate(reference tile) tile {
-	build.Comment("Running sums of the weights")
-	total := a.filledTile(zero())
-	slot := cursor(a.scratch)
+// addWeights adds to total the weights whose logs are in a slot, relative to the reference.
+func (a assignment) addWeights(total, reference tile, slot operand.Mem) {
+	build.Comment("Weights")
 	// AVX2 has the registers for only two series at once.
 	together := tileSize / a.parts()
-	countDown(clone(a.components), 1, func() {
-		for first := 0; first < tileSize; first += together {
-			powers := make([]reg.Register, together)
-			for i := range powers {
-				powers[i] = a.load(a.at(slot, first+i))
-				build.VSUBPD(reference[first+i], powers[i], powers[i])
-			}
-			for i, weight := range a.exp2(powers) {
-				build.VADDPD(weight, total[first+i], total[first+i])
-			}
+	for first := 0; first < tileSize; first += together {
+		powers := make([]reg.Register, together)
+		for i := range powers {
+			powers[i] = a.load(a.at(slot, first+i))
+			build.VSUBPD(reference[first+i], powers[i], powers[i])
 		}
-		a.storeTile(total, slot)
-		advance(slot, 2*a.tileBytes())
-	})
-	return total
+		for i, weight := range a.exp2(powers) {
+			build.VADDPD(weight, total[first+i], total[first+i])
+		}
+	}
 }
 
 // exp2 returns 2 to each power, and overwrites the powers.
@@ -183,58 +207,4 @@ func (a assignment) addLikelihood(reference, total tile) {
 		build.VMOVUPD(sum, powers)
 		build.VMOVUPD(product, products)
 	}
-}
-
-// scaleByUniforms multiplies each element by a draw from its lane's xoshiro256+ generator.
-func (a assignment) scaleByUniforms(t tile) {
-	build.Comment("Uniform draws")
-	for part := range a.parts() {
-		word := func(i int) operand.Mem { return a.at(a.generator.Offset(i*lineBytes), part) }
-		s := [4]reg.Register{a.load(word(0)), a.load(word(1)), a.load(word(2)), a.load(word(3))}
-		for i := part; i < tileSize; i += a.parts() {
-			u, shifted := a.vector(), a.vector()
-			build.VPADDQ(s[0], s[3], u)
-			build.VPSRLQ(operand.U8(12), u, u)
-			a.xor(one(), u)
-			build.VFMSUB213PD(t[i], u, t[i])
-			build.VPSLLQ(operand.U8(17), s[1], shifted)
-			a.xor(s[0], s[2])
-			a.xor(s[1], s[3])
-			a.xor(s[2], s[1])
-			a.xor(s[3], s[0])
-			a.xor(shifted, s[2])
-			a.rotateLeft(45, s[3])
-		}
-		for i, v := range s {
-			build.VMOVUPD(v, word(i))
-		}
-	}
-}
-
-// choose stores, for the first component whose running sum passes the threshold, its label and residual.
-func (a assignment) choose(threshold tile) {
-	build.Comment("The choice")
-	label, residual := a.filledTile(zero()), a.loadTile(a.scratch.Offset(a.tileBytes()))
-	slot, k := cursor(a.scratch), build.GP64()
-	build.MOVQ(operand.I32(0), k)
-	others := clone(a.components)
-	build.DECQ(others)
-	unlessZero(others, func() {
-		countDown(others, 1, func() {
-			build.INCQ(k)
-			next := a.broadcastInteger(k)
-			for i, u := range threshold {
-				beyond := a.mask()
-				build.VCMPPD(greaterOrEqual, a.at(slot, i), u, beyond)
-				a.blend(beyond, next, label[i])
-				a.blend(beyond, a.at(slot.Offset(3*a.tileBytes()), i), residual[i])
-			}
-			advance(slot, 2*a.tileBytes())
-		})
-	})
-	a.storeTile(residual, a.residuals)
-	a.inLastTile(func() {
-		a.fillPastEnd(label, table("noLabel", lanes, func(int) uint64 { return maxComponents }))
-	})
-	a.storeTile(label, a.labels)
 }

@@ -28,6 +28,7 @@ func main() {
 			set.scanKernels()
 			continue
 		}
+		set.weigh()
 		set.assign()
 		set.sumByMask()
 		set.sumByLabel()
@@ -56,6 +57,12 @@ func slice(parameter string) operand.Mem {
 func clone(r reg.Register) reg.Register {
 	c := build.GP64()
 	build.MOVQ(r, c)
+	return c
+}
+
+func lessOne(r reg.Register) reg.Register {
+	c := clone(r)
+	build.DECQ(c)
 	return c
 }
 

@@ -51,9 +51,7 @@ func (s isa) sumMembers(sum operand.Mem, member tile, y, residuals operand.Mem, 
 	add(func(i int, total reg.Register) { build.VADDPD(e[i], total, total) })
 	add(func(i int, total reg.Register) { build.VFMADD231PD(e[i], e[i], total) })
 	unlessZero(order, func() {
-		lastLag := clone(order)
-		build.DECQ(lastLag)
-		upTo(lastLag, 1, func(row reg.Register) {
+		upTo(lessOne(order), 1, func(row reg.Register) {
 			x := members(y.Idx(row, 8))
 			add(func(i int, total reg.Register) { build.VADDPD(x[i], total, total) })
 			add(func(i int, total reg.Register) { build.VFMADD231PD(e[i], x[i], total) })

@@ -30,8 +30,7 @@ func (s isa) triangle() {
 
 // mapVectors works through the groups of rows, from the last to the first.
 func (s isa) mapVectors(panel operand.Mem, vectors []operand.Mem, size reg.Register) {
-	last := clone(size)
-	build.DECQ(last)
+	last := lessOne(size)
 	again := newLabel("rows")
 	place(again)
 	sums := make([][]reg.Register, len(vectors))
