@@ -52,7 +52,7 @@ const (
 
 const (
 	margin       = 8
-	gutter       = 46 // for a labelled y axis, so that panels above one another line up
+	gutter       = 42 // for a labelled y axis, so that panels above one another line up
 	titleHeight  = 19
 	labelHeight  = 14
 	legendHeight = 16

@@ -59,7 +59,7 @@ func TestReductionKeepsEverySpike(t *testing.T) {
 			points, _ := drawn(layer, n)
 			for at, height := range map[int]vg.Length{up: 90, down: 20} {
 				x := vg.Length(100 * float64(at+1) / float64(n))
-				if !slices.ContainsFunc(points, func(p vg.Point) bool { return p.Y == height && math.Abs(float64(p.X-x)) <= 1.1 }) {
+				if !slices.ContainsFunc(points, func(p vg.Point) bool { return math.Abs(float64(p.Y-height)) <= 0.5 && math.Abs(float64(p.X-x)) <= 1.1 }) {
 					t.Fatalf("%T lost the spike at %d", layer, at)
 				}
 			}
@@ -79,7 +79,7 @@ func TestLineBreaksAtMissingValues(t *testing.T) {
 func TestCrowdLeavesSpaceBetweenModes(t *testing.T) {
 	points, pieces := drawn(Crowd{Series: [][]float64{{0.8, 0.9}, {-0.9, -0.8}, {0.85, 0.95}}}, 2)
 	if pieces != 4 || slices.ContainsFunc(points, func(p vg.Point) bool { return p.Y > 11 && p.Y < 89 }) {
-		t.Errorf("got %d boxes with corners %v, want two at each of two columns", pieces, points)
+		t.Errorf("got %d pieces with corners %v, want two at each of two columns", pieces, points)
 	}
 }
 

@@ -149,31 +149,51 @@ func (c Crowd) extend(x, y *span) {
 	}
 }
 
+// stretch is what lines cover of one column, at its left and at its right.
+type stretch struct{ left, right span }
+
+func (s stretch) low() float64  { return min(s.left.low, s.right.low) }
+func (s stretch) high() float64 { return max(s.left.high, s.right.high) }
+
+// stretchOf covers values that reach from one column's edge to the next.
+func stretchOf(values []float64) stretch {
+	s := stretch{emptySpan(), emptySpan()}
+	if len(values) > 2 {
+		s.left.add(values...)
+		return stretch{s.left, s.left}
+	}
+	s.left.add(values[0])
+	s.right.add(values[len(values)-1])
+	return s
+}
+
 func (c Crowd) draw(f frame) {
 	if len(c.Series) == 0 {
 		return
 	}
-	const leastGap = 4 // points; narrower gaps are closed, which bounds the boxes in a column
+	const leastGap = 4 // points; narrower gaps are closed, which bounds the pieces in a column
 	var path vg.Path
-	var covered [][2]vg.Point
+	var covered []stretch
 	n := len(c.Series[0])
 	for from, to := range abscissa(c.X).columns(f, n) {
 		to = min(to, n-1) // each column reaches to the first value of the next
 		covered = covered[:0]
 		for _, series := range c.Series {
-			extremes := emptySpan()
-			if extremes.add(series[from : to+1]...); !extremes.empty() {
-				covered = append(covered, [2]vg.Point{f.inside(abscissa(c.X).at(from), extremes.low), f.inside(abscissa(c.X).at(to), extremes.high)})
+			if s := stretchOf(series[from : to+1]); !s.left.empty() && !s.right.empty() {
+				covered = append(covered, s)
 			}
 		}
-		slices.SortFunc(covered, func(a, b [2]vg.Point) int { return cmp.Compare(a[0].Y, b[0].Y) })
+		slices.SortFunc(covered, func(a, b stretch) int { return cmp.Compare(a.low(), b.low()) })
+		left, right := abscissa(c.X).at(from), abscissa(c.X).at(to)
 		for i := 0; i < len(covered); {
-			low, high := covered[i][0], covered[i][1]
-			for ; i < len(covered) && covered[i][0].Y <= high.Y+leastGap; i++ {
-				high.Y = max(high.Y, covered[i][1].Y)
+			s := covered[i]
+			for ; i < len(covered) && f.inside(left, covered[i].low()).Y <= f.inside(left, s.high()).Y+leastGap; i++ {
+				s.left.add(covered[i].left.low, covered[i].left.high)
+				s.right.add(covered[i].right.low, covered[i].right.high)
 			}
-			high.Y = max(high.Y, low.Y+1)
-			path = appendBox(path, low, high)
+			thickness := vg.Point{Y: 0.5} // of a line on its own
+			path = appendLine(path, f.inside(left, s.left.low).Sub(thickness), f.inside(right, s.right.low).Sub(thickness),
+				f.inside(right, s.right.high).Add(thickness), f.inside(left, s.left.high).Add(thickness))
 		}
 	}
 	f.fill(c.Color, path)

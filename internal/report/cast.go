@@ -27,6 +27,7 @@ func byChain(d *chains.Draws, column int) [][]float64 {
 // told apart, so the other chains make a grey crowd behind them.
 type cast struct {
 	leads []int
+	odd   []int // leads to draw on top
 	total int
 }
 
@@ -61,6 +62,20 @@ func newCast(series [][]float64, reasons []diag.Reason, limit int) cast {
 	return c
 }
 
+// featuring sets off the few chains that the reasons blame for a variable.
+func (c cast) featuring(name string, reasons []diag.Reason) cast {
+	for _, reason := range reasons {
+		if reason.Code.Fails() && 4*len(reason.Chains) <= c.total && slices.Contains(reason.Variables, name) {
+			for _, chain := range reason.Chains {
+				if slices.Contains(c.leads, chain-1) && !slices.Contains(c.odd, chain-1) {
+					c.odd = append(c.odd, chain-1)
+				}
+			}
+		}
+	}
+	return c
+}
+
 // others returns the series of the chains in the crowd.
 func (c cast) others(series [][]float64) [][]float64 {
 	var crowd [][]float64
@@ -77,7 +92,12 @@ func (c cast) lines(x []float64, series [][]float64, width, opacity float64) []f
 	crowd := slices.DeleteFunc(c.others(series), func(values []float64) bool { return values == nil })
 	layers := []figure.Layer{figure.Crowd{X: x, Series: crowd, Color: figure.Pale}}
 	for i, chain := range slices.Backward(c.leads) {
-		layers = append(layers, figure.Line{X: x, Y: series[chain], Pen: figure.Pen{Color: figure.Fade(figure.Hue(i), opacity), Width: width}})
+		if !slices.Contains(c.odd, chain) {
+			layers = append(layers, figure.Line{X: x, Y: series[chain], Pen: figure.Pen{Color: figure.Fade(figure.Hue(i), opacity), Width: width}})
+		}
+	}
+	for _, chain := range c.odd {
+		layers = append(layers, figure.Line{X: x, Y: series[chain], Pen: figure.Pen{Color: c.color(chain), Width: width + 0.3}})
 	}
 	return layers
 }

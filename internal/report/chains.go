@@ -41,12 +41,12 @@ func (b *builder) chainsSection() section {
 	for _, v := range b.plotted {
 		s.draft(plate{ID: v.anchor(), Name: v.Name, Title: v.label(), Facts: b.facts(v)}, func(context.Context) (figure.Figure, error) {
 			series := byChain(b.draws, v.column)
-			pooled := newSample(series...)
-			return figure.Figure{Legend: b.cast.legend(), Panels: []figure.Panel{
-				b.cast.trace("Trace of "+v.label(), series, rowWidth-3*smallWidth),
-				b.cast.ranks(series, pooled),
-				b.cast.densities(series, pooled),
-				b.cast.autocorrelations(series, v.ESSBulk),
+			pooled, cast := newSample(series...), b.cast.featuring(v.Name, b.Summary.Reasons)
+			return figure.Figure{Legend: cast.legend(), Panels: []figure.Panel{
+				cast.trace("Trace of "+v.label(), series, rowWidth-3*smallWidth),
+				cast.ranks(series, pooled),
+				cast.densities(series, pooled),
+				cast.autocorrelations(series, v.ESSBulk),
 			}}, nil
 		})
 	}
@@ -133,15 +133,16 @@ func (c cast) ranks(series [][]float64, pooled sample) figure.Panel {
 func (c cast) densities(series [][]float64, pooled sample) figure.Panel {
 	panel := figure.Panel{Title: "Density", Width: smallWidth, Height: smallHeight, X: figure.Axis{Label: "value"}, Y: figure.Axis{Hidden: true}}
 	low, high := pooled.bulk()
-	if low == high { // it moves so rarely that the sample missed it
-		low, high = extremes(series...)
+	for _, chain := range c.leads { // a chain on its own elsewhere is no tail
+		own := newSample(thin(series[chain], 500))
+		low, high = min(low, own.quantile(0.1)-own.width(0.5)), max(high, own.quantile(0.9)+own.width(0.5))
 	}
-	if pooled.fewWholeNumbers() && high-low <= 40 && high-low >= 1 {
-		values := grid(low, high, int(high-low)+1)
-		panel.Title, panel.X.Whole, panel.Y = "Share of each value", true, figure.Axis{}
-		panel.Layers, _ = c.curves(values, series, func(draws []float64) []float64 { return shares(draws, values) })
-		panel.Layers = append(panel.Layers, figure.Rule{})
-		return panel
+	least, most := extremes(series...)
+	if low, high = max(low, least), min(high, most); low == high { // it moves so rarely that the sample missed it
+		low, high = least, most
+	}
+	if width := most - least; pooled.whole() && width == math.Round(width) && width <= 30 {
+		return c.shares(series, grid(least, most, int(width)+1))
 	}
 	points := grid(low, high, 96)
 	var curves [][]float64
@@ -154,7 +155,17 @@ func (c cast) densities(series [][]float64, pooled sample) figure.Panel {
 	}
 	// A stuck chain's spike runs off the top rather than flatten the others.
 	panel.Y.Max = 1.05 * min(slices.Max(peaks), 3*newSample(peaks).quantile(0.49))
-	panel.X.Min, panel.X.Max = low, high
+	return panel
+}
+
+// shares stands in for the densities of a variable that takes a few whole values.
+func (c cast) shares(series [][]float64, values []float64) figure.Panel {
+	panel := figure.Panel{Title: "Share of each value", Width: smallWidth, Height: smallHeight, X: figure.Axis{Label: "value", Whole: true}}
+	width := 0.8 / float64(len(c.leads))
+	for i, chain := range c.leads {
+		places := each(values, func(value float64) float64 { return value - 0.4 + (float64(i)+0.5)*width })
+		panel.Layers = append(panel.Layers, figure.Bars{X: places, Y: shares(series[chain], values), Width: width, Color: figure.Fade(figure.Hue(i), 0.75)})
+	}
 	return panel
 }
 

@@ -31,7 +31,7 @@ func prefixes(n, chainCount int) []float64 {
 }
 
 func (b *builder) draftGrowth(s *section) {
-	if len(b.plotted) == 0 || b.draws.Len() < leastForGrowth {
+	if len(b.plotted) == 0 || b.draws.Len() < leastForGrowth || b.Summary.Superchains > 0 { // these figures do not judge many short chains
 		return
 	}
 	worst := b.plotted[:min(len(b.plotted), 6)]
@@ -74,6 +74,11 @@ func (b *builder) growth(ctx context.Context, variables []variable) (figure.Figu
 		panel("R-hat", 1, diag.MaxRhat, func(v diag.Variable) float64 { return v.Rhat }),
 		panel("Bulk ESS", 0, minESS, func(v diag.Variable) float64 { return v.ESSBulk }),
 		panel("Tail ESS", 0, minESS, func(v diag.Variable) float64 { return v.ESSTail }),
+	}
+	// The first few draws can give an R-hat so high that the end would not show.
+	_, last := extremes(each(variables, func(v variable) float64 { return v.Rhat }))
+	if top := 1 + max(0.05, 6*(last-1)); isFinite(top) {
+		f.Panels[0].Y = figure.Axis{Min: 1 - (top-1)/12, Max: top}
 	}
 	return f, nil
 }

@@ -26,8 +26,8 @@ var (
 const (
 	// maxPageBytes is the size that a page stays under, so that it can be mailed.
 	maxPageBytes = 7_500_000
-	// A panel wider than fullWidth is drawn a second time at phoneWidth, since shrinking it would
-	// make its text unreadable.
+	// On a phone a panel takes the whole width or half. One that would shrink so much as to be
+	// unreadable is drawn a second time.
 	fullWidth  = 500
 	phoneWidth = 380
 )
@@ -36,7 +36,8 @@ type pageView struct {
 	Title, Size string
 	Verdict     verdictView
 	Reasons     []reasonView
-	Table       tableView
+	Caption     string
+	Tables      []tableView
 	Sections    []sectionView
 	Provenance  []Entry
 	Style       template.CSS
@@ -119,11 +120,11 @@ func (r *Report) layOut(drawn []plateView) pageView {
 		Size:       fmt.Sprintf("%s of %s, %s", wording.Count(r.input.Draws.Chains(), "chain"), wording.Count(r.input.Draws.Len(), "draw"), wording.Count(len(r.ranked), "variable")),
 		Verdict:    r.verdict(),
 		Reasons:    r.reasons(),
-		Table:      r.table(),
 		Style:      template.CSS(pageStyle),
 		Script:     template.JS(pageScript),
 		ScriptHash: "sha256-" + base64.StdEncoding.EncodeToString(hash[:]),
 	}
+	view.Caption, view.Tables = r.tables()
 	for _, entry := range r.input.Provenance {
 		view.Provenance = append(view.Provenance, Entry{entry.Name, figure.Shorten(entry.Value, 20_000)})
 	}
@@ -175,8 +176,11 @@ func viewPanel(panel figure.Panel) (view panelView, err error) {
 		return view, err
 	}
 	switch {
-	case panel.Width <= rowWidth/4:
+	case panel.Width <= smallWidth:
 		view.Shape = "small"
+	case panel.Width <= rowWidth/4:
+		view.Shape, panel.Width, panel.Height = "small", smallWidth, min(panel.Height, smallWidth)
+		view.Narrow, err = panel.Inline()
 	case panel.Width <= fullWidth:
 		view.Shape = "broad"
 	default:

@@ -50,7 +50,11 @@ func (b *builder) draftPairs(s *section) {
 		legend[i].Mark = figure.DotMark
 	}
 	if total > 0 {
-		caption += fmt.Sprintf(" Red marks %d of %s; where they gather, the sampler could not follow the posterior.", len(divergent), wording.Count(total, "divergence"))
+		marked := "the " + wording.Count(total, "divergence")
+		if len(divergent) < total {
+			marked = fmt.Sprint(len(divergent), " of ", marked)
+		}
+		caption += " Red marks " + marked + ", where the sampler could not follow the posterior."
 		legend = []figure.Key{{Label: "draws", Color: figure.Fade(figure.Grey, 0.6), Mark: figure.DotMark}, {Label: "divergences", Color: figure.Red, Mark: figure.DotMark}}
 	}
 	s.draft(plate{ID: pairsID, Title: "Pairs", Caption: caption}, func(context.Context) (figure.Figure, error) {
@@ -91,6 +95,9 @@ func pairAxis(name string, series [][]float64) figure.Axis {
 	low, high := extremes(series...)
 	axis := newSample(series...).axis(name, low, high)
 	axis.Min, axis.Max = low, high
+	if room := high/30 - low/30; axis.Squeeze == nil && isFinite(low-room) && isFinite(high+room) {
+		axis.Min, axis.Max = low-room, high+room
+	}
 	return axis
 }
 

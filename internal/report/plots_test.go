@@ -76,7 +76,7 @@ func TestLabelStripShowsABriefSwap(t *testing.T) {
 	check(t, err)
 	f := labelStrip(alignment, 3, draws)
 	usual, passing := f.Panels[0].Layers[0].(figure.Cells).Rows, f.Panels[0].Layers[1].(figure.Cells).Rows
-	if f.Legend[1].Label != "2 1" || slices.Max(usual[1]) != 0 || slices.Min(usual[2]) != 1 || slices.Index(passing[1], 1) != 100 {
+	if f.Legend[1].Label != "order 2 1" || slices.Max(usual[1]) != 0 || slices.Min(usual[2]) != 1 || slices.Index(passing[1], 1) != 100 {
 		t.Errorf("got the legend %v, the bars %v and the stripes %v", f.Legend, usual, passing)
 	}
 }

@@ -132,8 +132,8 @@ func requireInOrder(t *testing.T, text string, parts ...string) {
 func TestPageExplainsTheVerdict(t *testing.T) {
 	page := pageOf(t, troubledInput(t))
 	requireInOrder(t, page, "<h1>Not converged", `href="#variable-5"`, "<table>",
-		"broken is not plotted, since it is not finite in 1 draw, starting with NaN at draw 7 of chain 2.",
-		"constant is constant", `<figure id="variable-5">`, `<figure id="growth">`, "Red marks 12 of 12 divergences", `id="hamiltonian"`, `id="reproduce"`)
+		"broken is not plotted, since it is not finite in 1 draw: NaN at draw 7 of chain 2.",
+		"constant is constant", `<figure id="variable-5">`, `<figure id="growth">`, "Red marks the 12 divergences", `id="hamiltonian"`, `id="reproduce"`)
 	if first := regexp.MustCompile(`<figure id="(.*?)"`).FindStringSubmatch(page)[1]; first != "variable-5" {
 		t.Errorf("the first plot is %s, not that of the worst variable", first)
 	}

@@ -69,16 +69,16 @@ func (s sample) bulk() (low, high float64) {
 // axis returns an axis that reaches from low to high, squeezing the tails if the bulk of the sample
 // would otherwise shrink to a line.
 func (s sample) axis(label string, low, high float64) figure.Axis {
-	axis := figure.Axis{Label: label}
-	if middle := s.width(0.8); middle > 0 && high-low > 25*middle {
+	axis := figure.Axis{Label: label, Whole: s.whole() && high-low >= 1 && math.Abs(low) < 1e4}
+	if middle := s.width(0.8); middle > 0 && high-low > 12*middle {
 		axis.Squeeze = &figure.Squeeze{Center: s.quantile(0.5), Unit: max(s.width(0.5), middle/100) / 2}
 	}
 	return axis
 }
 
-// fewWholeNumbers reports whether the sample is better shown by shares than by a density.
-func (s sample) fewWholeNumbers() bool {
-	return s.width(1) <= 40 && math.Abs(s[0]) < 1e15 && !slices.ContainsFunc(s, func(x float64) bool { return x != math.Round(x) })
+// whole reports whether all values are whole numbers, and not merely too large for a fraction.
+func (s sample) whole() bool {
+	return !slices.ContainsFunc(s, func(x float64) bool { return x != math.Round(x) || math.Abs(x) > 1e15 })
 }
 
 // bandwidth is Silverman's rule of thumb, on a spread that outliers do not move.

@@ -36,9 +36,8 @@ type reasonView struct {
 }
 
 type tableView struct {
-	Caption string
-	Header  []string
-	Rows    []rowView
+	Header []string
+	Rows   []rowView
 }
 
 type rowView struct {
@@ -94,7 +93,8 @@ func (r *Report) reasons() []reasonView {
 	return reasons
 }
 
-func (r *Report) table() tableView {
+// tables returns the summary table, and the classic figures if there are any.
+func (r *Report) tables() (string, []tableView) {
 	shown := slices.Clone(r.ranked[:min(len(r.ranked), maxTableRows)])
 	caption := []string{"Click a heading to sort, or a name for its plots."}
 	if len(shown) < len(r.ranked) {
@@ -103,15 +103,23 @@ func (r *Report) table() tableView {
 	if len(shown) <= 3*maxPlotted { // few enough to take in at a glance, in the model's own order
 		slices.SortFunc(shown, func(a, b variable) int { return a.row - b.row })
 	}
-	for _, note := range r.view.Footnotes(table.Markdown) {
-		caption = append(caption, figure.Shorten(note.Text, textLength))
-	}
 	rows := make([]int, len(shown))
 	for i, v := range shown {
 		rows[i] = v.row
 	}
-	source := r.view.Only(rows).Table()
-	view := tableView{Caption: strings.Join(caption, " "), Header: source.Header}
+	view := r.view.Only(rows)
+	for _, note := range view.Footnotes(table.Markdown) {
+		caption = append(caption, figure.Shorten(note.Text, textLength))
+	}
+	tables := []tableView{r.tabulate(view.Table(), shown)}
+	if r.input.Summary.MPSRF != nil {
+		tables = append(tables, r.tabulate(view.ClassicTable(), shown))
+	}
+	return strings.Join(caption, " "), tables
+}
+
+func (r *Report) tabulate(source table.Table, shown []variable) tableView {
+	view := tableView{Header: source.Header}
 	for i, v := range shown {
 		cells := source.Row(i)
 		row := rowView{Name: link{r.anchors[v.Name], v.label()}, Fails: cells[0].Marked()}
