@@ -40,7 +40,7 @@ probability that each component gave the point, with the labels aligned as in th
 		}
 		result := fittedResult{Warnings: run.warnings, Scale: scale.value, InSample: inSample}
 		return cmp.Or(show(cmd, format, result, result.document(run.heading("Fitted values", scale), run.job.Spec.Components)),
-			plot.write(cmd, func() figure.Figure { return run.fittedFigure(inSample, scale) }))
+			plot.write(cmd, func() figure.Figure { return run.withWarning(run.fittedFigure(inSample, scale)) }))
 	}
 	return cmd
 }

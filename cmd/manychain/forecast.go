@@ -48,7 +48,7 @@ the intervals. If the run was made with --holdout, the forecast is held against 
 		}
 		result := forecastResult{Warnings: run.warnings, Scale: scale.value, Seed: seed.value, Outlook: outlook}
 		return cmp.Or(show(cmd, format, result, result.document(run.heading("Forecast", scale), format.value)),
-			plot.write(cmd, func() figure.Figure { return run.series(scale).Forecast(outlook) }))
+			plot.write(cmd, func() figure.Figure { return run.withWarning(run.series(scale).Forecast(outlook)) }))
 	}
 	return cmd
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/figure"
 	"github.com/manychain/manychain/internal/report"
 	"github.com/manychain/manychain/internal/table"
 	"github.com/manychain/manychain/models/predict"
@@ -46,6 +47,14 @@ func (s source) predictFit(name string) predict.Fit {
 // series is the run's data, as --plot draws it.
 func (f judgedFit) series(scale *choice) report.Series {
 	return report.Series{Prepared: f.fit.Series, Name: f.job.Data.Name, Times: f.fit.Times, ModelScale: scale.value == modelScale}
+}
+
+// withWarning heads the figure of a run that did not converge, since it will travel without the table.
+func (f judgedFit) withWarning(picture figure.Figure) figure.Figure {
+	if len(f.warnings) > 0 {
+		picture.Panels[0].Title = "Do not rely on this: the run has not been shown to converge"
+	}
+	return picture
 }
 
 func addReadingFlags(cmd *cobra.Command) *chains.ReadOptions {

@@ -176,6 +176,8 @@ func (a Axis) ticks(r span, count int) (ticks []plot.Tick, offset float64) {
 		label := tickLabel(value-offset, gap(values, i))
 		if a.Names != nil {
 			label = Shorten(a.Names(int(value)), 48)
+		} else if a.Whole && math.Abs(value) < 1e8 {
+			label = strconv.Itoa(int(value - offset))
 		}
 		ticks = append(ticks, plot.Tick{Value: value, Label: label})
 	}

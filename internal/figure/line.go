@@ -155,10 +155,11 @@ type stretch struct{ left, right span }
 func (s stretch) low() float64  { return min(s.left.low, s.right.low) }
 func (s stretch) high() float64 { return max(s.left.high, s.right.high) }
 
-// stretchOf covers values that reach from one column's edge to the next.
-func stretchOf(values []float64) stretch {
+// stretchOf covers values that reach from one column's edge to the next. In a narrow column it is
+// a box, since a slope would thin a spike to nothing.
+func stretchOf(values []float64, narrow bool) stretch {
 	s := stretch{emptySpan(), emptySpan()}
-	if len(values) > 2 {
+	if narrow {
 		s.left.add(values...)
 		return stretch{s.left, s.left}
 	}
@@ -179,7 +180,7 @@ func (c Crowd) draw(f frame) {
 		to = min(to, n-1) // each column reaches to the first value of the next
 		covered = covered[:0]
 		for _, series := range c.Series {
-			if s := stretchOf(series[from : to+1]); !s.left.empty() && !s.right.empty() {
+			if s := stretchOf(series[from:to+1], 2*vg.Length(n) > f.Size().X); !s.left.empty() && !s.right.empty() {
 				covered = append(covered, s)
 			}
 		}

@@ -100,7 +100,8 @@ func (p Panel) Inline() (template.HTML, error) {
 	if err != nil {
 		return "", err
 	}
-	return template.HTML(picture[bytes.Index(picture, []byte("<svg")):]), nil
+	_, element, _ := strings.Cut(string(picture), "<svg") // without the XML prologue
+	return template.HTML("<svg" + element), nil
 }
 
 // Description says what the panel shows, for those who cannot see it.

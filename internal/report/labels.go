@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"image/color"
 	"maps"
 	"slices"
 	"strconv"
@@ -66,6 +67,9 @@ func (b *builder) labelled(limit int) []variable {
 	return members[:min(len(members), limit)]
 }
 
+// greys are for the orders past the palette's end, so that a switch between two of them still shows.
+var greys = []color.NRGBA{figure.Pale, figure.Fade(figure.Grey, 0.55), figure.Fade(figure.Grey, 0.8)}
+
 // tally counts draws by their order of the labels.
 type tally map[string]int
 
@@ -102,19 +106,20 @@ func labelStrip(alignment *diag.Alignment, chainCount, draws int) figure.Figure 
 	}
 	var f figure.Figure
 	orders := overall.commonestFirst()
-	named := orders[:min(len(orders), len(figure.Palette))]
-	for i, order := range named {
-		f.Legend = append(f.Legend, figure.AreaKey("order "+spellOrder(order), figure.Hue(i)))
-	}
-	if len(orders) > len(named) {
-		f.Legend = append(f.Legend, figure.AreaKey("other orders", figure.Pale))
+	rank := make(map[string]int, len(orders))
+	for i, order := range orders {
+		if rank[order] = i; i < len(figure.Palette) {
+			f.Legend = append(f.Legend, figure.AreaKey("order "+spellOrder(order), figure.Hue(i)))
+		} else if i == len(figure.Palette) {
+			f.Legend = append(f.Legend, figure.AreaKey("greys: rarer orders", figure.Pale))
+		}
 	}
 	strip := func(place int, height float64) figure.Cells {
-		layer := figure.Cells{Rows: make([][]int, rows), Colors: append(figure.Palette[:], figure.Pale), To: float64(draws), Height: height}
+		layer := figure.Cells{Rows: make([][]int, rows), Colors: slices.Concat(figure.Palette[:], greys), To: float64(draws), Height: height}
 		for i, cell := range cells {
-			shade := slices.Index(named, cell[place])
-			if shade < 0 {
-				shade = len(figure.Palette)
+			shade := rank[cell[place]]
+			if shade >= len(figure.Palette) {
+				shade = len(figure.Palette) + shade%len(greys)
 			}
 			layer.Rows[i/columns] = append(layer.Rows[i/columns], shade)
 		}

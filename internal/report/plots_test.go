@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/manychain/manychain/bench"
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/datasets"
@@ -132,5 +133,25 @@ func TestTerminalTraces(t *testing.T) {
 		if utf8.RuneCountInString(line) > table.Width+1 || strings.Contains(line, "\x1b") {
 			t.Errorf("too wide, or with an escape: %q", line)
 		}
+	}
+}
+
+func TestBenchmarkFiguresNameEveryRow(t *testing.T) {
+	for _, c := range []struct {
+		figure figure.Figure
+		names  []string
+	}{
+		{BenchMVN(&bench.Result[bench.MVNRow]{Rows: []bench.MVNRow{
+			{Dimension: 4, Method: "cholesky", NsPerDraw: 9}, {Dimension: 4, Method: "gonum", NsPerDraw: 90}, {Dimension: 16, Method: "cholesky"},
+		}}), []string{">cholesky<", ">gonum<"}},
+		{BenchScaling(&bench.Result[bench.ScalingRow]{Rows: []bench.ScalingRow{{Workers: 1, Speedup: 1}}}), []string{"workers", "ideal"}},
+		{BenchModels(&bench.Result[bench.ModelRow]{Rows: []bench.ModelRow{
+			{Model: "ar", Setting: "direct", SweepsPerSecond: 1e6, ESSPerSecond: math.NaN()}, {Model: "mixar", Setting: "shared", SweepsPerSecond: 1e4, ESSPerSecond: 1e3},
+		}}), []string{"mixar, shared", "ar, direct"}},
+		{BenchDiag(&bench.Result[bench.DiagRow]{Rows: []bench.DiagRow{{Source: "csv", Variables: 9, Chains: 4, Draws: 50, NsPerValue: 30}}}), []string{"9 × 4 × 50, csv"}},
+	} {
+		svg, err := c.figure.Render(figure.SVG)
+		check(t, err)
+		requireInOrder(t, string(svg), c.names...)
 	}
 }

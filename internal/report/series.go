@@ -150,6 +150,11 @@ func (s Series) Fitted(fitted *predict.InSample, outlook *predict.Outlook) figur
 	f := figure.Figure{Columns: 1,
 		Panels: []figure.Panel{s.panel("Each point predicted from those before it", band, median, data)},
 		Legend: []figure.Key{dataPen.Key("data"), medianPen.Key("median"), figure.AreaKey("95% band", outerBand)}}
+	if len(x) > 10*crowded { // the data is a solid block, which would hide the rest
+		data.Pen = figure.Pen{Color: figure.Pale, Width: 1}
+		band.Color = innerBand
+		f.Panels[0].Layers, f.Legend[0] = []figure.Layer{data, band, median}, data.Pen.Key("data")
+	}
 	end := data.X[len(data.X)-1]
 	if outlook != nil {
 		layers, keys := s.fan(outlook)
