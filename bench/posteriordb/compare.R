@@ -10,6 +10,7 @@
 # for each seed from 1 to REPEATS. A run's score is its least bulk or tail ESS over the variables,
 # divided by CPU seconds. Ours are those of the whole process, diagnostics included; Stan's are its
 # own count for warm-up and sampling alone. The ratio is of medians, against Stan's better metric.
+# Stan differentiates automatically and starts where it likes; our gradients are written by hand.
 
 chains <- 4
 draws <- 1000

@@ -28,7 +28,8 @@ func (c *component) add(share, z float64) {
 
 func (d *gaussianMixture) define(p *density.Parameters) density.LogDensity {
 	mu := p.Vector("mu", 2, density.Ordered())
-	sigma := p.Vector("sigma", 2, density.Above(0))
+	// A component that starts narrow can seize one cluster and trap the chain in a lesser mode.
+	sigma := p.Vector("sigma", 2, density.Above(0), density.StartIn(2, 6))
 	theta := p.Scalar("theta", density.Between(0, 1))
 	return func() float64 {
 		w0, w1 := theta.Value, 1-theta.Value

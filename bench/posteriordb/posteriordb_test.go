@@ -56,13 +56,13 @@ func TestEightSchoolsReachTheReferencePosterior(t *testing.T) {
 	if err := fit(t.Context(), &output, "eight_schools", writeData(t, text), s); err != nil {
 		t.Fatal(err)
 	}
-	var summary struct{ Variables []diag.Variable }
+	var summary diag.Summary
 	if err := json.Unmarshal(output.Bytes(), &summary); err != nil {
 		t.Fatal(err)
 	}
 	// The means of posteriordb's 10,000 reference draws.
 	for name, want := range map[string]float64{"mu": 4.41052, "tau": 3.60206, "theta[1]": 6.1505} {
-		v := summary.Variables[slices.IndexFunc(summary.Variables, func(v diag.Variable) bool { return v.Name == name })]
+		v := summary.Variable(name)
 		if !(math.Abs(v.Mean-want) < 4*math.Hypot(v.MCSEMean, v.SD/100)) {
 			t.Errorf("%s has mean %v ± %v, want %v", name, v.Mean, v.MCSEMean, want)
 		}

@@ -42,20 +42,11 @@ func eachSampler(t *testing.T, test func(*testing.T, density.Sampler)) {
 
 type moments struct{ mean, sd float64 }
 
-func variable(t *testing.T, summary *diag.Summary, name string) diag.Variable {
-	t.Helper()
-	i := slices.IndexFunc(summary.Variables, func(v diag.Variable) bool { return v.Name == name })
-	if i < 0 {
-		t.Fatalf("there is no variable %s", name)
-	}
-	return summary.Variables[i]
-}
-
 // expect also asks for enough effective draws that the tolerance means something.
 func expect(t *testing.T, summary *diag.Summary, want map[string]moments) {
 	t.Helper()
 	for name, exact := range want {
-		v := variable(t, summary, name)
+		v := summary.Variable(name)
 		if !(math.Abs(v.Mean-exact.mean) < 4.5*v.MCSEMean && math.Abs(v.SD-exact.sd) < 4.5*v.MCSESD && v.ESSBulk > 400) {
 			t.Errorf("%s has mean %.4g ± %.1g, sd %.4g ± %.1g and ESS %.0f; want %v", name, v.Mean, v.MCSEMean, v.SD, v.MCSESD, v.ESSBulk, exact)
 		}
@@ -227,7 +218,7 @@ func TestDeclaredLabelsAreAligned(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if result.Summary.Verdict != "converged-up-to-labels" {
+	if result.Summary.Verdict != diag.ConvergedUpToLabels {
 		t.Errorf("the verdict is %s", result.Summary.Verdict)
 	}
 	expect(t, result.Summary, map[string]moments{"mu[1]": {-20, 1}, "mu[2]": {20, 1}})
