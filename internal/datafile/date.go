@@ -31,30 +31,41 @@ type date struct {
 	eitherOrder      bool // read day first, but 01/02/2024 may have the month first
 }
 
-func (d date) swapped() date {
-	d.month, d.day = d.day, d.month
-	return d
+func (d *date) swapped() *date {
+	other := *d
+	other.month, other.day = d.day, d.month
+	return &other
 }
 
-func (d date) valid() bool {
+func (d *date) valid() bool {
 	return d.month >= 1 && d.month <= 12 && d.day >= 1 && (d.day <= 28 || d.midnight().Day() == d.day)
 }
 
-func (d date) midnight() time.Time {
+func (d *date) midnight() time.Time {
 	return time.Date(d.year, time.Month(d.month), d.day, 0, 0, 0, 0, time.UTC)
 }
 
-func (d date) unix() float64 { return float64(d.midnight().Unix()) + d.seconds }
+func (d *date) unix() float64 { return float64(d.midnight().Unix()) + d.seconds }
 
 func isDate(cell []byte) bool {
 	_, ok := parseDate(cell)
 	return ok
 }
 
-// token is a run of digits or of letters in a date.
+// token is a run of digits in a date. A word has no digits, and is a month's name or the Q or M of 2024Q1 and 2024M01.
 type token struct {
 	value, digits int
-	word          []byte
+	word          byte // B for a month, whose number is the value; Q; M; or ? for any other
+}
+
+func wordToken(word []byte) token {
+	if len(word) == 1 && bytes.ContainsAny(word, "QqMm") {
+		return token{word: word[0] &^ 0x20}
+	}
+	if month := monthNamed(word); month > 0 {
+		return token{word: 'B', value: month}
+	}
+	return token{word: '?'}
 }
 
 func isDigit(b byte) bool { return b-'0' < 10 }
@@ -71,6 +82,36 @@ func cutDigits(text []byte) (t token, rest []byte) {
 
 // parseDate reads a quarter, a month, or a day with or without a time, in any usual spelling.
 func parseDate(cell []byte) (date, bool) {
+	d, rest, ok := cutISODay(cell)
+	if !ok {
+		d, rest, ok = cutDay(cell)
+	}
+	if ok && len(rest) > 0 {
+		ok = d.precision == toDay && (rest[0] == 'T' || rest[0] == ' ' || rest[0] == ',') && d.setClock(skipSpaces(rest[1:]))
+	}
+	return d, ok && (d.valid() || d.eitherOrder && d.swapped().valid())
+}
+
+// cutISODay is a short cut for the spelling that long files have.
+func cutISODay(cell []byte) (d date, rest []byte, ok bool) {
+	if len(cell) < len("2024-01-31") || cell[4] != '-' || cell[7] != '-' {
+		return d, nil, false
+	}
+	year, _ := cutDigits(cell)
+	month, _ := cutDigits(cell[5:])
+	day, rest := cutDigits(cell[8:])
+	return date{year: year.value, month: month.value, day: day.value, precision: toDay}, rest, year.digits == 4 && month.digits == 2 && day.digits == 2
+}
+
+func skipSpaces(text []byte) []byte {
+	for len(text) > 0 && text[0] == ' ' {
+		text = text[1:]
+	}
+	return text
+}
+
+// cutDay reads the part of a date that comes before any time of day.
+func cutDay(cell []byte) (d date, rest []byte, ok bool) {
 	var storage [3]token
 	tokens, rest := storage[:0], cell
 	dots := 0
@@ -84,7 +125,7 @@ func parseDate(cell []byte) (date, bool) {
 			for n < len(rest) && isLetter(rest[n]) {
 				n++
 			}
-			t.word, rest = rest[:n], rest[n:]
+			t, rest = wordToken(rest[:n]), rest[n:]
 		case len(tokens) > 0 && (b == '-' || b == '/' || b == '.' || b == ' ' || b == ','):
 			if b != '-' && b != '/' {
 				dots++
@@ -92,15 +133,12 @@ func parseDate(cell []byte) (date, bool) {
 			rest = rest[1:]
 			continue
 		default:
-			return date{}, false
+			return d, nil, false
 		}
 		tokens = append(tokens, t)
 	}
-	d, ok := assemble(tokens, dots, cell)
-	if ok && len(rest) > 0 {
-		ok = d.precision == toDay && (rest[0] == 'T' || rest[0] == ' ' || rest[0] == ',') && d.setClock(bytes.TrimLeft(rest[1:], " "))
-	}
-	return d, ok && (d.valid() || d.eitherOrder && d.swapped().valid())
+	d, ok = assemble(tokens, dots, cell)
+	return d, rest, ok
 }
 
 // assemble reads a date's tokens by their shape: Y is four digits, 9 one or two, and B a month's name.
@@ -109,7 +147,7 @@ func assemble(tokens []token, loose int, cell []byte) (d date, ok bool) {
 	var shape [3]byte
 	var v [3]int
 	for i, t := range tokens {
-		shape[i], v[i] = t.kind()
+		shape[i], v[i] = t.shape(), t.value
 	}
 	dotted := loose == 2 && bytes.Count(cell[:min(len(cell), 10)], []byte(".")) == 2
 	switch string(shape[:len(tokens)]) {
@@ -139,19 +177,16 @@ func assemble(tokens []token, loose int, cell []byte) (d date, ok bool) {
 	return d, ok
 }
 
-func (t token) kind() (shape byte, value int) {
-	switch {
-	case t.digits == 4:
-		return 'Y', t.value
-	case t.digits == 1 || t.digits == 2:
-		return '9', t.value
-	case len(t.word) == 1 && bytes.ContainsAny(t.word, "QqMm"):
-		return t.word[0] &^ 0x20, 0
+func (t token) shape() byte {
+	switch t.digits {
+	case 0:
+		return t.word
+	case 1, 2:
+		return '9'
+	case 4:
+		return 'Y'
 	}
-	if month := monthNamed(t.word); month > 0 {
-		return 'B', month
-	}
-	return '?', 0
+	return '?'
 }
 
 // monthNamed returns the month whose English name starts with word, or 0.
@@ -177,13 +212,13 @@ func (d *date) setClock(text []byte) bool {
 			fraction, text = cutDigits(text[1:])
 		}
 	}
-	text = bytes.TrimLeft(text, " ")
+	text = skipSpaces(text)
 	if len(text) >= 2 && text[1]|0x20 == 'm' && (text[0]|0x20 == 'a' || text[0]|0x20 == 'p') {
 		hour.value %= 12
 		if text[0]|0x20 == 'p' {
 			hour.value += 12
 		}
-		text = bytes.TrimLeft(text[2:], " ")
+		text = skipSpaces(text[2:])
 	}
 	offset, ok := zoneOffset(text)
 	d.precision, d.zoned = toSecond, len(text) > 0

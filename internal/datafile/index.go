@@ -3,6 +3,7 @@ package datafile
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -76,17 +77,25 @@ func (x *index) add(r row) bool {
 		}
 	}
 	x.lastYear = d.year
-	x.form = date{precision: max(x.form.precision, d.precision), zoned: x.form.zoned || d.zoned,
-		shortYear: x.form.shortYear || d.shortYear, eitherOrder: x.form.eitherOrder || d.eitherOrder && d.day != d.month}
-	x.readings[0].add(d, r.line)
-	if d.eitherOrder {
-		d = d.swapped()
+	x.form.precision = max(x.form.precision, d.precision)
+	x.form.zoned = x.form.zoned || d.zoned
+	x.form.shortYear = x.form.shortYear || d.shortYear
+	if d.eitherOrder && d.day != d.month && !x.form.eitherOrder {
+		// The two readings part here.
+		x.form.eitherOrder = true
+		x.readings[1].times = progression{slices.Clone(x.readings[0].times.runs), x.readings[0].times.length}
 	}
-	x.readings[1].add(d, r.line)
+	x.readings[0].add(&d, r.line)
+	if d.eitherOrder {
+		d = *d.swapped()
+	}
+	if x.form.eitherOrder {
+		x.readings[1].add(&d, r.line)
+	}
 	return true
 }
 
-func (r *reading) add(d date, line int) {
+func (r *reading) add(d *date, line int) {
 	switch {
 	case r.ruledOut > 0:
 	case d.valid():
@@ -154,6 +163,8 @@ func (x *index) finish(c *Column) error {
 func (x *index) chooseReading(c *Column) (*progression, error) {
 	dayFirst, monthFirst := &x.readings[0], &x.readings[1]
 	switch {
+	case dayFirst.ruledOut > 0 && !x.form.eitherOrder:
+		return nil, fmt.Errorf("%s, line %d, %s: there is no such day in that century; write the year with four digits", x.table.source.Name, dayFirst.ruledOut, x.label())
 	case dayFirst.ruledOut > 0 && monthFirst.ruledOut > 0:
 		return nil, fmt.Errorf("%s, %s: the date on line %d has the month first, and that on line %d the day; write all dates like 2024-01-31",
 			x.table.source.Name, x.label(), dayFirst.ruledOut, monthFirst.ruledOut)

@@ -66,15 +66,15 @@ func (t *table) countLines() (int, error) {
 	var block []byte
 	for last := false; !last; {
 		block, last = r.Block(block, 256<<10)
-		if lines += bytes.Count(block, []byte{'\n'}); lines > limits.Observations+sampleRows {
-			return 0, t.tooLong()
+		if last {
+			block = bytes.TrimRight(block, "\n")
+		}
+		if lines += bytes.Count(block, []byte{'\n'}); lines > limits.Observations {
+			return 0, fmt.Errorf("%s has more rows than the limit of %d million observations; use a part of it, or average neighbouring values",
+				t.source.Name, limits.Observations/1_000_000)
 		}
 	}
 	return max(lines, 0), r.Err()
-}
-
-func (t *table) tooLong() error {
-	return fmt.Errorf("%s has more rows than the limit of %d million observations; use a part of it, or average neighbouring values", t.source.Name, limits.Observations/1_000_000)
 }
 
 func (t *table) scan(column int, point byte, values []float64) (*scan, error) {
@@ -131,9 +131,6 @@ func (s *scan) add(r row) error {
 	if s.index != nil && !s.index.add(r) {
 		column := s.index.columns[0]
 		return s.errorAt(r.line, column, "%s is not a time like those around it; correct it, or remove the row", textfile.Quote(r.cell(column)))
-	}
-	if len(s.result.Values) == limits.Observations {
-		return s.tooLong()
 	}
 	s.result.Values = append(s.result.Values, x)
 	s.result.lines.add(float64(r.line))
