@@ -56,5 +56,8 @@ func (s *Sampler) SwapLabels() {
 	}
 }
 
+// Jump makes one step without a sweep.
+func (s *Sampler) Jump() (accepted bool) { return s.jumpStep(false) }
+
 // Current returns the chain's point.
 func (s *Sampler) Current() *Point { return s.current }

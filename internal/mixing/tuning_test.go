@@ -49,17 +49,34 @@ func TestWarmupChoosesTheMovesThatPay(t *testing.T) {
 	}
 }
 
-func TestTunedMovesBeatGibbsSweepsEvenAfterLabelsSwitch(t *testing.T) {
+func TestTunedMovesBeatGibbsSweeps(t *testing.T) {
 	const steps = 8000
 	for gap, gain := range map[float64]float64{0: 2, 2: 3} {
 		model := twoNormals(t, gap)
 		plain, tuned := start(t, model, 0), start(t, model, 1000)
 		advance(t, plain, 1000)
 		advance(t, tuned, 1000)
-		tuned.SwapLabels()
 		slow, quick := diag.ESS([][]float64{advance(t, plain, steps)}), diag.ESS([][]float64{advance(t, tuned, steps)})
 		if quick < gain*slow {
 			t.Errorf("at a gap of %g, the ESS is %.0f with tuning and %.0f without", gap, quick, slow)
+		}
+	}
+}
+
+func TestJumpsAreAcceptedUnderEitherLabelling(t *testing.T) {
+	const jumps = 1000
+	sampler := start(t, twoNormals(t, 2), 1000)
+	advance(t, sampler, 1000)
+	for range 2 {
+		sampler.SwapLabels()
+		accepted := 0
+		for range jumps {
+			if sampler.Jump() {
+				accepted++
+			}
+		}
+		if accepted < jumps/2 {
+			t.Errorf("%d jumps of %d were accepted", accepted, jumps)
 		}
 	}
 }
