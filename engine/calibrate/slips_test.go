@@ -143,7 +143,7 @@ func TestCommonSlipsAreCaughtAndRightSamplersPass(t *testing.T) {
 		"x[1]: the draws are too narrow": stateSpace,
 	} {
 		with := func(slip bool) *calibrate.Result {
-			return run(t, func(s *random.Stream) calibrate.Trial { return simulate(s, slip) }, calibrate.Options{Trials: 1000, Warmup: 50})
+			return run(t, func(s *random.Stream) calibrate.Trial { return simulate(s, slip) }, calibrate.Options{Warmup: 50})
 		}
 		if result := with(false); !result.Passed() {
 			t.Errorf("without the slip: %v", result)
