@@ -1,6 +1,10 @@
 package vec
 
-import "math"
+import (
+	"math"
+
+	"github.com/manychain/manychain/internal/limits"
+)
 
 // blockPoints points are assigned and then summed while they are in the cache. Their totals lie
 // between 1/2 and 64, so a lane's product over a block cannot overflow.
@@ -35,7 +39,7 @@ type Allocator struct {
 	stride     int // between the components' sums
 
 	terms, likelihood, residuals, sums []float64
-	generator, labels                  []uint64
+	generator, labels, members         []uint64
 }
 
 // NewAllocator returns an allocator for 1 to limits.Components components, whose generators take
@@ -51,8 +55,10 @@ func NewAllocator(series *Series, components int, seed func() uint64) *Allocator
 		generator:  aligned[uint64](4 * lanes),
 		labels:     aligned[uint64](block),
 	}
-	if a.stride = labelSums(series.order); a.byMask {
+	if a.byMask {
 		a.stride = lanes * maskSums(series.order)
+	} else {
+		a.stride, a.members = listSums(series.order), aligned[uint64](block)
 	}
 	a.sums = aligned[float64](components * a.stride)
 	for i := range a.generator {
@@ -109,7 +115,37 @@ func (a *Allocator) allocateBlock(y []float64, n int) {
 	if a.byMask {
 		a.level.sumByMask(a.sums, y, a.labels, a.residuals, n, a.components, a.order)
 	} else {
-		a.level.sumByLabel(a.sums, y, a.labels, a.residuals, n, a.stride, a.order)
+		a.sumByLists(y, a.labels[:n])
+	}
+}
+
+// sumByLists sorts a block's points by label, and sums each component's.
+func (a *Allocator) sumByLists(y []float64, labels []uint64) {
+	// A component's cursor is first its count, then its list's start, and at last its list's end.
+	var cursors [limits.Components]int
+	for _, label := range labels {
+		cursors[label]++
+	}
+	start := 0
+	for k, count := range cursors[:a.components] {
+		cursors[k], start = start, start+count
+	}
+	for point, label := range labels {
+		a.members[cursors[label]] = uint64(point)
+		cursors[label]++
+	}
+	start = 0
+	for k, end := range cursors[:a.components] {
+		own, members := a.sums[k*a.stride:], a.members[start:end]
+		sum, squares := own[1], own[2]
+		for _, point := range members {
+			e := a.residuals[point]
+			sum, squares = sum+e, math.FMA(e, e, squares)
+		}
+		own[0], own[1], own[2], start = own[0]+float64(len(members)), sum, squares, end
+		if len(members) > 0 {
+			a.level.sumByList(own[lanes:], y, members, a.residuals, a.order)
+		}
 	}
 }
 
@@ -148,11 +184,7 @@ func (a *Allocator) Products(k int, intercept bool, matrix []float64) {
 		matrix[0], matrix[residual] = count, sum
 	}
 	// The kernels list the oldest lag first, and the matrix lists it last.
-	own, width := a.sums[k*a.stride:], roundUp(a.order, lanes)
-	rest := own[residualSums*lanes:]
-	if !a.byMask {
-		rest = own[lanes+2*width:]
-	}
+	listed, rest := a.sums[k*a.stride+lanes:], a.sums[k*a.stride+residualSums*lanes:]
 	for age := range a.order {
 		lag := residual - 1 - age
 		row := matrix[lag*size:][:size]
@@ -163,11 +195,10 @@ func (a *Allocator) Products(k int, intercept bool, matrix []float64) {
 			}
 			rest = rest[(3+age)*lanes:]
 		} else {
-			sum, row[residual] = own[lanes+age], own[lanes+width+age]
-			for other, product := range rest[:age+1] {
-				row[residual-1-other] = product
+			sum, row[residual] = listed[listedLag(age)], listed[listedLag(age)+lanes]
+			for other := range age + 1 {
+				row[residual-1-other] = listed[listedProduct(a.order, age, other)]
 			}
-			rest = rest[roundUp(age+1, lanes):]
 		}
 		if intercept {
 			matrix[lag] = sum

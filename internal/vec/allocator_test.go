@@ -103,7 +103,7 @@ func outcome(t *testing.T, p problem, l level) []float64 {
 	const mark = 1e15
 	guards := []func() bool{
 		guard(&a.values, mark), guard(&a.terms, mark), guard(&a.likelihood, mark), guard(&a.residuals, mark),
-		guard(&a.sums, mark), guard(&a.generator, mark), guard(&a.labels, mark),
+		guard(&a.sums, mark), guard(&a.generator, mark), guard(&a.labels, mark), guard(&a.members, mark),
 	}
 	var results []float64
 	for range 2 {
@@ -297,7 +297,7 @@ func TestAllocateAllocatesNoMemory(t *testing.T) {
 }
 
 func BenchmarkAllocator(b *testing.B) {
-	for _, size := range [][3]int{{500, 3, 0}, {600, 2, 2}, {600, 14, 3}, {600, 2, 12}, {600, 64, 0}, {600, 3, 100}} {
+	for _, size := range [][3]int{{500, 3, 0}, {600, 2, 2}, {600, 6, 3}, {600, 14, 3}, {600, 2, 12}, {600, 64, 0}, {600, 3, 100}} {
 		p := newProblem(size[0], size[1], size[2])
 		for _, l := range allLevels() {
 			a := p.allocator(l)

@@ -49,14 +49,14 @@ func (l level) sumByMask(sums, y []float64, labels []uint64, residuals []float64
 	}
 }
 
-func (l level) sumByLabel(sums, y []float64, labels []uint64, residuals []float64, n, stride, order int) {
+func (l level) sumByList(sums, y []float64, members []uint64, residuals []float64, order int) {
 	switch l {
 	case avx512:
-		sumByLabelAVX512(sums, y, labels, residuals, n, stride, order)
+		sumByListAVX512(sums, y, members, residuals, order)
 	case avx2:
-		sumByLabelAVX2(sums, y, labels, residuals, n, stride, order)
+		sumByListAVX2(sums, y, members, residuals, order)
 	default:
-		sumByLabelGo(sums, y, labels, residuals, n, stride, order)
+		sumByListGo(sums, y, members, residuals, order)
 	}
 }
 

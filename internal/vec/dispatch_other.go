@@ -16,8 +16,8 @@ func (level) sumByMask(sums, y []float64, labels []uint64, residuals []float64, 
 	sumByMaskGo(sums, y, labels, residuals, n, components, order)
 }
 
-func (level) sumByLabel(sums, y []float64, labels []uint64, residuals []float64, n, stride, order int) {
-	sumByLabelGo(sums, y, labels, residuals, n, stride, order)
+func (level) sumByList(sums, y []float64, members []uint64, residuals []float64, order int) {
+	sumByListGo(sums, y, members, residuals, order)
 }
 
 func (level) triangle(panels, z []float64, size, count int) {

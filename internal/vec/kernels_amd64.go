@@ -14,7 +14,7 @@ func assignAVX512(y []float64, n int, terms []float64, components int, order int
 func sumByMaskAVX512(sums []float64, y []float64, labels []uint64, residuals []float64, n int, components int, order int)
 
 //go:noescape
-func sumByLabelAVX512(sums []float64, y []float64, labels []uint64, residuals []float64, n int, stride int, order int)
+func sumByListAVX512(sums []float64, y []float64, members []uint64, residuals []float64, order int)
 
 //go:noescape
 func triangleAVX512(panels []float64, z []float64, size int, count int)
@@ -29,7 +29,7 @@ func assignAVX2(y []float64, n int, terms []float64, components int, order int, 
 func sumByMaskAVX2(sums []float64, y []float64, labels []uint64, residuals []float64, n int, components int, order int)
 
 //go:noescape
-func sumByLabelAVX2(sums []float64, y []float64, labels []uint64, residuals []float64, n int, stride int, order int)
+func sumByListAVX2(sums []float64, y []float64, members []uint64, residuals []float64, order int)
 
 //go:noescape
 func triangleAVX2(panels []float64, z []float64, size int, count int)

@@ -869,76 +869,105 @@ skip19:
 	VZEROUPPER
 	RET
 
-// func sumByLabelAVX512(sums []float64, y []float64, labels []uint64, residuals []float64, n int, stride int, order int)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·sumByLabelAVX512(SB), $0-120
-	MOVQ    sums_base+0(FP), AX
-	MOVQ    y_base+24(FP), CX
-	MOVQ    labels_base+48(FP), DX
-	MOVQ    residuals_base+72(FP), BX
-	MOVQ    stride+104(FP), SI
-	MOVQ    order+112(FP), DI
-	DECQ    DI
-	VMOVUPD one<>+0(SB), Z0
-	MOVQ    n+96(FP), R8
+// func sumByListAVX512(sums []float64, y []float64, members []uint64, residuals []float64, order int)
+// Requires: AVX, AVX512F
+TEXT ·sumByListAVX512(SB), $0-104
+	MOVQ sums_base+0(FP), AX
+	MOVQ y_base+24(FP), CX
+	MOVQ members_base+48(FP), DX
+	MOVQ residuals_base+72(FP), BX
+	MOVQ members_len+56(FP), SI
+	MOVQ order+96(FP), DI
+	DECQ DI
+	MOVQ $+0, R8
 
 loop23:
-	MOVQ         SI, R9
-	IMULQ        (DX), R9
-	LEAQ         (AX)(R9*8), R9
-	VBROADCASTSD (BX), Z1
-	VMOVSD       (R9), X2
-	VFMADD231SD  X0, X0, X2
-	VMOVSD       X2, (R9)
-	VMOVSD       8(R9), X2
-	VFMADD231SD  X0, X1, X2
-	VMOVSD       X2, 8(R9)
-	VMOVSD       16(R9), X2
-	VFMADD231SD  X1, X1, X2
-	VMOVSD       X2, 16(R9)
-	ADDQ         $+64, R9
-	MOVQ         $+0, R10
-
-loop24:
-	VMOVUPD     (R9), Z2
-	VFMADD231PD (CX)(R10*8), Z0, Z2
-	VMOVUPD     Z2, (R9)
-	ADDQ        $+64, R9
-	ADDQ        $+8, R10
-	CMPQ        R10, DI
-	JLE         loop24
-	MOVQ        $+0, R10
+	LEAQ    (CX)(R8*8), R9
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	LEAQ    (DX), R10
+	TESTQ   SI, SI
+	JZ      skip24
+	MOVQ    SI, R11
 
 loop25:
-	VMOVUPD     (R9), Z2
-	VFMADD231PD (CX)(R10*8), Z1, Z2
-	VMOVUPD     Z2, (R9)
-	ADDQ        $+64, R9
-	ADDQ        $+8, R10
-	CMPQ        R10, DI
-	JLE         loop25
-	MOVQ        $+0, R10
+	MOVQ         (R10), R12
+	VMOVUPD      (R9)(R12*8), Z2
+	VMOVUPD      one<>+0(SB), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (BX)(R12*8), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	JG           loop25
+
+skip24:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+8, R8
+	CMPQ    R8, DI
+	JLE     loop23
+	MOVQ    $+0, BX
 
 loop26:
-	VBROADCASTSD (CX)(R10*8), Z1
-	MOVQ         $+0, R11
+	LEAQ (CX)(BX*8), R8
+	MOVQ $+0, R9
 
 loop27:
-	VMOVUPD     (R9), Z2
-	VFMADD231PD (CX)(R11*8), Z1, Z2
-	VMOVUPD     Z2, (R9)
-	ADDQ        $+64, R9
-	ADDQ        $+8, R11
-	CMPQ        R11, R10
-	JLE         loop27
-	ADDQ        $+1, R10
-	CMPQ        R10, DI
-	JLE         loop26
-	ADDQ        $+8, CX
-	ADDQ        $+8, DX
-	ADDQ        $+8, BX
-	SUBQ        $+1, R8
-	JG          loop23
+	LEAQ    (CX)(R9*8), R10
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+	LEAQ    (DX), R11
+	TESTQ   SI, SI
+	JZ      skip28
+	MOVQ    SI, R12
+
+loop29:
+	MOVQ         (R11), R13
+	VMOVUPD      (R10)(R13*8), Z8
+	VBROADCASTSD (R8)(R13*8), Z9
+	VFMADD231PD  Z8, Z9, Z0
+	VBROADCASTSD 8(R8)(R13*8), Z9
+	VFMADD231PD  Z8, Z9, Z1
+	VBROADCASTSD 16(R8)(R13*8), Z9
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD 24(R8)(R13*8), Z9
+	VFMADD231PD  Z8, Z9, Z3
+	VBROADCASTSD 32(R8)(R13*8), Z9
+	VFMADD231PD  Z8, Z9, Z4
+	VBROADCASTSD 40(R8)(R13*8), Z9
+	VFMADD231PD  Z8, Z9, Z5
+	VBROADCASTSD 48(R8)(R13*8), Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VBROADCASTSD 56(R8)(R13*8), Z9
+	VFMADD231PD  Z8, Z9, Z7
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	JG           loop29
+
+skip28:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	VMOVUPD Z7, 448(AX)
+	ADDQ    $+512, AX
+	ADDQ    $+8, R9
+	CMPQ    R9, BX
+	JLE     loop27
+	ADDQ    $+8, BX
+	CMPQ    BX, DI
+	JLE     loop26
 	VZEROUPPER
 	RET
 
@@ -950,9 +979,9 @@ TEXT ·triangleAVX512(SB), $0-64
 	MOVQ size+48(FP), DX
 	MOVQ count+56(FP), BX
 
-vectors28:
+vectors30:
 	CMPQ BX, $+4
-	JL   done29
+	JL   done31
 	LEAQ (CX), SI
 	LEAQ (CX)(DX*8), CX
 	LEAQ (CX), DI
@@ -965,7 +994,7 @@ vectors28:
 	MOVQ DX, R11
 	DECQ R11
 
-rows30:
+rows32:
 	VMOVUPD (R10), Z0
 	VMOVUPD (R10), Z1
 	VMOVUPD (R10), Z2
@@ -973,7 +1002,7 @@ rows30:
 	ADDQ    $+64, R10
 	MOVQ    $+0, R12
 
-loop31:
+loop33:
 	VMOVUPD      (R10), Z4
 	VBROADCASTSD (SI)(R12*8), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -986,7 +1015,7 @@ loop31:
 	ADDQ         $+64, R10
 	ADDQ         $+1, R12
 	CMPQ         R12, R11
-	JLE          loop31
+	JLE          loop33
 	MOVQ         DX, R12
 	ANDQ         $-8, R11
 	SUBQ         R11, R12
@@ -997,33 +1026,33 @@ loop31:
 	VMOVUPD      Z2, K1, (R8)(R11*8)
 	VMOVUPD      Z3, K1, (R9)(R11*8)
 	DECQ         R11
-	JGE          rows30
+	JGE          rows32
 	SUBQ         $+4, BX
-	JMP          vectors28
+	JMP          vectors30
 
-done29:
-vectors32:
+done31:
+vectors34:
 	CMPQ BX, $+1
-	JL   done33
+	JL   done35
 	LEAQ (CX), SI
 	LEAQ (CX)(DX*8), CX
 	LEAQ (AX), DI
 	MOVQ DX, R8
 	DECQ R8
 
-rows34:
+rows36:
 	VMOVUPD (DI), Z0
 	ADDQ    $+64, DI
 	MOVQ    $+0, R9
 
-loop35:
+loop37:
 	VMOVUPD      (DI), Z1
 	VBROADCASTSD (SI)(R9*8), Z2
 	VFMADD231PD  Z1, Z2, Z0
 	ADDQ         $+64, DI
 	ADDQ         $+1, R9
 	CMPQ         R9, R8
-	JLE          loop35
+	JLE          loop37
 	MOVQ         DX, R9
 	ANDQ         $-8, R8
 	SUBQ         R8, R9
@@ -1031,11 +1060,11 @@ loop35:
 	VPCMPGTQ     counting<>+0(SB), Z1, K1
 	VMOVUPD      Z0, K1, (SI)(R8*8)
 	DECQ         R8
-	JGE          rows34
+	JGE          rows36
 	SUBQ         $+1, BX
-	JMP          vectors32
+	JMP          vectors34
 
-done33:
+done35:
 	VZEROUPPER
 	RET
 
@@ -1051,7 +1080,7 @@ TEXT ·weighAVX2(SB), $16448-96
 	LEAQ 63(SP), R8
 	ANDQ $-64, R8
 
-loop36:
+loop38:
 	// Residuals and log weights
 	VMOVUPD minusInfinity<>+0(SB), Y0
 	VMOVUPD minusInfinity<>+0(SB), Y1
@@ -1061,7 +1090,7 @@ loop36:
 	LEAQ    (R8), R10
 	MOVQ    SI, R11
 
-loop37:
+loop39:
 	VMOVUPD      (AX)(DI*8), Y4
 	VMOVUPD      32(AX)(DI*8), Y5
 	VMOVUPD      64(AX)(DI*8), Y6
@@ -1076,10 +1105,10 @@ loop37:
 	ADDQ         $+24, R9
 	LEAQ         (AX), R12
 	TESTQ        DI, DI
-	JZ           skip38
+	JZ           skip40
 	MOVQ         DI, R13
 
-loop39:
+loop41:
 	VBROADCASTSD (R9), Y10
 	VFNMADD231PD (R12), Y10, Y4
 	VFNMADD231PD 32(R12), Y10, Y5
@@ -1088,9 +1117,9 @@ loop39:
 	ADDQ         $+8, R9
 	ADDQ         $+8, R12
 	SUBQ         $+1, R13
-	JG           loop39
+	JG           loop41
 
-skip38:
+skip40:
 	VMULPD       Y4, Y4, Y4
 	VFNMADD213PD Y8, Y9, Y4
 	VMINPD       Y4, Y0, Y10
@@ -1113,7 +1142,7 @@ skip38:
 	VMAXPD       Y3, Y7, Y3
 	ADDQ         $+256, R10
 	SUBQ         $+1, R11
-	JG           loop37
+	JG           loop39
 	VADDPD       one<>+0(SB), Y0, Y0
 	VADDPD       one<>+0(SB), Y1, Y1
 	VADDPD       one<>+0(SB), Y2, Y2
@@ -1126,9 +1155,9 @@ skip38:
 	MOVQ         SI, R10
 	DECQ         R10
 	TESTQ        R10, R10
-	JZ           skip40
+	JZ           skip42
 
-loop41:
+loop43:
 	ADDQ $+256, R9
 
 	// Weights
@@ -1215,12 +1244,12 @@ loop41:
 	VADDPD      Y11, Y6, Y6
 	VADDPD      Y13, Y7, Y7
 	SUBQ        $+1, R10
-	JG          loop41
+	JG          loop43
 
-skip40:
+skip42:
 	// The likelihood
 	CMPQ         BX, $+16
-	JGE          whole42
+	JGE          whole44
 	VMOVUPD      zero<>+0(SB), Y8
 	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
@@ -1270,7 +1299,7 @@ skip40:
 	VBLENDVPD    Y9, Y7, Y8, Y8
 	VMOVUPD      Y8, Y7
 
-whole42:
+whole44:
 	VMOVUPD (DX), Y8
 	VMOVUPD 64(DX), Y9
 	VADDPD  Y0, Y8, Y8
@@ -1289,7 +1318,7 @@ whole42:
 	VMOVUPD Y2, 96(DX)
 	ADDQ    $+128, AX
 	SUBQ    $+16, BX
-	JG      loop36
+	JG      loop38
 	VZEROUPPER
 	RET
 
@@ -1318,7 +1347,7 @@ TEXT ·assignAVX2(SB), $16448-168
 	MOVQ labels_base+120(FP), R10
 	MOVQ residuals_base+144(FP), R11
 
-tile43:
+tile45:
 	// Residuals and log weights
 	VMOVUPD minusInfinity<>+0(SB), Y0
 	VMOVUPD minusInfinity<>+0(SB), Y1
@@ -1328,7 +1357,7 @@ tile43:
 	LEAQ    (R8), R13
 	MOVQ    SI, R14
 
-loop44:
+loop46:
 	VMOVUPD      (AX)(DI*8), Y4
 	VMOVUPD      32(AX)(DI*8), Y5
 	VMOVUPD      64(AX)(DI*8), Y6
@@ -1343,10 +1372,10 @@ loop44:
 	ADDQ         $+24, R12
 	LEAQ         (AX), R15
 	TESTQ        DI, DI
-	JZ           skip45
+	JZ           skip47
 	MOVQ         DI, BP
 
-loop46:
+loop48:
 	VBROADCASTSD (R12), Y10
 	VFNMADD231PD (R15), Y10, Y4
 	VFNMADD231PD 32(R15), Y10, Y5
@@ -1355,9 +1384,9 @@ loop46:
 	ADDQ         $+8, R12
 	ADDQ         $+8, R15
 	SUBQ         $+1, BP
-	JG           loop46
+	JG           loop48
 
-skip45:
+skip47:
 	VMOVUPD      Y4, 128(R13)
 	VMOVUPD      Y5, 160(R13)
 	VMOVUPD      Y6, 192(R13)
@@ -1380,7 +1409,7 @@ skip45:
 	VMAXPD       Y3, Y7, Y3
 	ADDQ         $+256, R13
 	SUBQ         $+1, R14
-	JG           loop44
+	JG           loop46
 	VADDPD       one<>+0(SB), Y0, Y0
 	VADDPD       one<>+0(SB), Y1, Y1
 	VADDPD       one<>+0(SB), Y2, Y2
@@ -1392,7 +1421,7 @@ skip45:
 	LEAQ         (R8), R12
 	MOVQ         SI, R13
 
-loop47:
+loop49:
 	// Weights
 	VMOVUPD     (R12), Y8
 	VSUBPD      Y0, Y8, Y8
@@ -1482,11 +1511,11 @@ loop47:
 	VMOVUPD     Y7, 96(R12)
 	ADDQ        $+256, R12
 	SUBQ        $+1, R13
-	JG          loop47
+	JG          loop49
 
 	// The likelihood
 	CMPQ         BX, $+16
-	JGE          whole48
+	JGE          whole50
 	VMOVUPD      zero<>+0(SB), Y8
 	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
@@ -1536,7 +1565,7 @@ loop47:
 	VBLENDVPD    Y9, Y7, Y8, Y8
 	VMOVUPD      Y8, Y7
 
-whole48:
+whole50:
 	VMOVUPD (DX), Y8
 	VMOVUPD 64(DX), Y9
 	VADDPD  Y0, Y8, Y8
@@ -1638,9 +1667,9 @@ whole48:
 	MOVQ    SI, R14
 	DECQ    R14
 	TESTQ   R14, R14
-	JZ      skip49
+	JZ      skip51
 
-loop50:
+loop52:
 	INCQ         R13
 	VMOVQ        R13, X12
 	VPBROADCASTQ X12, Y12
@@ -1658,15 +1687,15 @@ loop50:
 	VBLENDVPD    Y13, 480(R12), Y11, Y11
 	ADDQ         $+256, R12
 	SUBQ         $+1, R14
-	JG           loop50
+	JG           loop52
 
-skip49:
+skip51:
 	VMOVUPD      Y8, (R11)
 	VMOVUPD      Y9, 32(R11)
 	VMOVUPD      Y10, 64(R11)
 	VMOVUPD      Y11, 96(R11)
 	CMPQ         BX, $+16
-	JGE          whole51
+	JGE          whole53
 	VMOVUPD      noLabel<>+0(SB), Y4
 	VMOVQ        BX, X5
 	VPBROADCASTQ X5, Y5
@@ -1692,7 +1721,7 @@ skip49:
 	VBLENDVPD    Y5, Y3, Y4, Y4
 	VMOVUPD      Y4, Y3
 
-whole51:
+whole53:
 	VMOVUPD Y0, (R10)
 	VMOVUPD Y1, 32(R10)
 	VMOVUPD Y2, 64(R10)
@@ -1701,11 +1730,11 @@ whole51:
 	ADDQ    $+128, R10
 	ADDQ    $+128, R11
 	SUBQ    $+16, BX
-	JG      tile43
+	JG      tile45
 	MOVQ    n+24(FP), R12
 	SUBQ    BX, R12
 	TESTQ   $+31, R12
-	JNZ     tile43
+	JNZ     tile45
 	VZEROUPPER
 	RET
 
@@ -1721,11 +1750,11 @@ TEXT ·sumByMaskAVX2(SB), $0-120
 	DECQ SI
 	MOVQ n+96(FP), R8
 
-loop52:
+loop54:
 	LEAQ (AX), R9
 	MOVQ $+0, R10
 
-loop53:
+loop55:
 	VMOVQ        R10, X0
 	VPBROADCASTQ X0, Y0
 	VPCMPEQQ     (DX), Y0, Y1
@@ -1769,12 +1798,12 @@ loop53:
 	VMOVUPD      Y8, 32(R9)
 	ADDQ         $+64, R9
 	TESTQ        DI, DI
-	JZ           skip54
+	JZ           skip56
 	MOVQ         DI, R11
 	DECQ         R11
 	MOVQ         $+0, R12
 
-loop55:
+loop57:
 	VANDPD      (CX)(R12*8), Y1, Y8
 	VANDPD      32(CX)(R12*8), Y2, Y9
 	VANDPD      64(CX)(R12*8), Y3, Y10
@@ -1799,10 +1828,10 @@ loop55:
 	ADDQ        $+64, R9
 	LEAQ        (CX), R13
 	TESTQ       R12, R12
-	JZ          skip56
+	JZ          skip58
 	MOVQ        R12, R14
 
-loop57:
+loop59:
 	VMOVUPD     (R9), Y12
 	VFMADD231PD (R13), Y8, Y12
 	VFMADD231PD 64(R13), Y10, Y12
@@ -1814,9 +1843,9 @@ loop57:
 	ADDQ        $+64, R9
 	ADDQ        $+8, R13
 	SUBQ        $+1, R14
-	JG          loop57
+	JG          loop59
 
-skip56:
+skip58:
 	VMOVUPD     (R9), Y12
 	VFMADD231PD Y8, Y8, Y12
 	VFMADD231PD Y10, Y10, Y12
@@ -1828,99 +1857,185 @@ skip56:
 	ADDQ        $+64, R9
 	ADDQ        $+1, R12
 	CMPQ        R12, R11
-	JLE         loop55
+	JLE         loop57
 
-skip54:
+skip56:
 	ADDQ $+1, R10
 	CMPQ R10, SI
-	JLE  loop53
+	JLE  loop55
 	ADDQ $+128, CX
 	ADDQ $+128, DX
 	ADDQ $+128, BX
 	SUBQ $+16, R8
-	JG   loop52
+	JG   loop54
 	VZEROUPPER
 	RET
 
-// func sumByLabelAVX2(sums []float64, y []float64, labels []uint64, residuals []float64, n int, stride int, order int)
+// func sumByListAVX2(sums []float64, y []float64, members []uint64, residuals []float64, order int)
 // Requires: AVX, FMA3
-TEXT ·sumByLabelAVX2(SB), $0-120
-	MOVQ    sums_base+0(FP), AX
-	MOVQ    y_base+24(FP), CX
-	MOVQ    labels_base+48(FP), DX
-	MOVQ    residuals_base+72(FP), BX
-	MOVQ    stride+104(FP), SI
-	MOVQ    order+112(FP), DI
-	DECQ    DI
-	VMOVUPD one<>+0(SB), Y0
-	MOVQ    n+96(FP), R8
-
-loop58:
-	MOVQ         SI, R9
-	IMULQ        (DX), R9
-	LEAQ         (AX)(R9*8), R9
-	VBROADCASTSD (BX), Y1
-	VMOVSD       (R9), X2
-	VFMADD231SD  X0, X0, X2
-	VMOVSD       X2, (R9)
-	VMOVSD       8(R9), X2
-	VFMADD231SD  X0, X1, X2
-	VMOVSD       X2, 8(R9)
-	VMOVSD       16(R9), X2
-	VFMADD231SD  X1, X1, X2
-	VMOVSD       X2, 16(R9)
-	ADDQ         $+64, R9
-	MOVQ         $+0, R10
-
-loop59:
-	VMOVUPD     (R9), Y2
-	VFMADD231PD (CX)(R10*8), Y0, Y2
-	VMOVUPD     Y2, (R9)
-	VMOVUPD     32(R9), Y2
-	VFMADD231PD 32(CX)(R10*8), Y0, Y2
-	VMOVUPD     Y2, 32(R9)
-	ADDQ        $+64, R9
-	ADDQ        $+8, R10
-	CMPQ        R10, DI
-	JLE         loop59
-	MOVQ        $+0, R10
+TEXT ·sumByListAVX2(SB), $0-104
+	MOVQ sums_base+0(FP), AX
+	MOVQ y_base+24(FP), CX
+	MOVQ members_base+48(FP), DX
+	MOVQ residuals_base+72(FP), BX
+	MOVQ members_len+56(FP), SI
+	MOVQ order+96(FP), DI
+	DECQ DI
+	MOVQ $+0, R8
 
 loop60:
-	VMOVUPD     (R9), Y2
-	VFMADD231PD (CX)(R10*8), Y1, Y2
-	VMOVUPD     Y2, (R9)
-	VMOVUPD     32(R9), Y2
-	VFMADD231PD 32(CX)(R10*8), Y1, Y2
-	VMOVUPD     Y2, 32(R9)
-	ADDQ        $+64, R9
-	ADDQ        $+8, R10
-	CMPQ        R10, DI
-	JLE         loop60
-	MOVQ        $+0, R10
-
-loop61:
-	VBROADCASTSD (CX)(R10*8), Y1
-	MOVQ         $+0, R11
+	LEAQ    (CX)(R8*8), R9
+	VMOVUPD (AX), Y0
+	VMOVUPD 64(AX), Y1
+	LEAQ    (DX), R10
+	TESTQ   SI, SI
+	JZ      skip61
+	MOVQ    SI, R11
 
 loop62:
-	VMOVUPD     (R9), Y2
-	VFMADD231PD (CX)(R11*8), Y1, Y2
-	VMOVUPD     Y2, (R9)
-	VMOVUPD     32(R9), Y2
-	VFMADD231PD 32(CX)(R11*8), Y1, Y2
-	VMOVUPD     Y2, 32(R9)
-	ADDQ        $+64, R9
-	ADDQ        $+8, R11
-	CMPQ        R11, R10
-	JLE         loop62
-	ADDQ        $+1, R10
-	CMPQ        R10, DI
-	JLE         loop61
-	ADDQ        $+8, CX
-	ADDQ        $+8, DX
-	ADDQ        $+8, BX
-	SUBQ        $+1, R8
-	JG          loop58
+	MOVQ         (R10), R12
+	VMOVUPD      (R9)(R12*8), Y2
+	VMOVUPD      one<>+0(SB), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (BX)(R12*8), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	JG           loop62
+
+skip61:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 64(AX)
+	VMOVUPD 32(AX), Y0
+	VMOVUPD 96(AX), Y1
+	LEAQ    (DX), R10
+	TESTQ   SI, SI
+	JZ      skip63
+	MOVQ    SI, R11
+
+loop64:
+	MOVQ         (R10), R12
+	VMOVUPD      32(R9)(R12*8), Y2
+	VMOVUPD      one<>+0(SB), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (BX)(R12*8), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	JG           loop64
+
+skip63:
+	VMOVUPD Y0, 32(AX)
+	VMOVUPD Y1, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+8, R8
+	CMPQ    R8, DI
+	JLE     loop60
+	MOVQ    $+0, BX
+
+loop65:
+	LEAQ (CX)(BX*8), R8
+	MOVQ $+0, R9
+
+loop66:
+	LEAQ    (CX)(R9*8), R10
+	VMOVUPD (AX), Y0
+	VMOVUPD 64(AX), Y1
+	VMOVUPD 128(AX), Y2
+	VMOVUPD 192(AX), Y3
+	VMOVUPD 256(AX), Y4
+	VMOVUPD 320(AX), Y5
+	VMOVUPD 384(AX), Y6
+	VMOVUPD 448(AX), Y7
+	LEAQ    (DX), R11
+	TESTQ   SI, SI
+	JZ      skip67
+	MOVQ    SI, R12
+
+loop68:
+	MOVQ         (R11), R13
+	VMOVUPD      (R10)(R13*8), Y8
+	VBROADCASTSD (R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y0
+	VBROADCASTSD 8(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y1
+	VBROADCASTSD 16(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD 24(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y3
+	VBROADCASTSD 32(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y4
+	VBROADCASTSD 40(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y5
+	VBROADCASTSD 48(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y6
+	VBROADCASTSD 56(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y7
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	JG           loop68
+
+skip67:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 64(AX)
+	VMOVUPD Y2, 128(AX)
+	VMOVUPD Y3, 192(AX)
+	VMOVUPD Y4, 256(AX)
+	VMOVUPD Y5, 320(AX)
+	VMOVUPD Y6, 384(AX)
+	VMOVUPD Y7, 448(AX)
+	VMOVUPD 32(AX), Y0
+	VMOVUPD 96(AX), Y1
+	VMOVUPD 160(AX), Y2
+	VMOVUPD 224(AX), Y3
+	VMOVUPD 288(AX), Y4
+	VMOVUPD 352(AX), Y5
+	VMOVUPD 416(AX), Y6
+	VMOVUPD 480(AX), Y7
+	LEAQ    (DX), R11
+	TESTQ   SI, SI
+	JZ      skip69
+	MOVQ    SI, R12
+
+loop70:
+	MOVQ         (R11), R13
+	VMOVUPD      32(R10)(R13*8), Y8
+	VBROADCASTSD (R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y0
+	VBROADCASTSD 8(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y1
+	VBROADCASTSD 16(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD 24(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y3
+	VBROADCASTSD 32(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y4
+	VBROADCASTSD 40(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y5
+	VBROADCASTSD 48(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y6
+	VBROADCASTSD 56(R8)(R13*8), Y9
+	VFMADD231PD  Y8, Y9, Y7
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	JG           loop70
+
+skip69:
+	VMOVUPD Y0, 32(AX)
+	VMOVUPD Y1, 96(AX)
+	VMOVUPD Y2, 160(AX)
+	VMOVUPD Y3, 224(AX)
+	VMOVUPD Y4, 288(AX)
+	VMOVUPD Y5, 352(AX)
+	VMOVUPD Y6, 416(AX)
+	VMOVUPD Y7, 480(AX)
+	ADDQ    $+512, AX
+	ADDQ    $+8, R9
+	CMPQ    R9, BX
+	JLE     loop66
+	ADDQ    $+8, BX
+	CMPQ    BX, DI
+	JLE     loop65
 	VZEROUPPER
 	RET
 
@@ -1932,9 +2047,9 @@ TEXT ·triangleAVX2(SB), $0-64
 	MOVQ size+48(FP), DX
 	MOVQ count+56(FP), BX
 
-vectors63:
+vectors71:
 	CMPQ BX, $+4
-	JL   done64
+	JL   done72
 	LEAQ (CX), SI
 	LEAQ (CX)(DX*8), CX
 	LEAQ (CX), DI
@@ -1947,7 +2062,7 @@ vectors63:
 	MOVQ DX, R11
 	DECQ R11
 
-rows65:
+rows73:
 	VMOVUPD (R10), Y0
 	VMOVUPD 32(R10), Y1
 	VMOVUPD (R10), Y2
@@ -1959,7 +2074,7 @@ rows65:
 	ADDQ    $+64, R10
 	MOVQ    $+0, R12
 
-loop66:
+loop74:
 	VMOVUPD      (R10), Y8
 	VMOVUPD      32(R10), Y9
 	VBROADCASTSD (SI)(R12*8), Y10
@@ -1977,7 +2092,7 @@ loop66:
 	ADDQ         $+64, R10
 	ADDQ         $+1, R12
 	CMPQ         R12, R11
-	JLE          loop66
+	JLE          loop74
 	MOVQ         DX, R12
 	ANDQ         $-8, R11
 	SUBQ         R11, R12
@@ -1996,27 +2111,27 @@ loop66:
 	VMASKMOVPD   Y5, Y0, 32(R8)(R11*8)
 	VMASKMOVPD   Y7, Y0, 32(R9)(R11*8)
 	DECQ         R11
-	JGE          rows65
+	JGE          rows73
 	SUBQ         $+4, BX
-	JMP          vectors63
+	JMP          vectors71
 
-done64:
-vectors67:
+done72:
+vectors75:
 	CMPQ BX, $+1
-	JL   done68
+	JL   done76
 	LEAQ (CX), SI
 	LEAQ (CX)(DX*8), CX
 	LEAQ (AX), DI
 	MOVQ DX, R8
 	DECQ R8
 
-rows69:
+rows77:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	ADDQ    $+64, DI
 	MOVQ    $+0, R9
 
-loop70:
+loop78:
 	VMOVUPD      (DI), Y2
 	VMOVUPD      32(DI), Y3
 	VBROADCASTSD (SI)(R9*8), Y4
@@ -2025,7 +2140,7 @@ loop70:
 	ADDQ         $+64, DI
 	ADDQ         $+1, R9
 	CMPQ         R9, R8
-	JLE          loop70
+	JLE          loop78
 	MOVQ         DX, R9
 	ANDQ         $-8, R8
 	SUBQ         R8, R9
@@ -2038,10 +2153,10 @@ loop70:
 	VPCMPGTQ     counting<>+32(SB), Y0, Y0
 	VMASKMOVPD   Y1, Y0, 32(SI)(R8*8)
 	DECQ         R8
-	JGE          rows69
+	JGE          rows77
 	SUBQ         $+1, BX
-	JMP          vectors67
+	JMP          vectors75
 
-done68:
+done76:
 	VZEROUPPER
 	RET

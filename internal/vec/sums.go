@@ -6,7 +6,8 @@ import "math"
 const residualSums = 3
 
 // masksPay reports whether sumByMask, whose work grows with the components, is faster than
-// sumByLabel. It is for small sums, and for few components while their sums fit the first cache.
+// sumByList. It is for small sums, order 0 among them, and for few components while their sums fit
+// the first cache.
 func masksPay(components, order int) bool {
 	count := components * maskSums(order)
 	return count <= 200 || (components <= 4 && count <= 600)
@@ -38,37 +39,39 @@ func sumByMaskGo(sums, y []float64, labels []uint64, residuals []float64, n, com
 	}
 }
 
-// labelSums counts a component's sums for sumByLabel. They are rows, each padded to whole lanes:
-// the residuals' sums, the lags', the lags times e, then each lag times those up to itself.
-func labelSums(order int) int {
-	count := lanes + 2*roundUp(order, lanes)
-	for row := range order {
-		count += roundUp(row+1, lanes)
-	}
-	return count
+// For sumByList a component's sums come in rows of eight, the lags counted from the oldest. One
+// row holds the residuals' sums. Then each eight lags have a row of their sums, and a row of their
+// products with e. Last come the products of lags, in squares of 8×8 down to the diagonal.
+func listSums(order int) int {
+	groups := roundUp(order, lanes) / lanes
+	return lanes + 2*lanes*groups + lanes*lanes*groups*(groups+1)/2
 }
 
-// sumByLabelGo defines the sumByLabel kernel, which adds n points to their components' sums, for an
-// order of at least 1. What the padding holds afterwards is undefined.
-func sumByLabelGo(sums, y []float64, labels []uint64, residuals []float64, n, stride, order int) {
-	for i, e := range residuals[:n] {
-		own, lags := sums[int(labels[i])*stride:], y[i:][:order]
-		own[0]++
-		own[1] += e
-		own[2] = math.FMA(e, e, own[2])
-		own = addRow(addRow(own[lanes:], 1, lags), e, lags)
-		for row, x := range lags {
-			own = addRow(own, x, lags[:row+1])
+// listedLag returns where, after the first row, a lag's sum is. Its product with e is a row later.
+func listedLag(lag int) int { return lag/lanes*2*lanes + lag%lanes }
+
+// listedProduct returns where, after the first row, the product of a lag and one up to it is.
+func listedProduct(order, lag, other int) int {
+	square := lag/lanes*(lag/lanes+1)/2 + other/lanes
+	return 2*roundUp(order, lanes) + square*lanes*lanes + lag%lanes*lanes + other%lanes
+}
+
+// sumByListGo defines the sumByList kernel, which adds the points listed to one component's sums
+// after the first row, for an order of at least 1. It leaves the cells that are no sum undefined.
+func sumByListGo(sums, y []float64, members []uint64, residuals []float64, order int) {
+	for _, point := range members {
+		lags := y[point:][:order]
+		for lag, x := range lags {
+			own := sums[listedLag(lag):]
+			own[0], own[lanes] = own[0]+x, math.FMA(x, residuals[point], own[lanes])
+			for first := 0; first <= lag; first += lanes {
+				row := sums[listedProduct(order, lag, first):]
+				for j, other := range lags[first:min(first+lanes, lag+1)] {
+					row[j] = math.FMA(x, other, row[j])
+				}
+			}
 		}
 	}
-}
-
-// addRow adds factor·x to the first row of sums, and returns the rows after it.
-func addRow(sums []float64, factor float64, x []float64) []float64 {
-	for j, sum := range sums[:len(x)] {
-		sums[j] = math.FMA(factor, x[j], sum)
-	}
-	return sums[roundUp(len(x), lanes):]
 }
 
 // total adds up the lanes' parts of a sum.

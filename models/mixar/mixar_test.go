@@ -46,7 +46,7 @@ func TestSamplerKeepsTheContract(t *testing.T) {
 
 func TestOneComponentHasTheExactPosteriorOfAr(t *testing.T) {
 	y := simulate(t, 120, models.Parameters{"w": {1}, "intercept": {30}})
-	// The higher order takes the kernel that sums by label.
+	// The higher order takes the kernel that sums by list.
 	for _, order := range []int{0, 2, 35} {
 		prior := models.Prior{"coef.mean": {0.1}, "coef.var": {50}, "sigma2.shape": {3}, "sigma2.scale": {2}}
 		reference, err := ar.New(y, ar.Config{Order: order, Prior: prior})

@@ -31,7 +31,7 @@ func main() {
 		set.weigh()
 		set.assign()
 		set.sumByMask()
-		set.sumByLabel()
+		set.sumByList()
 		set.triangle()
 	}
 	build.Generate()

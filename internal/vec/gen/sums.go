@@ -65,43 +65,62 @@ func (s isa) sumMembers(sum operand.Mem, member tile, y, residuals operand.Mem, 
 	})
 }
 
-// sumByLabel emits sumByLabelGo: each point adds its outer product to its own component's sums.
-func (s isa) sumByLabel() {
-	s.function("sumByLabel", "func(sums, y []float64, labels []uint64, residuals []float64, n, stride, order int)")
-	sums, y, labels, residuals := slice("sums"), slice("y"), slice("labels"), slice("residuals")
-	stride, lastLag := integer("stride"), integer("order")
-	build.DECQ(lastLag)
-	ones := s.load(one())
-	countDown(integer("n"), 1, func() {
-		offset := clone(stride)
-		build.IMULQ(labels, offset)
-		sum := cursor(sums.Idx(offset, 8))
-		e := s.broadcast(residuals)
-		for i, factors := range [][2]reg.Register{{ones, ones}, {ones, e}, {e, e}} {
-			total := build.XMM()
-			build.VMOVSD(sum.Offset(8*i), total)
-			build.VFMADD231SD(lowest(factors[0]), lowest(factors[1]), total)
-			build.VMOVSD(total, sum.Offset(8*i))
-		}
-		advance(sum, lineBytes)
-		addRow := func(factor, last reg.Register) {
-			upTo(last, lanes, func(column reg.Register) {
-				for part := range s.parts() {
-					total := s.load(s.at(sum, part))
-					build.VFMADD231PD(s.at(y.Idx(column, 8), part), factor, total)
-					build.VMOVUPD(total, s.at(sum, part))
-				}
-				advance(sum, lineBytes)
+// listing holds the arguments of the sumByList kernel.
+type listing struct {
+	isa
+	sum, y, members, residuals operand.Mem
+	count                      reg.Register
+}
+
+// sumByList emits sumByListGo. Sums stay in registers while all the members are added to them.
+func (s isa) sumByList() {
+	s.function("sumByList", "func(sums, y []float64, members []uint64, residuals []float64, order int)")
+	l := listing{
+		isa: s, sum: slice("sums"), y: slice("y"), members: slice("members"), residuals: slice("residuals"),
+		count: build.Load(build.Param("members").Len(), build.GP64()),
+	}
+	lastLag := lessOne(integer("order"))
+	upTo(lastLag, lanes, func(column reg.Register) {
+		l.addRows(column, 2, func(row int, point reg.Register) reg.Register {
+			if row == 0 {
+				return s.load(one())
+			}
+			return s.broadcast(l.residuals.Idx(point, 8))
+		})
+	})
+	upTo(lastLag, lanes, func(top reg.Register) {
+		lags := cursor(l.y.Idx(top, 8))
+		upTo(top, lanes, func(column reg.Register) {
+			l.addRows(column, lanes, func(row int, point reg.Register) reg.Register {
+				return s.broadcast(lags.Idx(point, 8).Offset(8 * row))
 			})
-		}
-		addRow(ones, lastLag)
-		addRow(e, lastLag)
-		upTo(lastLag, 1, func(row reg.Register) { addRow(s.broadcast(y.Idx(row, 8)), row) })
-		for _, m := range []operand.Mem{y, labels, residuals} {
-			advance(m, 8)
-		}
+		})
 	})
 	finish()
 }
 
-func lowest(v reg.Register) reg.Register { return v.(reg.Vec).AsX() }
+// addRows adds to each of the next rows of sums its factor times the lags from column on, for every member.
+func (l listing) addRows(column reg.Register, rows int, factor func(row int, point reg.Register) reg.Register) {
+	lags := cursor(l.y.Idx(column, 8))
+	for part := range l.parts() {
+		cell := func(row int) operand.Mem { return l.at(l.sum.Offset(row*lineBytes), part) }
+		totals := make([]reg.Register, rows)
+		for row := range totals {
+			totals[row] = l.load(cell(row))
+		}
+		member := cursor(l.members)
+		repeat(l.count, func() {
+			point := build.GP64()
+			build.MOVQ(member, point)
+			x := l.load(l.at(lags.Idx(point, 8), part))
+			for row, total := range totals {
+				build.VFMADD231PD(x, factor(row, point), total)
+			}
+			advance(member, 8)
+		})
+		for row, total := range totals {
+			build.VMOVUPD(total, cell(row))
+		}
+	}
+	advance(l.sum, rows*lineBytes)
+}
