@@ -14,6 +14,9 @@ import (
 	"github.com/manychain/manychain/internal/wording"
 )
 
+// ensembleSize is about the most chains that get a row or a curve each.
+const ensembleSize = 64
+
 // byChain returns each chain's draws of one column.
 func byChain(d *chains.Draws, column int) [][]float64 {
 	series := make([][]float64, d.Chains())
@@ -31,8 +34,8 @@ type cast struct {
 	total int
 }
 
-// newCast picks up to limit chains: first those that the reasons name, then those that lie lowest,
-// highest and evenly between in the given variable.
+// newCast picks up to limit chains: those that the reasons name, or else the lowest and the highest
+// in the given variable, and then others evenly between.
 func newCast(series [][]float64, reasons []diag.Reason, limit int) cast {
 	c := cast{total: len(series)}
 	pick := func(chain, room int) {
@@ -52,8 +55,12 @@ func newCast(series [][]float64, reasons []diag.Reason, limit int) cast {
 		order[chain], means[chain] = chain, stat.Mean(thin(draws, 1000), nil)
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(means[a], means[b]) })
+	if len(c.leads) == 0 {
+		pick(order[0], limit)
+		pick(order[len(order)-1], limit)
+	}
 	for i, free := 0, limit-len(c.leads); i < free; i++ {
-		pick(order[i*(len(order)-1)/(free-1)], limit)
+		pick(order[(i+1)*len(order)/(free+1)], limit)
 	}
 	for _, chain := range order {
 		pick(chain, limit)
@@ -102,15 +109,21 @@ func (c cast) lines(x []float64, series [][]float64, width, opacity float64) []f
 	return layers
 }
 
-// curves draws what derive makes of each chain's draws, for the leads and for enough of the crowd to
-// show its breadth.
+// ensemble returns the leads with enough of the crowd to show its breadth, in rising order.
+func (c cast) ensemble() []int {
+	members := slices.Clone(c.leads)
+	for chain := 0; chain < c.total; chain += (c.total + ensembleSize - 1) / ensembleSize {
+		members = append(members, chain)
+	}
+	slices.Sort(members)
+	return slices.Compact(members)
+}
+
+// curves draws what derive makes of the draws of each chain in the ensemble.
 func (c cast) curves(x []float64, series [][]float64, derive func(draws []float64) []float64) (layers []figure.Layer, curves [][]float64) {
 	curves = make([][]float64, len(series))
-	step := stride(len(series), maxStripRows)
-	for chain, draws := range series {
-		if chain%step == 0 || slices.Contains(c.leads, chain) {
-			curves[chain] = derive(draws)
-		}
+	for _, chain := range c.ensemble() {
+		curves[chain] = derive(series[chain])
 	}
 	return c.lines(x, curves, 1.1, 0.9), curves
 }

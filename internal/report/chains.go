@@ -15,10 +15,9 @@ import (
 
 // The sizes of panels, in points. A row of the page is rowWidth wide.
 const (
-	rowWidth     = 1140
-	smallWidth   = 220
-	smallHeight  = 190
-	maxStripRows = 64
+	rowWidth    = 1140
+	smallWidth  = 220
+	smallHeight = 190
 )
 
 func (b *builder) chainsSection() section {
@@ -55,11 +54,15 @@ func (b *builder) chainsSection() section {
 
 func (c cast) trace(title string, series [][]float64, width float64) figure.Panel {
 	low, high := extremes(series...)
+	stroke, opacity := 0.6, 0.6
+	if len(series)*len(series[0]) <= 1000 { // too little ink to hide anything
+		stroke, opacity = 0.9, 0.85
+	}
 	return figure.Panel{
 		Title: title, Width: width, Height: smallHeight,
 		X:      drawAxis(len(series[0])),
 		Y:      newSample(series...).axis("", low, high),
-		Layers: c.lines(nil, series, 0.6, 0.6),
+		Layers: c.lines(nil, series, stroke, opacity),
 	}
 }
 
@@ -68,14 +71,14 @@ func drawAxis(draws int) figure.Axis {
 }
 
 // stripAxis labels the rows of a strip that has one for each chain, with the first on top.
-func stripAxis(rows int, chainOf func(row int) int) figure.Axis {
+func stripAxis(shown []int) figure.Axis {
+	rows := len(shown)
 	return figure.Axis{Label: "chain", Min: 0.5 - float64(rows), Max: 0.5, Every: rows <= len(figure.Palette),
-		Names: func(i int) string { return strconv.Itoa(chainOf(-i) + 1) }}
+		Names: func(i int) string { return strconv.Itoa(shown[-i] + 1) }}
 }
 
-// rankShares returns, for a group of chains, each bin's count of ranks over what an even spread would give.
-func rankShares(group [][]float64, pooled sample, bins, limit int) []float64 {
-	draws := pool(group, limit)
+// rankShares returns each bin's count of the draws' ranks over what an even spread would give.
+func rankShares(draws []float64, pooled sample, bins int) []float64 {
 	heights := make([]float64, bins)
 	for i, x := range draws {
 		below := sort.SearchFloat64s(pooled, x)
@@ -95,25 +98,25 @@ func rankShares(group [][]float64, pooled sample, bins, limit int) []float64 {
 func (c cast) ranks(series [][]float64, pooled sample) figure.Panel {
 	panel := figure.Panel{Title: "Ranks", Width: smallWidth, Height: smallHeight, X: figure.Axis{Label: "rank among all draws, %", Max: 100}}
 	if len(series) > len(c.leads) {
-		perRow := (len(series) + maxStripRows - 1) / maxStripRows
+		shown := c.ensemble()
 		cells := figure.Cells{Colors: figure.Diverging, To: 100, Height: 1}
-		for group := range slices.Chunk(series, perRow) {
+		for _, chain := range shown {
 			var row []int
-			for _, height := range rankShares(group, pooled, 10, 1000) {
+			for _, height := range rankShares(thin(series[chain], 1000), pooled, 10) {
 				row = append(row, sort.SearchFloat64s([]float64{0.35, 0.7, 1.3, 1.7, 3}, height))
 			}
 			cells.Rows = append(cells.Rows, row)
 		}
-		if perRow > 1 {
-			panel.Title = fmt.Sprintf("Ranks, %d chains to a row", perRow)
+		if len(shown) < len(series) {
+			panel.Title = fmt.Sprintf("Ranks of %d of the chains", len(shown))
 		}
-		panel.Y, panel.Layers = stripAxis(len(cells.Rows), func(row int) int { return row * perRow }), []figure.Layer{cells}
+		panel.Y, panel.Layers = stripAxis(shown), []figure.Layer{cells}
 		return panel
 	}
 	bins := max(4, min(20, len(series[0])/10))
 	heights := make([][]float64, len(series))
 	for chain := range series {
-		heights[chain] = rankShares(series[chain:chain+1], pooled, bins, 5000)
+		heights[chain] = rankShares(thin(series[chain], 5000), pooled, bins)
 	}
 	_, tallest := extremes(heights...)
 	unit, width := 0.85/max(tallest, 1.4), 100/float64(bins)
@@ -126,7 +129,7 @@ func (c cast) ranks(series [][]float64, pooled sample) figure.Panel {
 			figure.Bars{X: grid(width/2, 100-width/2, bins), Y: bars, Base: base, Width: width, Color: figure.Fade(c.color(chain), 0.75)},
 			figure.Rule{At: base + unit, Pen: figure.Pen{Color: figure.Fade(figure.Ink, 0.5), Width: 0.4}})
 	}
-	panel.Y = stripAxis(len(series), func(row int) int { return row })
+	panel.Y = stripAxis(c.leads)
 	return panel
 }
 

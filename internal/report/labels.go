@@ -44,7 +44,7 @@ func (b *builder) labelsSection() section {
 			if err != nil {
 				return figure.Figure{}, err
 			}
-			return labelStrip(alignment, b.draws.Chains(), b.draws.Len()), nil
+			return labelStrip(alignment, b.cast, b.draws.Len()), nil
 		})
 	return s
 }
@@ -90,14 +90,14 @@ func tallyOrders(alignment *diag.Alignment, chain, from, to int) tally {
 	return counts
 }
 
-func labelStrip(alignment *diag.Alignment, chainCount, draws int) figure.Figure {
-	step := (chainCount + maxStripRows - 1) / maxStripRows
-	rows := (chainCount + step - 1) / step
+func labelStrip(alignment *diag.Alignment, c cast, draws int) figure.Figure {
+	shown := c.ensemble()
+	rows := len(shown)
 	columns := min(draws, 380, 6400/rows)
 	overall, cells := tally{}, make([][]string, rows*columns)
 	for i := range cells {
 		row, column := i/columns, i%columns
-		counts := tallyOrders(alignment, row*step, column*draws/columns, (column+1)*draws/columns)
+		counts := tallyOrders(alignment, shown[row], column*draws/columns, (column+1)*draws/columns)
 		cells[i] = counts.commonestFirst()
 		cells[i] = []string{cells[i][0], cells[i][min(1, len(counts)-1)]}
 		for _, order := range cells[i] {
@@ -126,9 +126,9 @@ func labelStrip(alignment *diag.Alignment, chainCount, draws int) figure.Figure 
 		return layer
 	}
 	panel := figure.Panel{Width: rowWidth, Height: float64(60 + min(18*rows, 320)), X: drawAxis(draws),
-		Y: stripAxis(rows, func(row int) int { return row * step }), Layers: []figure.Layer{strip(0, 0.76), strip(1, 0.24)}}
-	if step > 1 {
-		panel.Title = fmt.Sprintf("One chain in %d", step)
+		Y: stripAxis(shown), Layers: []figure.Layer{strip(0, 0.76), strip(1, 0.24)}}
+	if rows < c.total {
+		panel.Title = fmt.Sprintf("%d of the %d chains", rows, c.total)
 	}
 	f.Panels = []figure.Panel{panel}
 	return f

@@ -181,6 +181,8 @@ func viewPanel(panel figure.Panel) (view panelView, err error) {
 	case panel.Width <= rowWidth/4:
 		view.Shape, panel.Width, panel.Height = "small", smallWidth, min(panel.Height, smallWidth)
 		view.Narrow, err = panel.Inline()
+	case panel.Width <= rowWidth/3:
+		view.Shape = "medium"
 	case panel.Width <= fullWidth:
 		view.Shape = "broad"
 	default:

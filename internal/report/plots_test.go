@@ -41,12 +41,12 @@ func TestRanksAreFlatUnlessAChainDiffers(t *testing.T) {
 		return z + 100*float64(chain/3)
 	})
 	coin, shifted := byChain(d, 0), byChain(d, 1)
-	for _, height := range rankShares(coin[:1], newSample(coin...), bins, draws) {
+	for _, height := range rankShares(coin[0], newSample(coin...), bins) {
 		if math.Abs(height-1) > 4*math.Sqrt(float64(bins)/draws) {
 			t.Errorf("a fair discrete chain has a bar of height %.2f", height)
 		}
 	}
-	if heights := rankShares(shifted[3:], newSample(shifted...), bins, draws); heights[6] != 0 || math.Abs(heights[9]-4) > 1e-9 {
+	if heights := rankShares(shifted[3], newSample(shifted...), bins); heights[6] != 0 || math.Abs(heights[9]-4) > 1e-9 {
 		t.Errorf("a chain with the top quarter of the ranks has the bars %v", heights)
 	}
 }
@@ -59,8 +59,11 @@ func TestOddChainsGetAColour(t *testing.T) {
 		return z
 	})
 	c := newCast(byChain(d, 0), []diag.Reason{{Code: diag.CodeStuck, Chains: []int{18}}}, 8)
-	if len(c.leads) != 8 || !slices.Contains(c.leads, 17) || !slices.Contains(c.leads, 40) || c.legend()[8].Label != "56 other chains" {
+	if len(c.leads) != 8 || !slices.Contains(c.leads, 17) || c.legend()[8].Label != "56 other chains" {
 		t.Errorf("the coloured chains are %v, with the legend %v", c.leads, c.legend())
+	}
+	if c := newCast(byChain(d, 0), nil, 8); !slices.Contains(c.leads, 40) {
+		t.Errorf("the coloured chains %v lack the lowest", c.leads)
 	}
 }
 
@@ -75,7 +78,7 @@ func TestLabelStripShowsABriefSwap(t *testing.T) {
 	d.Labels = &chains.Labels{Families: []string{"mu"}}
 	alignment, err := diag.Align(t.Context(), d)
 	check(t, err)
-	f := labelStrip(alignment, 3, draws)
+	f := labelStrip(alignment, cast{total: 3}, draws)
 	usual, passing := f.Panels[0].Layers[0].(figure.Cells).Rows, f.Panels[0].Layers[1].(figure.Cells).Rows
 	if f.Legend[1].Label != "order 2 1" || slices.Max(usual[1]) != 0 || slices.Min(usual[2]) != 1 || slices.Index(passing[1], 1) != 100 {
 		t.Errorf("got the legend %v, the bars %v and the stripes %v", f.Legend, usual, passing)
