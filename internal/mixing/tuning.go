@@ -8,7 +8,7 @@ import (
 const (
 	// With a shorter warm-up too little is learnt to choose moves, and with more coordinates too
 	// little for jumps to be accepted.
-	shortestTuning  = 100
+	shortestTuning  = 80
 	mostCoordinates = 48
 	// Gibbs sweeps with no more autocorrelation than this beat jumps.
 	quickSweeps = 0.35
@@ -24,6 +24,8 @@ type tuning struct {
 	// The first quarter's sums of squared changes: of the weights by each move, and of each coordinate.
 	byGibbs, byTrades float64
 	changes           []float64
+	// autocorrelation is the Gibbs sweeps' greatest in any coordinate.
+	autocorrelation float64
 }
 
 // prepareTuning leaves the chain with plain Gibbs sweeps if there is nothing to choose.
@@ -33,7 +35,7 @@ func (s *Sampler) prepareTuning(warmup int) {
 		return
 	}
 	s.tuning.quarter = warmup / 4
-	if l.dimension() <= mostCoordinates {
+	if l.dimension() <= min(mostCoordinates, s.tuning.quarter/2) {
 		s.approximation, s.here, s.there = newApproximation(l), newLocated(l), newLocated(l)
 		s.tuning.changes = pad.Slice[float64](l.dimension())
 	}
@@ -43,7 +45,7 @@ func (t *tuning) active() bool { return t.done < 4*t.quarter }
 
 func (t *tuning) persist(state *engine.State) {
 	state.Int(&t.done, &t.accepted)
-	state.Float(&t.byGibbs, &t.byTrades)
+	state.Float(&t.byGibbs, &t.byTrades, &t.autocorrelation)
 	state.Floats(t.changes)
 }
 
@@ -94,9 +96,13 @@ func (s *Sampler) endQuarter(quarter int) {
 	case 1:
 		// A trade nearly doubles the cost of a sweep.
 		s.trades = t.byTrades > t.byGibbs/2
-		s.jumps = a != nil && s.sweepsAreSlow()
+		for i, changes := range t.changes {
+			t.autocorrelation = max(t.autocorrelation, 1-changes/float64(t.quarter)/(2*a.variance(i)))
+		}
+		s.jumps = t.autocorrelation > quickSweeps
 	case 4:
-		s.jumps = float64(t.accepted) > leastAcceptance*float64(t.quarter)
+		// The autocorrelation of jumps is about the share that is rejected.
+		s.jumps = float64(t.accepted)/float64(t.quarter) > max(leastAcceptance, 1-t.autocorrelation)
 	}
 	if s.jumps {
 		a.fit()
@@ -108,13 +114,4 @@ func (s *Sampler) endQuarter(quarter int) {
 		a.forget()
 	}
 	t.accepted = 0
-}
-
-func (s *Sampler) sweepsAreSlow() bool {
-	for i, changes := range s.tuning.changes {
-		if 1-changes/float64(s.tuning.quarter)/(2*s.approximation.variance(i)) > quickSweeps {
-			return true
-		}
-	}
-	return false
 }
