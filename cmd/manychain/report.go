@@ -89,6 +89,13 @@ func (s source) reportInput(paths []string, summary *diag.Summary, workers int) 
 		}
 		input.Title = wording.List(names)
 	}
+	if s.run != nil { // resume may have moved it since the run's own command
+		if goal := s.run.Checkpoint.Plan.Goal; goal.Draws > 0 {
+			add("Its final goal", fmt.Sprint("--draws ", goal.Draws))
+		} else {
+			add("Its final goal", fmt.Sprintf("--until-ess %g --max-draws %d", goal.UntilESS, goal.MaxDraws))
+		}
+	}
 	if summary.Seed != nil {
 		add("Seed", fmt.Sprint(*summary.Seed))
 	}

@@ -28,7 +28,7 @@ func TestReportOfARun(t *testing.T) {
 	for _, page := range []string{direct, later} {
 		requireFileHolds(t, page, "<h1>Converged", "manychain run ar ", "--seed 41", version.Number, "exact posterior", `id="forecast"`)
 	}
-	requireFileHolds(t, later, "psrf_upper", ", 2 variables")
+	requireFileHolds(t, later, "psrf_upper", "--until-ess 1000", ", 2 variables")
 	requireFileHolds(t, filepath.Join(folder, "03-growth.svg"), "Bulk ESS")
 }
 

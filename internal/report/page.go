@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"html/template"
 	"slices"
+	"strings"
 
 	"github.com/manychain/manychain/internal/figure"
 	"github.com/manychain/manychain/internal/wording"
@@ -114,14 +115,15 @@ func dropPictures(drawn []plateView, excess int) (dropped bool) {
 
 // layOut arranges the page. Its sections share the storage of drawn.
 func (r *Report) layOut(drawn []plateView) pageView {
-	hash := sha256.Sum256([]byte(pageScript))
+	script := strings.ReplaceAll(pageScript, "\r\n", "\n") // as a browser hashes it, whatever line ends the checkout has
+	hash := sha256.Sum256([]byte(script))
 	view := pageView{
 		Title:      figure.Shorten(r.input.Title, 200),
 		Size:       fmt.Sprintf("%s of %s, %s", wording.Count(r.input.Draws.Chains(), "chain"), wording.Count(r.input.Draws.Len(), "draw"), wording.Count(len(r.ranked), "variable")),
 		Verdict:    r.verdict(),
 		Reasons:    r.reasons(),
 		Style:      template.CSS(pageStyle),
-		Script:     template.JS(pageScript),
+		Script:     template.JS(script),
 		ScriptHash: "sha256-" + base64.StdEncoding.EncodeToString(hash[:]),
 	}
 	view.Caption, view.Tables = r.tables()
