@@ -24,21 +24,6 @@ read_data <- function(path) {
   stats::setNames(values, sub('^"(\\w+)".*', "\\1", fields))
 }
 
-#' @param program character. The path of a Stan program.
-#' @return stanmodel.
-compile_cached <- function(program) {
-  cache <- tools::R_user_dir("manychain", "cache")
-  dir.create(cache, recursive = TRUE, showWarnings = FALSE)
-  saved <- file.path(cache, paste0("rstan-", utils::packageVersion("rstan"), "-", tools::md5sum(program), ".rds"))
-  if (!file.exists(saved)) {
-    message("compiling ", basename(program))
-    # Debian's BH package leaves the headers to the system.
-    boost <- if (!nzchar(system.file("include", "boost", package = "BH"))) "/usr/include"
-    saveRDS(rstan::stan_model(program, boost_lib = boost), saved)
-  }
-  readRDS(saved)
-}
-
 #' @param model stanmodel.
 #' @param data list.
 #' @param metric character. "diag_e" or "dense_e".
@@ -96,10 +81,8 @@ if (!length(arguments) %in% 1:2 || !dir.exists(arguments[1]) || !isTRUE(repeats 
   stop("usage: Rscript compare.R DATA_FOLDER [REPEATS]", call. = FALSE)
 }
 here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
-binary <- file.path(tempdir(), "posteriordb")
-if (system2("go", c("build", "-C", shQuote(here), "-o", shQuote(binary))) != 0) {
-  stop("the Go program did not build", call. = FALSE)
-}
+source(file.path(here, "..", "common.R"))
+binary <- build_go(here)
 rows <- lapply(list.files(file.path(here, "stan"), full.names = TRUE), compare, arguments[1], binary, repeats)
 cat(sprintf("Effective draws a CPU second: median (range) of %d runs, with rstan %s\n", repeats, utils::packageVersion("rstan")))
 options(width = 120)
