@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/manychain/manychain/internal/quantile"
 	"github.com/manychain/manychain/internal/scan"
 )
 
@@ -78,5 +79,5 @@ func findLowChains(read source, chains, length int) (low lowChains) {
 // median sorts x.
 func median(x []float64) float64 {
 	slices.Sort(x)
-	return quantile(x, 0.5)
+	return quantile.Sorted(x, 0.5)
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/manychain/manychain/internal/quantile"
 	"github.com/manychain/manychain/internal/scan"
 )
 
@@ -69,16 +70,6 @@ func (s normalScores) assign(t team, dst, sorted []float64, order []uint32) (dis
 	return distinct
 }
 
-// quantile interpolates linearly between sorted values (Hyndman and Fan's type 7).
-func quantile(sorted []float64, probability float64) float64 {
-	place, share := math.Modf(1 + float64(float64(len(sorted)-1)*probability))
-	below := sorted[int(place)-1]
-	if share == 0 || sorted[int(place)] == below {
-		return below
-	}
-	return float64((1-share)*below) + float64(share*sorted[int(place)])
-}
-
 // nearest returns where the count sorted values that lie nearest to centre begin.
 func nearest(sorted []float64, centre float64, count int) int {
 	return sort.Search(len(sorted)-count, func(i int) bool { return centre-sorted[i] <= sorted[i+count]-centre })
@@ -86,7 +77,7 @@ func nearest(sorted []float64, centre float64, count int) int {
 
 // medianAndMAD returns the median of sorted values and their scaled median distance from it.
 func medianAndMAD(sorted []float64) (median, mad float64) {
-	median = quantile(sorted, 0.5)
+	median = quantile.Sorted(sorted, 0.5)
 	reach := func(count int) float64 {
 		first := nearest(sorted, median, count)
 		return max(median-sorted[first], sorted[first+count-1]-median)

@@ -3,6 +3,8 @@ package diag
 import (
 	"math"
 	"slices"
+
+	"github.com/manychain/manychain/internal/quantile"
 )
 
 // finding is what the verdict needs to know of a variable besides its figures. Chains count from 1.
@@ -49,7 +51,7 @@ func (v *Variable) setQuantiles(sorted []float64) {
 		return
 	}
 	v.Median, v.MAD = medianAndMAD(sorted)
-	v.Q025, v.Q05, v.Q95, v.Q975 = quantile(sorted, 0.025), quantile(sorted, 0.05), quantile(sorted, 0.95), quantile(sorted, 0.975)
+	v.Q025, v.Q05, v.Q95, v.Q975 = quantile.Sorted(sorted, 0.025), quantile.Sorted(sorted, 0.05), quantile.Sorted(sorted, 0.95), quantile.Sorted(sorted, 0.975)
 	if v.Classic != nil {
 		v.HPD95 = shortestInterval(sorted)
 	}

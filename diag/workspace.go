@@ -7,6 +7,7 @@ import (
 
 	"github.com/manychain/manychain/internal/argsort"
 	"github.com/manychain/manychain/internal/hugepage"
+	"github.com/manychain/manychain/internal/quantile"
 	"github.com/manychain/manychain/internal/scan"
 )
 
@@ -167,7 +168,7 @@ func (w *workspace) rhat(read source) float64 {
 	if low, high := w.load(read); !(low < high) || w.split == 0 || !w.sort() {
 		return math.NaN()
 	}
-	median := quantile(w.sorted, 0.5)
+	median := quantile.Sorted(w.sorted, 0.5)
 	sorted, order := w.dropMiddles()
 	w.centreScores(sorted, order)
 	bulk := w.halves.rhat()

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/quantile"
 )
 
 // stride returns the step that takes at most limit of n values. It is odd, since an even step
@@ -45,12 +46,7 @@ func newSample(series ...[]float64) sample {
 	return values
 }
 
-func (s sample) quantile(p float64) float64 {
-	if len(s) == 0 {
-		return math.NaN()
-	}
-	return s[int(math.Round(p*float64(len(s)-1)))]
-}
+func (s sample) quantile(p float64) float64 { return quantile.Sorted(s, p) }
 
 // width is the length of the central interval that holds the given share of the values.
 func (s sample) width(share float64) float64 {
