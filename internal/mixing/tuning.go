@@ -8,7 +8,7 @@ import (
 const (
 	// With a shorter warm-up too little is learnt to choose moves, and with more coordinates too
 	// little for jumps to be accepted.
-	shortestTuning  = 80
+	shortestTuning  = 140
 	mostCoordinates = 48
 	// Gibbs sweeps with no more autocorrelation than this beat jumps.
 	quickSweeps = 0.35
