@@ -32,6 +32,7 @@ The pacf of an autoregression of order P falls into the band of independent nois
 	var lags int
 	addCountFlag(cmd, &lags, "lags", 20, 1, "the last lag to show")
 	source, format := addDataFlags(cmd), addFormatFlag(cmd)
+	acceptSeed(cmd)
 	plot := addPlotFlag(cmd, "the correlations")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		data, err := source.read(cmd, args[0], job.KeepMissing)

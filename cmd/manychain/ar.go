@@ -63,24 +63,25 @@ func (f *arFlags) fit(cmd *cobra.Command, path string) (*ar.Model, error) {
 
 // arDrawFlags set the posterior draws behind roots and inversions.
 type arDrawFlags struct {
-	draws int
-	seed  *seedFlag
+	draws, workers int
+	seed           *seedFlag
 }
 
 func addARDrawFlags(cmd *cobra.Command) *arDrawFlags {
 	f := new(arDrawFlags)
 	addCountFlag(cmd, &f.draws, "draws", 0, 1, "independent posterior draws (default: 10000, and fewer at high orders)")
 	f.seed = addSeedFlag(cmd)
+	addWorkersFlag(cmd, &f.workers)
 	return f
 }
 
 func (f *arDrawFlags) options(cmd *cobra.Command) ar.DrawOptions {
-	return ar.DrawOptions{Draws: f.draws, Seed: f.seed.get(cmd)}
+	return ar.DrawOptions{Draws: f.draws, Seed: f.seed.get(cmd), Workers: f.workers}
 }
 
 // intervalCells rounds to about the Monte Carlo error of the ends, at the usual number of draws.
 func intervalCells(i ar.Interval) []table.Cell {
-	return cellsWithin((i.Upper-i.Lower)/100, i.AtMean, i.Median, i.Lower, i.Upper)
+	return cellsWithin((i.Q975-i.Q025)/100, i.AtMean, i.Median, i.Q025, i.Q975)
 }
 
 func cellsWithin(uncertainty float64, values ...float64) []table.Cell {

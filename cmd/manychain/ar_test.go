@@ -19,7 +19,9 @@ func TestTimeSeriesCommandsPrintEveryFormat(t *testing.T) {
 		"series": 114, "acf": 20, "ar exact --order 3": 5, "ar order": 11, "ar sensitivity": 18,
 		"ar roots --order 3 --draws 50": 3, "ar invert --order 3 --keep 2 --draws 50": 12,
 	} {
-		printed := func(format string) string { return succeed(t, append(onLogLynx(command), "--format", format)...) }
+		printed := func(format string) string {
+			return succeed(t, append(onLogLynx(command), "--seed", "1", "--format", format)...)
+		}
 		records, err := csv.NewReader(strings.NewReader(printed(table.CSV))).ReadAll()
 		if err != nil || len(records) != rows+1 {
 			t.Errorf("%s gives %d rows of CSV, %v", command, len(records)-1, err)
@@ -52,7 +54,7 @@ func TestARFlagsReachTheModel(t *testing.T) {
 
 func TestARRootsFindTheLynxCycle(t *testing.T) {
 	roots := ask[ar.Roots](t, onLogLynx("ar roots --order 3 --draws 500 --seed 1")...).Roots
-	if cycle := roots[0].Period; cycle == nil || cycle.Lower > 10 || cycle.Upper < 10 || roots[2].Period != nil {
+	if cycle := roots[0].Period; cycle == nil || cycle.Q025 > 10 || cycle.Q975 < 10 || roots[2].Period != nil {
 		t.Errorf("got %+v", roots)
 	}
 }

@@ -20,6 +20,7 @@ func newARExactCommand() *cobra.Command {
 		Args: takes("DATA"),
 	}
 	flags := addARFlagsWithOrder(cmd)
+	acceptSeed(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		model, err := flags.fit(cmd, args[0])
 		if err != nil {
@@ -43,8 +44,8 @@ func exactDocument(exact *ar.Exact, order int) table.Document {
 }
 
 func posteriorCells(v ar.Variable) []table.Cell {
-	return append([]table.Cell{table.Text(v.Name)}, cellsWithin(resolutionOf(v), v.Mean, v.SD, v.Median, v.Lower, v.Upper)...)
+	return append([]table.Cell{table.Text(v.Name)}, cellsWithin(resolutionOf(v), v.Mean, v.SD, v.Median, v.Q025, v.Q975)...)
 }
 
 // resolutionOf gives an exact posterior about three digits of its sd.
-func resolutionOf(v ar.Variable) float64 { return (v.Upper - v.Lower) / 400 }
+func resolutionOf(v ar.Variable) float64 { return (v.Q975 - v.Q025) / 400 }

@@ -21,14 +21,15 @@ func newAROrderCommand() *cobra.Command {
 		Args: takes("DATA"),
 	}
 	var options ar.OrderOptions
-	addCountFlag(cmd, &options.MaxOrder, "max-order", 10, 1, "the highest order")
+	addCountFlag(cmd, &options.MaxOrder, "max-order", 0, 1, "the highest order (default: 10, and less for a short series)")
 	addCountFlag(cmd, &options.MinOrder, "min-order", 0, 0, "the lowest order")
 	sample := addChoiceFlag(cmd, "sample", "common", []string{"common", "own"}, "whether all orders model the same observations, or each all that it can")
 	flags := addARFlags(cmd)
+	acceptSeed(cmd)
 	plot := addPlotFlag(cmd, "the orders' scores")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if options.MinOrder > options.MaxOrder {
-			return usagef("--min-order %d is above --max-order %d", options.MinOrder, options.MaxOrder)
+		if highest := cmp.Or(options.MaxOrder, ar.DefaultMaxOrder); options.MinOrder > highest {
+			return usagef("--min-order %d is above --max-order %d", options.MinOrder, highest)
 		}
 		y, err := flags.read(cmd, args[0])
 		if err != nil {

@@ -33,6 +33,7 @@ replace the base's. Without any, the base is tightened and loosened in five ways
 	var others variations
 	cmd.Flags().Var(&others, "vary", "another prior, as 'NAME=VALUE NAME=VALUE' (repeatable)")
 	flags := addARFlagsWithOrder(cmd)
+	acceptSeed(cmd)
 	plot := addPlotFlag(cmd, "the joint density of two coefficients under each prior")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		model, err := flags.fit(cmd, args[0])

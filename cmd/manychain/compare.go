@@ -23,6 +23,7 @@ data, prepared in the same way. They are scored on the observations that all of 
 		Args: takes("RUN", "a second RUN..."),
 	}
 	reading, format := addReadingFlags(cmd), addFormatFlag(cmd)
+	acceptSeed(cmd)
 	cmd.RunE = func(cmd *cobra.Command, dirs []string) error {
 		var fits []predict.Fit
 		var unconverged []string

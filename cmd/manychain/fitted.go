@@ -28,6 +28,7 @@ probability that each component gave the point, with the labels aligned as in th
 		Args: takes("RUN"),
 	}
 	scale, reading, format := addScaleFlag(cmd), addReadingFlags(cmd), addFormatFlag(cmd)
+	acceptSeed(cmd)
 	plot := addPlotFlag(cmd, "the fit")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		run, err := readFit(cmd, args[0], *reading)
@@ -48,7 +49,7 @@ probability that each component gave the point, with the labels aligned as in th
 func (f judgedFit) fittedFigure(inSample *predict.InSample, scale *choice) figure.Figure {
 	shown := f.series(scale)
 	// A mixture has no use for the order of its data, unless undoing a difference brings that back.
-	if f.fit.Model == "mixture" && (shown.ModelScale || shown.Steps.Difference == 0) {
+	if f.fit.Model == "mixture" && (shown.ModelScale || shown.Preparation.Difference == 0) {
 		return report.Memberships(inSample, shown.Name)
 	}
 	return shown.Fitted(inSample, nil)
@@ -70,10 +71,10 @@ func (r fittedResult) document(heading []table.Paragraph, components int) table.
 	}
 	unknown := slices.Repeat([]float64{math.NaN()}, components)
 	rows := table.Of(header, r.Points, func(p predict.Point) []table.Cell {
-		row := append(make([]table.Cell, 0, len(header)), table.Text(p.Time), observedCell(p.Band, p.Observed))
-		row = append(row, rounded(p.Band, p.Median, p.Lower, p.Upper)...)
+		row := append(make([]table.Cell, 0, len(header)), table.Text(string(p.Time)), observedCell(p.Band, p.Observed))
+		row = append(row, rounded(p.Band, p.Median, p.Q025, p.Q975)...)
 		if s := p.State; s != nil {
-			row = append(row, rounded(*s, s.Median, s.Lower, s.Upper)...)
+			row = append(row, rounded(*s, s.Median, s.Q025, s.Q975)...)
 		}
 		membership := p.Membership
 		if membership == nil {

@@ -74,7 +74,7 @@ func (r forecastResult) document(heading []table.Paragraph, format string) table
 			wording.Count(a.N, "held-out value"), table.Digits(a.MAE, 3), table.Digits(a.RMSE, 3), 100*a.Coverage50, 100*a.Coverage95))
 	}
 	rows := table.Of(header, r.Steps, func(s predict.Step) []table.Cell {
-		row := slices.Concat([]table.Cell{table.Int(s.Step), table.Text(s.Time)}, rounded(s.Band, s.Median, s.Lower, s.Q25, s.Q75, s.Upper))
+		row := slices.Concat([]table.Cell{table.Int(s.Step), table.Text(string(s.Time))}, rounded(s.Band, s.Median, s.Q025, s.Q25, s.Q75, s.Q975))
 		if withMean {
 			row = append(row, rounded(s.Band, s.Mean)...)
 		}

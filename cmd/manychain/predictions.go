@@ -75,7 +75,7 @@ func (f judgedFit) heading(what string, scale *choice) []table.Paragraph {
 	units := "in the data's own units"
 	if scale.value == modelScale {
 		units = "as modelled"
-	} else if f.fit.Series.Steps.Smooth > 1 {
+	} else if f.fit.Series.Preparation.Smooth > 1 {
 		units += ", smoothed"
 	}
 	return append(paragraphs(table.Bad, f.warnings), table.Sayf("%s from %s; %s.", what, f.job, units))
@@ -93,12 +93,12 @@ func paragraphs(tone table.Tone, texts []string) []table.Paragraph {
 func rounded(band predict.Band, values ...float64) []table.Cell {
 	cells := make([]table.Cell, len(values))
 	for i, value := range values {
-		cells[i] = table.Within(value, min(band.Upper-band.Median, band.Median-band.Lower)/30)
+		cells[i] = table.Within(value, min(band.Q975-band.Median, band.Median-band.Q025)/30)
 	}
 	return cells
 }
 
 // observedCell is marked if the value lies outside the band.
 func observedCell(band predict.Band, value float64) table.Cell {
-	return rounded(band, value)[0].MarkIf(value < band.Lower || value > band.Upper)
+	return rounded(band, value)[0].MarkIf(value < band.Q025 || value > band.Q975)
 }

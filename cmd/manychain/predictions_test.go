@@ -81,3 +81,22 @@ func TestForecastRefusesWhatItCannotDo(t *testing.T) {
 	refuse(t, exitUsage, "horizon", "forecast", mixture, "--horizon", "0")
 	refuse(t, exitError, "not a stored run", "forecast", lynxFile)
 }
+
+func TestModelsThatTrimMissingEndsAgreeWithThoseThatKeepThem(t *testing.T) {
+	data := writeFile(t, "ends.csv", "y\nNA\nNA\n1.5\n2\n4.5\n7\n6.5\n1\n3\n2.5\n5\nNA\n")
+	flags := []string{data, "--holdout", "2", "--draws", "50", "--seed", "1"}
+	trimmed, _ := storeRun(t, append([]string{"ar"}, flags...)...)
+	kept, _ := storeRun(t, append([]string{"ar1noise"}, flags...)...)
+	for _, dir := range []string{trimmed, kept} {
+		points := ask[fittedResult](t, "fitted", dir).Points
+		if i := slices.IndexFunc(points, func(p predict.Point) bool { return p.Observed == 7 }); points[i].Time != "6" {
+			t.Errorf("the sixth value has the time %s", points[i].Time)
+		}
+	}
+	if text := succeed(t, "forecast", trimmed, "--format", "json"); !strings.Contains(text, `"time": 10,`) {
+		t.Errorf("the forecast should start at the number 10:\n%s", text)
+	}
+	if got := ask[predict.Comparison](t, "compare", kept, trimmed); got.N != 6 {
+		t.Errorf("%d observations are shared, want the 4th to the 9th", got.N)
+	}
+}

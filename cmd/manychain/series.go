@@ -8,13 +8,14 @@ import (
 	"github.com/manychain/manychain/internal/job"
 	"github.com/manychain/manychain/internal/table"
 	"github.com/manychain/manychain/internal/timeindex"
+	"github.com/manychain/manychain/models/series"
 )
 
 type preparedSeries struct {
 	Values  []float64 `json:"values"`
 	Holdout []float64 `json:"holdout"`
 	// Times covers both; it is left out for a file without a time index.
-	Times []string `json:"times,omitempty"`
+	Times []series.Time `json:"times,omitempty"`
 }
 
 func newSeriesCommand() *cobra.Command {
@@ -26,6 +27,7 @@ func newSeriesCommand() *cobra.Command {
 		Args: takes("DATA"),
 	}
 	source, format := addDataFlags(cmd), addFormatFlag(cmd)
+	acceptSeed(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		data, err := source.read(cmd, args[0], job.KeepMissing)
 		if err != nil {
@@ -34,7 +36,9 @@ func newSeriesCommand() *cobra.Command {
 		p := data.Prepared
 		result := preparedSeries{Values: p.Values, Holdout: p.Holdout}
 		if data.Times != nil {
-			result.Times = data.Times[p.Start:][:len(p.Values)+len(p.Holdout)]
+			for _, label := range data.Times[p.Start:][:len(p.Values)+len(p.Holdout)] {
+				result.Times = append(result.Times, series.Time(label))
+			}
 		}
 		return show(cmd, format, result, table.Document{Table: seriesTable(data)})
 	}
@@ -55,6 +59,12 @@ func seriesTable(data *job.Data) table.Table {
 		}
 		return []table.Cell{table.Text(times.Label(p.Start + i)), table.Within(values[at], resolution), table.Text(part)}[:len(header)]
 	}}
+}
+
+// acceptSeed lets a command that draws nothing take --seed, so that a script can give every
+// time-series command the same flags.
+func acceptSeed(cmd *cobra.Command) {
+	cmd.Flags().VarPF(new(seedFlag), "seed", "", "has no effect here").Hidden = true
 }
 
 // meanStep is the mean distance between neighbours, which sets the digits worth showing even for a

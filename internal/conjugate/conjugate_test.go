@@ -147,7 +147,11 @@ func TestCollinearDesignsAreRefusedAtAnyLength(t *testing.T) {
 				y[i] = at(float64(i))
 			}
 			for _, intercept := range []bool{true, false} {
-				if _, err := NewDesign(t.Context(), y, 5, intercept); err == nil || !strings.Contains(err.Error(), "collinear") {
+				d, err := NewDesign(t.Context(), y, 5, intercept)
+				if err == nil {
+					err = d.CheckNoise(0)
+				}
+				if err == nil || !strings.Contains(err.Error(), "collinear") {
 					t.Errorf("%s of %d, intercept %t: got %v", name, n, intercept, err)
 				}
 			}
@@ -155,7 +159,7 @@ func TestCollinearDesignsAreRefusedAtAnyLength(t *testing.T) {
 	}
 }
 
-func TestSumsThatWouldLoseTheNoiseAreRefused(t *testing.T) {
+func TestLagsThatSumsCannotTellApartAreRefused(t *testing.T) {
 	for _, intercept := range []bool{true, false} {
 		if d, _ := newPrior(t, wander(100, 1e9, 0, 0.5), 2, intercept, nil); (d.CheckSums() == nil) != intercept {
 			t.Errorf("intercept %t: got %v", intercept, d.CheckSums())

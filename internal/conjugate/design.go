@@ -27,10 +27,12 @@ type Design struct {
 	mean, variance float64
 	largest        float64 // in absolute value
 	data           factor
+	// resolution is the least pivot of data that rounding cannot account for.
+	resolution float64
 }
 
 // NewDesign reads y, which it keeps but never changes. It refuses a series that is too short,
-// constant or not finite, lags that are collinear, and a fit that leaves no noise.
+// constant or not finite, and lags that are collinear.
 func NewDesign(ctx context.Context, y []float64, order int, intercept bool) (*Design, error) {
 	d := &Design{Order: order, Intercept: intercept, Rows: len(y) - order, y: y}
 	if err := d.checkSize(); err != nil {
@@ -46,10 +48,19 @@ func NewDesign(ctx context.Context, y []float64, order int, intercept bool) (*De
 	if err != nil {
 		return nil, err
 	}
-	if err := d.checkRank(tolerance); err != nil {
-		return nil, err
+	d.resolution = max(0x1p-52*d.largest, 1e-13*d.size(), tolerance) * math.Sqrt(float64(d.Rows))
+	if lag := d.weakLag(d.resolution); lag > 0 {
+		return nil, fmt.Errorf("the design of order %d is collinear: lag %d follows exactly from the terms before it, as on a straight line or a repeating pattern; lower the order, or check the column", d.Order, lag)
 	}
 	return d, nil
+}
+
+// HighestOrder returns the highest order at which n values leave more rows than coefficients.
+func HighestOrder(n int, intercept bool) int {
+	if intercept {
+		n--
+	}
+	return (n - 1) / 2
 }
 
 // Columns counts the coefficients.
@@ -109,12 +120,35 @@ func (d *Design) Flat() *Posterior {
 	return &Posterior{Shape: float64(d.Rows-d.Columns()) / 2, Scale: d.ResidualSquares() / 2, root: d.data, design: d}
 }
 
-// CheckSums refuses a series whose noise would be lost to rounding in [Sums].
-func (d *Design) CheckSums() error {
-	if math.Sqrt(d.ResidualVariance()) < 1e-6*d.size() {
-		return errors.New("the noise is under a millionth of the series' size, and would be lost to rounding; difference the series, or keep the intercept")
+// FitsExactly reports whether least squares leaves only rounding error.
+func (d *Design) FitsExactly() bool { return d.data.pivot(d.Columns()) <= d.resolution }
+
+// CheckNoise refuses an exact fit, unless its rounding error is negligible beside a scale that the
+// prior of sigma2 brings.
+func (d *Design) CheckNoise(priorScale float64) error {
+	if d.FitsExactly() && priorScale < 1e4*d.resolution*d.resolution {
+		return fmt.Errorf("order %d fits the series exactly, which leaves no noise to model: it is constant, or collinear with its lags; lower the order, or check the column", d.Order)
 	}
 	return nil
+}
+
+// CheckSums refuses lags so nearly collinear that [Sums], which hold half the digits of the design,
+// cannot tell them apart.
+func (d *Design) CheckSums() error {
+	if lag := d.weakLag(1e-6 * d.size() * math.Sqrt(float64(d.Rows))); lag > 0 {
+		return fmt.Errorf("the design of order %d is nearly collinear: lag %d follows from the terms before it to within a millionth of the series' size; lower the order, difference the series, or keep the intercept", d.Order, lag)
+	}
+	return nil
+}
+
+// weakLag returns the first lag of which the terms before it leave no more than least, or 0.
+func (d *Design) weakLag(least float64) int {
+	for lag := 1; lag <= d.Order; lag++ {
+		if d.data.pivot(d.firstLag()+lag-1) <= least {
+			return lag
+		}
+	}
+	return 0
 }
 
 // size is the root mean square of the series less Shift.
@@ -130,7 +164,7 @@ func (d *Design) checkSize() error {
 		return fmt.Errorf("any order needs 2 values at least, and the series has %d", n)
 	case d.Rows <= d.Columns():
 		return fmt.Errorf("order %d needs %d values at least, and the series has %d; lower the order to %d or less",
-			d.Order, d.Order+d.Columns()+1, n, (n-1-d.firstLag())/2)
+			d.Order, d.Order+d.Columns()+1, n, HighestOrder(n, d.Intercept))
 	}
 	return nil
 }
@@ -156,20 +190,5 @@ func (d *Design) measure() error {
 		squares += float64((value - d.mean) * (value - d.mean))
 	}
 	d.variance = squares / float64(len(d.y)-1)
-	return nil
-}
-
-// checkRank refuses a column of which the earlier ones leave no more than the rounding of the data
-// themselves, or the tolerance of the factorisation.
-func (d *Design) checkRank(tolerance float64) error {
-	least := max(0x1p-52*d.largest, 1e-13*d.size(), tolerance) * math.Sqrt(float64(d.Rows))
-	for lag := 1; lag <= d.Order; lag++ {
-		if d.data.pivot(d.firstLag()+lag-1) <= least {
-			return fmt.Errorf("the design of order %d is collinear: lag %d follows exactly from the terms before it, as on a straight line or a repeating pattern; lower the order, or check the column", d.Order, lag)
-		}
-	}
-	if d.data.pivot(d.Columns()) <= least {
-		return fmt.Errorf("order %d fits the series exactly, which leaves no noise to model: it is constant, or collinear with its lags; lower the order, or check the column", d.Order)
-	}
 	return nil
 }

@@ -41,12 +41,9 @@ func ReadData(path string, options datafile.Options, steps series.Preparation, m
 		return nil, err
 	}
 	d := &Data{Name: column.Name, Raw: column.Values, Times: column.Times, Notes: column.Notes}
-	trimmed, err := d.treatMissing(missing)
-	if err == nil {
-		d.Prepared, err = series.Prepare(d.Raw, steps)
-	}
+	err = d.prepare(steps, missing)
 	if bad, ok := errors.AsType[*series.ValueError](err); ok {
-		return nil, fmt.Errorf("%s, line %d, column %q: %s", column.Source, column.Line(trimmed+bad.Index), column.Name, bad.Problem)
+		return nil, fmt.Errorf("%s, line %d, column %q: %s", column.Source, column.Line(bad.Index), column.Name, bad.Problem)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", column.Source, err)
@@ -54,39 +51,49 @@ func ReadData(path string, options datafile.Options, steps series.Preparation, m
 	return d, nil
 }
 
-// treatMissing returns the number of values cut off the start.
-func (d *Data) treatMissing(missing Missing) (int, error) {
+// prepare sets Prepared. Its Start, and the index in any error, count from the start of Raw even if
+// that is trimmed off, so that a point has the same time under every model.
+func (d *Data) prepare(steps series.Preparation, missing Missing) error {
+	from, to, err := d.treatMissing(missing)
+	if err != nil {
+		return err
+	}
+	if d.Prepared, err = series.Prepare(d.Raw[from:to], steps); err == nil {
+		d.Prepared.Start += from
+	} else if bad, ok := errors.AsType[*series.ValueError](err); ok {
+		bad.Index += from
+	}
+	return err
+}
+
+// treatMissing returns the part of Raw to model.
+func (d *Data) treatMissing(missing Missing) (from, to int, err error) {
 	count := 0
 	for _, value := range d.Raw {
 		if math.IsNaN(value) {
 			count++
 		}
 	}
+	to = len(d.Raw)
 	switch {
 	case count == 0:
-		return 0, nil
 	case count == len(d.Raw):
-		return 0, fmt.Errorf("every value of the column %q is missing", d.Name)
+		return 0, 0, fmt.Errorf("every value of the column %q is missing", d.Name)
 	case missing == KeepMissing:
 		d.Notes = append(d.Notes, fmt.Sprintf("%d of the %d values are missing, and stay as gaps", count, len(d.Raw)))
-		return 0, nil
 	case missing == DropMissing:
 		d.Notes = append(d.Notes, fmt.Sprintf("dropped the missing values: %d of %d", count, len(d.Raw)))
-		return 0, nil
+	default:
+		for math.IsNaN(d.Raw[from]) {
+			from++
+		}
+		for math.IsNaN(d.Raw[to-1]) {
+			to--
+		}
+		if inside := slices.IndexFunc(d.Raw[from:to], math.IsNaN); inside >= 0 {
+			return 0, 0, &series.ValueError{Index: from + inside, Problem: "a value is missing inside the series; fill it in, or use the model ar1noise, which filters through gaps"}
+		}
+		d.Notes = append(d.Notes, fmt.Sprintf("trimmed the missing values at the ends of the series: %d at the start and %d at the end", from, count-from))
 	}
-	from, to := 0, len(d.Raw)
-	for math.IsNaN(d.Raw[from]) {
-		from++
-	}
-	for math.IsNaN(d.Raw[to-1]) {
-		to--
-	}
-	if d.Raw = d.Raw[from:to]; d.Times != nil {
-		d.Times = d.Times[from:to]
-	}
-	if inside := slices.IndexFunc(d.Raw, math.IsNaN); inside >= 0 {
-		return from, &series.ValueError{Index: inside, Problem: "a value is missing inside the series; fill it in, or use the model ar1noise, which filters through gaps"}
-	}
-	d.Notes = append(d.Notes, fmt.Sprintf("trimmed the missing values at the ends of the series: %d at the start and %d at the end", from, count-from))
-	return from, nil
+	return from, to, nil
 }

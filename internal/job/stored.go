@@ -9,7 +9,6 @@ import (
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/store"
-	"github.com/manychain/manychain/models/series"
 )
 
 type jobFile struct {
@@ -67,7 +66,11 @@ func fromOrigin(origin store.Origin) (*Job, error) {
 	if times, ok := origin.Files[store.TimesFile]; ok {
 		data.Times = strings.Split(strings.TrimSuffix(string(times), "\n"), "\n")
 	}
-	if data.Prepared, err = series.Prepare(data.Raw, file.Preparation); err != nil {
+	kind, err := KindOf(file.Kind)
+	if err != nil {
+		return nil, err
+	}
+	if err := data.prepare(file.Preparation, kind.Missing); err != nil {
 		return nil, err
 	}
 	j, err := New(file.Spec, data)

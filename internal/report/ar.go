@@ -61,8 +61,8 @@ func (b *builder) draftAutoregression(s *section, model *ar.Model) {
 
 func parameterPanel(model *ar.Model, i int, v ar.Variable, draws []float64) figure.Panel {
 	prior, posterior := model.Prior(), model.Posterior()
-	reach := (v.Upper - v.Lower) / 2
-	low, high := max(posterior.Quantile(i, 0.0005), v.Lower-reach), min(posterior.Quantile(i, 0.9995), v.Upper+reach)
+	reach := (v.Q975 - v.Q025) / 2
+	low, high := max(posterior.Quantile(i, 0.0005), v.Q025-reach), min(posterior.Quantile(i, 0.9995), v.Q975+reach)
 	points := grid(low, high, 120)
 	sampled := histogram(draws, low, high, 36)
 	if isFinite(v.OLS) && (v.OLS < low || v.OLS > high) {

@@ -110,14 +110,14 @@ func Memberships(fitted *predict.InSample, name string) figure.Figure {
 	slices.SortFunc(points, func(a, b predict.Point) int { return cmp.Compare(a.Observed, b.Observed) })
 	values := each(points, func(p predict.Point) float64 { return p.Observed })
 	data, band := dataHistogram(values), fitted.Points[0].Band
-	axis := figure.Axis{Label: name, Min: min(band.Lower, data.X[0]) - data.Width, Max: max(band.Upper, data.X[len(data.X)-1]) + data.Width}
+	axis := figure.Axis{Label: name, Min: min(band.Q025, data.X[0]) - data.Width, Max: max(band.Q975, data.X[len(data.X)-1]) + data.Width}
 	lower := figure.Panel{Title: "Which component gave each value", Width: paperWidth, Height: 170, X: axis, Y: figure.Axis{Label: "probability", Max: 1.03}}
 	for k := range points[0].Membership {
 		lower.Layers = append(lower.Layers, figure.Line{X: values, Y: each(points, func(p predict.Point) float64 { return p.Membership[k] }),
 			Pen: figure.Pen{Color: figure.Hue(k), Width: 1.4}})
 	}
 	upper := figure.Panel{Title: "The data", Width: paperWidth, Height: 190, X: axis, Y: figure.Axis{Label: "density"}, Layers: []figure.Layer{
-		data, figure.Rule{At: band.Lower, Vertical: true, Pen: figure.Guide}, figure.Rule{At: band.Upper, Vertical: true, Pen: figure.Guide},
+		data, figure.Rule{At: band.Q025, Vertical: true, Pen: figure.Guide}, figure.Rule{At: band.Q975, Vertical: true, Pen: figure.Guide},
 	}}
 	return figure.Figure{Columns: 1, Panels: []figure.Panel{upper, lower},
 		Legend: append(componentKeys(len(lower.Layers), figure.LineMark), figure.Guide.Key("95% predictive interval"))}

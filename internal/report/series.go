@@ -90,8 +90,8 @@ func (s Series) pointTimes(points []predict.Point) []float64 {
 }
 
 func bandLayers[T any](x []float64, items []T, band func(T) predict.Band) (figure.Band, figure.Line) {
-	low := each(items, func(item T) float64 { return band(item).Lower })
-	high := each(items, func(item T) float64 { return band(item).Upper })
+	low := each(items, func(item T) float64 { return band(item).Q025 })
+	high := each(items, func(item T) float64 { return band(item).Q975 })
 	median := each(items, func(item T) float64 { return band(item).Median })
 	line := figure.Line{X: x, Y: median, Pen: medianPen}
 	if len(x) > crowded {
@@ -104,7 +104,7 @@ func bandLayers[T any](x []float64, items []T, band func(T) predict.Band) (figur
 func (s Series) fan(outlook *predict.Outlook) ([]figure.Layer, []figure.Key) {
 	_, origin := s.timeline()
 	last := s.data(1).Y[0]
-	steps := append([]predict.Step{{Index: s.Start + len(s.Values) - 1, Band: predict.Band{Median: last, Lower: last, Upper: last},
+	steps := append([]predict.Step{{Index: s.Start + len(s.Values) - 1, Band: predict.Band{Median: last, Q025: last, Q975: last},
 		Q25: last, Q75: last, Observed: math.NaN()}}, outlook.Steps...)
 	x := each(steps, func(step predict.Step) float64 { return origin + float64(step.Index) })
 	outer, median := bandLayers(x, steps, func(step predict.Step) predict.Band { return step.Band })
@@ -136,7 +136,7 @@ func (s Series) Forecast(outlook *predict.Outlook) figure.Figure {
 func keepInView(axis figure.Axis, data []float64, outlook *predict.Outlook) figure.Axis {
 	seen := newSample(data)
 	end := outlook.Steps[len(outlook.Steps)-1]
-	if width := seen.width(1); width > 0 && !(end.Upper-end.Lower < 15*width) {
+	if width := seen.width(1); width > 0 && !(end.Q975-end.Q025 < 15*width) {
 		axis.Squeeze = &figure.Squeeze{Center: seen.quantile(0.5), Unit: width / 4}
 	}
 	return axis

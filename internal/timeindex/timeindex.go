@@ -7,7 +7,6 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 )
 
 // recentLabels is how many of the last labels the step is told from.
@@ -81,11 +80,7 @@ func numbers(labels []string) continuation {
 	if values == nil {
 		return nil
 	}
-	decimals := 0
-	for _, label := range labels {
-		_, fraction, _ := strings.Cut(label, ".")
-		decimals = max(decimals, min(len(fraction), 6))
-	}
+	decimals := decimalsOf(values)
 	unit, last := math.Pow10(-decimals), values[len(values)-1]
 	step := unit * float64(usualStep(values, func(x float64) int64 { return int64(math.Round(x / unit)) }))
 	// Months written as 1949.083 rise by a rounded twelfth, whose error would add up.
@@ -96,6 +91,20 @@ func numbers(labels []string) continuation {
 		}
 	}
 	return func(steps int) string { return strconv.FormatFloat(last+float64(steps)*step, 'f', decimals, 64) }
+}
+
+// decimalsOf returns the fewest decimals that show every value to within a sliver of the mean step,
+// whatever rounding error the labels were written with.
+func decimalsOf(values []float64) int {
+	const most = 15
+	sliver := 1e-5 * (slices.Max(values) - slices.Min(values)) / float64(len(values))
+	for decimals := range most {
+		scale := math.Pow10(decimals)
+		if !slices.ContainsFunc(values, func(x float64) bool { return math.Abs(x-math.Round(x*scale)/scale) > sliver }) {
+			return decimals
+		}
+	}
+	return most
 }
 
 var (

@@ -25,9 +25,9 @@ type Variable struct {
 	Mean   float64 `json:"mean"`
 	SD     float64 `json:"sd"`
 	Median float64 `json:"median"`
-	// Lower and Upper bound the central 95% interval.
-	Lower float64 `json:"q2.5"`
-	Upper float64 `json:"q97.5"`
+	// Q025 and Q975 bound the central 95% interval.
+	Q025 float64 `json:"q2.5"`
+	Q975 float64 `json:"q97.5"`
 	// OLS is the least-squares estimate; for sigma2, the unbiased residual variance.
 	OLS float64 `json:"ols"`
 	// OLSSE is a coefficient's standard error, T is OLS over it, and PValue is the probability
@@ -51,14 +51,17 @@ func (m *Model) summarize(posterior *Distribution) []Variable {
 	var variables []Variable
 	for i, name := range m.names() {
 		v := Variable{
-			Name: name, Median: posterior.Quantile(i, 0.5), Lower: posterior.Quantile(i, lowerTail), Upper: posterior.Quantile(i, upperTail),
+			Name: name, Median: posterior.Quantile(i, 0.5), Q025: posterior.Quantile(i, lowerTail), Q975: posterior.Quantile(i, upperTail),
 			OLS: m.design.ResidualVariance(), OLSSE: math.NaN(), T: math.NaN(), PValue: math.NaN(),
 		}
 		v.Mean, v.SD = posterior.moments(i)
 		if flat.isCoefficient(i) {
 			estimate := flat.coefficient(i)
-			v.OLS, v.OLSSE, v.T = estimate.Mu, estimate.Sigma, estimate.Mu/estimate.Sigma
-			v.PValue = 2 * distuv.StudentsT{Sigma: 1, Nu: estimate.Nu}.Survival(math.Abs(v.T))
+			v.OLS, v.OLSSE = estimate.Mu, estimate.Sigma
+			if !m.design.FitsExactly() {
+				v.T = v.OLS / v.OLSSE
+				v.PValue = 2 * distuv.StudentsT{Sigma: 1, Nu: estimate.Nu}.Survival(math.Abs(v.T))
+			}
 		}
 		variables = append(variables, v)
 	}

@@ -188,12 +188,12 @@ func TestDensitiesAgreeWithTheSummary(t *testing.T) {
 			return quad.Fixed(func(x float64) float64 { return f(x) * posterior.Density(i, x) }, from, to, 500, nil, 0)
 		}
 		from, to := v.Mean-40*v.SD, v.Mean+40*v.SD
-		checkNear(t, "the interval of "+v.Name, integral(v.Lower, v.Upper, func(float64) float64 { return 1 }), 0.95, 1e-8)
+		checkNear(t, "the interval of "+v.Name, integral(v.Q025, v.Q975, func(float64) float64 { return 1 }), 0.95, 1e-8)
 		checkRelative(t, "the variance of "+v.Name, integral(from, to, func(x float64) float64 { return (x - v.Mean) * (x - v.Mean) }), v.SD*v.SD, 1e-6)
 		for j, other := range variables {
 			if j != i {
-				marginal := quad.Fixed(func(x float64) float64 { return posterior.JointDensity(i, j, x, other.Upper) }, from, to, 1000, nil, 0)
-				checkRelative(t, v.Name+" integrated out beside "+other.Name, marginal, posterior.Density(j, other.Upper), 1e-6)
+				marginal := quad.Fixed(func(x float64) float64 { return posterior.JointDensity(i, j, x, other.Q975) }, from, to, 1000, nil, 0)
+				checkRelative(t, v.Name+" integrated out beside "+other.Name, marginal, posterior.Density(j, other.Q975), 1e-6)
 			}
 		}
 		if i < 2 { // 2.446911851 is the upper 2.5% point of t₆.
@@ -213,8 +213,21 @@ func TestQuantilesOfTheLongestSeries(t *testing.T) {
 
 func TestMomentsThatDoNotExistAreUndefined(t *testing.T) {
 	sigma2 := must(New([]float64{1, 3}, Config{Prior: models.Prior{"sigma2.shape": {0.5}}})).Exact().Variables[1]
-	if !isFinite(sigma2.Mean) || !math.IsNaN(sigma2.SD) || !isFinite(sigma2.Upper) {
+	if !isFinite(sigma2.Mean) || !math.IsNaN(sigma2.SD) || !isFinite(sigma2.Q975) {
 		t.Errorf("at shape 1.5, got %+v", sigma2)
+	}
+}
+
+func TestAnExactFitHasAPosteriorUnderAGivenPrior(t *testing.T) {
+	given := models.Prior{"coef.var": {1}, "sigma2.shape": {2}, "sigma2.scale": {3}}
+	m, err := New([]float64{1, 2, 4, 8}, Config{Order: 1, NoIntercept: true, Prior: given})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Σx² = 21, Σxy = 42 and Σy² = 84.
+	phi, sigma2 := 42.0/22, (3+(84-42*42.0/22)/2)/(2+1.5-1)
+	if v := m.Exact().Variables; math.Abs(v[0].Mean-phi) > 1e-12 || math.Abs(v[1].Mean-sigma2) > 1e-12 {
+		t.Errorf("got %+v, want the means %g and %g", v, phi, sigma2)
 	}
 }
 
@@ -236,6 +249,7 @@ func TestNewRefuses(t *testing.T) {
 		{[]float64{2, 2, 2, 2, 2}, Config{Order: 1}, "constant"},
 		{[]float64{1, 2, math.NaN(), 4, 3}, Config{Order: 1}, "value 3"},
 		{[]float64{1, 2, 3, 4, 5, 6}, Config{Order: 1}, "exactly"},
+		{[]float64{1, 2, 4, 8}, Config{Order: 1, Prior: models.Prior{"sigma2.scale": {1}}}, "exactly"},
 		{[]float64{1, 2, 3, 4, 5, 6, 9}, Config{Order: 2}, "collinear"},
 		{affine(y, 1e200, 0), Config{}, "standardize"},
 	} {

@@ -8,6 +8,7 @@
 package ar
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -44,7 +45,8 @@ type Model struct {
 	gibbs     bool
 }
 
-// New fits y, which must be finite and vary. It refuses lags that are collinear.
+// New fits y, which must be finite and vary. It refuses lags that are collinear, and a fit that leaves
+// no noise unless the prior gives both coef.var and sigma2.scale.
 func New(y []float64, config Config) (*Model, error) {
 	if !slices.Contains([]string{"", "direct", "gibbs"}, config.Sampler) {
 		return nil, fmt.Errorf("ar has no sampler %q; choose direct or gibbs", config.Sampler)
@@ -66,8 +68,13 @@ func New(y []float64, config Config) (*Model, error) {
 
 func readPrior(design *conjugate.Design, given models.Prior) (*conjugate.Prior, error) {
 	reader := prior.Read(given)
+	// The defaults of these two are scaled by the noise. Given both, an exact fit has a posterior too.
+	var scale float64
+	if reader.Given("coef.var") {
+		scale = reader.Positive("sigma2.scale", 0)
+	}
 	p := design.ReadPrior(reader, design.ResidualVariance(), noiseShare)
-	return p, reader.Err()
+	return p, cmp.Or(reader.Err(), design.CheckNoise(scale))
 }
 
 // Schema names the variables, and then lp__.

@@ -15,9 +15,13 @@ import (
 	"github.com/manychain/manychain/models"
 )
 
+// DefaultMaxOrder is the highest order that [CompareOrders] tries unless it is told another.
+const DefaultMaxOrder = 10
+
 // OrderOptions chooses the orders to compare.
 type OrderOptions struct {
-	// MinOrder and MaxOrder bound the orders. MaxOrder defaults to 10.
+	// MinOrder and MaxOrder bound the orders. MaxOrder defaults to [DefaultMaxOrder], or to the highest
+	// that a series too short for that allows.
 	MinOrder, MaxOrder int
 	// OwnSample lets each order model every value that it can, rather than all model those after the
 	// first MaxOrder. The comparison then depends on the units of the series.
@@ -55,12 +59,18 @@ type OrderScore struct {
 // CompareOrders scores every order from one reduction of the data, whose time is in proportion to
 // len(y) × MaxOrder.
 func CompareOrders(ctx context.Context, y []float64, options OrderOptions) (*Orders, error) {
-	lowest, highest := options.MinOrder, cmp.Or(options.MaxOrder, 10)
+	lowest, highest := options.MinOrder, options.MaxOrder
+	if highest == 0 {
+		highest = min(DefaultMaxOrder, max(lowest, conjugate.HighestOrder(len(y), !options.NoIntercept)))
+	}
 	if lowest < 0 || lowest > highest {
 		return nil, fmt.Errorf("the orders cannot run from %d to %d; the lowest must be from 0 to the highest", lowest, highest)
 	}
 	design, err := conjugate.NewDesign(ctx, y, highest, !options.NoIntercept)
 	if err != nil {
+		return nil, err
+	}
+	if err := design.CheckNoise(0); err != nil { // AIC and BIC need some, whatever the prior
 		return nil, err
 	}
 	if _, err := readPrior(design, options.Prior); err != nil {

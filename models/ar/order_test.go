@@ -98,3 +98,11 @@ func BenchmarkCompareOrders(b *testing.B) {
 		})
 	}
 }
+
+func TestTheDefaultMaxOrderFitsAShortSeries(t *testing.T) {
+	for n, want := range map[int]int{9: 3, 10: 4, 114: DefaultMaxOrder} {
+		if got, err := CompareOrders(t.Context(), logLynx()[:n], OrderOptions{}); err != nil || len(got.Orders) != want+1 {
+			t.Errorf("%d values give %+v, %v; want orders up to %d", n, got, err, want)
+		}
+	}
+}

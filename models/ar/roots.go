@@ -1,6 +1,7 @@
 package ar
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/quantile"
 )
 
 const (
@@ -25,7 +27,10 @@ const (
 type DrawOptions struct {
 	// Draws defaults to 10,000, falling to 1,000 at high orders, where roots are slow to find.
 	Draws int
-	Seed  uint64
+	// Seed fixes the draws.
+	Seed uint64
+	// Workers is the number of goroutines; 0 means one for each core.
+	Workers int
 }
 
 // Interval summarises a function of the coefficients. A figure that does not exist is NaN.
@@ -33,9 +38,9 @@ type Interval struct {
 	// AtMean is its value at the posterior mean of the coefficients.
 	AtMean float64 `json:"at_mean"`
 	Median float64 `json:"median"`
-	// Lower and Upper bound the central 95% interval.
-	Lower float64 `json:"q2.5"`
-	Upper float64 `json:"q97.5"`
+	// Q025 and Q975 bound the central 95% interval.
+	Q025 float64 `json:"q2.5"`
+	Q975 float64 `json:"q97.5"`
 }
 
 // Roots is the posterior of the reciprocal roots of 1 − Σ phi[j] uʲ. They are always listed by
@@ -100,12 +105,7 @@ func period(root complex128) float64 {
 // newInterval sorts the draws, of which there must be some.
 func newInterval(atMean float64, draws []float64) Interval {
 	slices.Sort(draws)
-	quantile := func(probability float64) float64 {
-		whole, part := math.Modf(probability * float64(len(draws)-1))
-		below, above := draws[int(whole)], draws[min(int(whole)+1, len(draws)-1)]
-		return below + part*(above-below)
-	}
-	return Interval{atMean, quantile(0.5), quantile(lowerTail), quantile(upperTail)}
+	return Interval{atMean, quantile.Sorted(draws, 0.5), quantile.Sorted(draws, lowerTail), quantile.Sorted(draws, upperTail)}
 }
 
 // drawRoots leaves room for the caller to keep extra figures for each draw.
@@ -126,7 +126,7 @@ func (m *Model) drawRoots(ctx context.Context, options DrawOptions, extra int) (
 	}
 	draws = make([][]complex128, count)
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
+	group.SetLimit(cmp.Or(max(0, options.Workers), runtime.GOMAXPROCS(0)))
 	for from := 0; from < count; from += drawsPerStream {
 		group.Go(func() error {
 			s := m.posterior.newSampler(random.New(options.Seed, from/drawsPerStream))

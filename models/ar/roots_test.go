@@ -49,9 +49,9 @@ func TestRootOfOrderOneIsPhi(t *testing.T) {
 	}
 	modulus := roots.Roots[0].Modulus
 	checkShare("the probability of stationarity", roots.ProbabilityStationary, phi.CDF(1)-phi.CDF(-1))
-	checkShare("the share under the lower end", phi.CDF(modulus.Lower), 0.025)
+	checkShare("the share under the lower end", phi.CDF(modulus.Q025), 0.025)
 	checkShare("the share under the median", phi.CDF(modulus.Median), 0.5)
-	checkShare("the share under the upper end", phi.CDF(modulus.Upper), 0.975)
+	checkShare("the share under the upper end", phi.CDF(modulus.Q975), 0.975)
 	if modulus.AtMean != phi.Mu || roots.Roots[0].Period != nil {
 		t.Errorf("got %+v for phi %g", roots.Roots[0], phi.Mu)
 	}

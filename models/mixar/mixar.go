@@ -59,7 +59,7 @@ func New(y []float64, config Config) (*Model, error) {
 		return nil, fmt.Errorf("%d components are more than the %d values that order %d leaves to fit; choose fewer components",
 			layout.Components, design.Rows, layout.Order)
 	}
-	if err := design.CheckSums(); err != nil {
+	if err := cmp.Or(design.CheckNoise(0), design.CheckSums()); err != nil {
 		return nil, err
 	}
 	m := &Model{design: design, posterior: mixing.Posterior{Layout: layout, Series: vec.NewSeries(y, design.Shift, layout.Order)}}

@@ -64,17 +64,14 @@ func Compare(ctx context.Context, fits []Fit, options CompareOptions) (*Comparis
 	if err := checkComparable(fits); err != nil {
 		return nil, err
 	}
-	skipped := 0 // the observations that serve some fit only as lags
-	for _, fit := range fits {
-		skipped = max(skipped, order(fit.Draws))
-	}
-	if shared, _ := trimMissing(fits[0].Series.Values); skipped >= len(shared) {
+	shared := sharedSpan(fits)
+	if shared.from >= shared.to {
 		return nil, errors.New("the fits have no predicted observation in common; check that the draws are of this series")
 	}
 	scored, result := make([]scoredFit, len(fits)), new(Comparison)
 	for i, fit := range fits {
 		var err error
-		if scored[i], err = scoreFit(ctx, fit, skipped, options.Workers); err != nil {
+		if scored[i], err = scoreFit(ctx, fit, shared, options.Workers); err != nil {
 			return nil, fmt.Errorf("%s: %w", fit.Name, err)
 		}
 		for _, note := range thinningNote(fit.Draws, scored[i].draws) {
@@ -99,6 +96,20 @@ func Compare(ctx context.Context, fits []Fit, options CompareOptions) (*Comparis
 	return result, nil
 }
 
+// span is a range of points, counted from the first that is not missing.
+type span struct{ from, to int }
+
+// sharedSpan leaves out the points that serve some fit only as lags, and those that some fit held
+// out: the same holdout reaches further back in a series whose missing end was trimmed.
+func sharedSpan(fits []Fit) span {
+	shared := span{0, math.MaxInt}
+	for _, fit := range fits {
+		fitted, _ := trimMissing(fit.Series.Values)
+		shared = span{max(shared.from, order(fit.Draws)), min(shared.to, len(fitted))}
+	}
+	return shared
+}
+
 func checkComparable(fits []Fit) error {
 	if len(fits) < 2 {
 		return errors.New("a comparison needs two fits at least")
@@ -108,16 +119,20 @@ func checkComparable(fits []Fit) error {
 			return fmt.Errorf("%s: %w", fit.Name, err)
 		}
 		base := fits[0]
-		if ours, theirs := fit.Series.Steps, base.Series.Steps; ours != theirs {
-			return fmt.Errorf("%s and %s were prepared differently (%s against %s), so their densities are not on one scale; fit both with the same preparation",
+		if ours, theirs := fit.Series.Preparation, base.Series.Preparation; ours != theirs {
+			return fmt.Errorf("%s and %s were prepared differently (%s against %s), so their scores cannot be compared; fit both with the same preparation",
 				base.Name, fit.Name, describe(theirs), describe(ours))
 		}
-		ours, _ := trimMissing(fit.Series.Values)
-		if theirs, _ := trimMissing(base.Series.Values); !floats.Same(ours, theirs) {
+		if !floats.Same(wholeSeries(fit.Series), wholeSeries(base.Series)) {
 			return fmt.Errorf("%s and %s were fitted to different data; only fits of one series can be compared", base.Name, fit.Name)
 		}
 	}
 	return nil
+}
+
+func wholeSeries(p *series.Prepared) []float64 {
+	whole, _ := trimMissing(slices.Concat(p.Values, p.Holdout))
+	return whole
 }
 
 func describe(steps series.Preparation) string {
@@ -151,7 +166,7 @@ func trimMissing(y []float64) (trimmed []float64, leading int) {
 // highestReliableK falls with few draws, which cannot tame even a moderately heavy tail.
 func highestReliableK(draws int) float64 { return min(0.7, 1-1/math.Log10(float64(draws))) }
 
-func scoreFit(ctx context.Context, fit Fit, skipped, workers int) (scoredFit, error) {
+func scoreFit(ctx context.Context, fit Fit, shared span, workers int) (scoredFit, error) {
 	p, err := fit.posterior(ctx, task{budget: 1e8, leastDraws: 200, workers: workers})
 	if err != nil {
 		return scoredFit{}, err
@@ -166,7 +181,7 @@ func scoreFit(ctx context.Context, fit Fit, skipped, workers int) (scoredFit, er
 		scorer, logDensity := newScorer(p.draws()), make([]float64, p.draws())
 		sum := scoredFit{Score: Score{MaxParetoK: math.Inf(-1)}}
 		p.scan(block, func(t int, predictive, _ *normals) {
-			if t >= leading+skipped && !math.IsNaN(y[t]) {
+			if t >= leading+shared.from && t < leading+shared.to && !math.IsNaN(y[t]) {
 				predictive.logDensities(logDensity, y[t])
 				point := scorer.score(logDensity)
 				sum.add(point.asScore(limit), point.loo)

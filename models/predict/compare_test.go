@@ -108,6 +108,7 @@ func TestCompareRefusals(t *testing.T) {
 		"different data":                 {base, fit(noise(21)[:20], series.Preparation{}, 100)},
 		"none against standardize":       {base, fit(noise(20), series.Preparation{Standardize: true}, 100)},
 		"against difference 1, smooth 3": {base, fit(noise(20), series.Preparation{Difference: 1, Smooth: 3}, 100)},
+		"none against holdout 2":         {base, fit(noise(20), series.Preparation{Holdout: 2}, 100)},
 		"too few":                        {base, fit(noise(20), series.Preparation{}, 10)},
 	} {
 		_, err := Compare(t.Context(), fits, CompareOptions{})

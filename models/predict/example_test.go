@@ -31,7 +31,7 @@ func ExampleForecast() {
 		log.Fatal(err)
 	}
 	for _, step := range outlook.Steps {
-		fmt.Printf("step %d: %.0f observed, within the 95%% interval: %t\n", step.Step, step.Observed, step.Lower < step.Observed && step.Observed < step.Upper)
+		fmt.Printf("step %d: %.0f observed, within the 95%% interval: %t\n", step.Step, step.Observed, step.Q025 < step.Observed && step.Observed < step.Q975)
 	}
 	// Output:
 	// step 1: 1590 observed, within the 95% interval: true

@@ -161,7 +161,7 @@ func BenchmarkLongSeries(b *testing.B) {
 		})
 		b.Run("score/"+fit.Model, func(b *testing.B) {
 			for b.Loop() {
-				if _, err := scoreFit(b.Context(), fit, 2, 0); err != nil {
+				if _, err := scoreFit(b.Context(), fit, sharedSpan([]Fit{fit}), 0); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -28,8 +28,8 @@ type InSample struct {
 // Point is one fitted point.
 type Point struct {
 	// Index is the point's place in the raw series, from 0, and Time is its label.
-	Index int    `json:"-"`
-	Time  string `json:"time"`
+	Index int         `json:"-"`
+	Time  series.Time `json:"time"`
 	// Observed is NaN for a missing value.
 	Observed float64 `json:"observed"`
 	// Band predicts the point from those before it, with the parameters as fitted to all of them.
@@ -64,7 +64,7 @@ func Fitted(ctx context.Context, fit Fit, options FittedOptions) (*InSample, err
 			if fit.Model != "mixture" || band == (Band{}) { // a mixture's is the same at every point
 				band = predictive.band()
 			}
-			point := Point{Index: fit.Series.Start + t, Time: times.Label(fit.Series.Start + t), Observed: y[t], Band: band}
+			point := Point{Index: fit.Series.Start + t, Time: series.Time(times.Label(fit.Series.Start + t)), Observed: y[t], Band: band}
 			if state != nil {
 				point.State = new(state.band())
 			}
@@ -98,7 +98,7 @@ func coverage(points []Point) float64 {
 		if !math.IsNaN(p.Observed + p.Median) {
 			judged++
 		}
-		if p.Lower <= p.Observed && p.Observed <= p.Upper {
+		if p.Q025 <= p.Observed && p.Observed <= p.Q975 {
 			within++
 		}
 	}

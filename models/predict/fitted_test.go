@@ -26,7 +26,7 @@ func fitted(t *testing.T, fit Fit, options FittedOptions) *InSample {
 
 func checkBand(t *testing.T, band Band, below func(float64) float64) {
 	t.Helper()
-	for p, quantile := range map[float64]float64{0.025: band.Lower, 0.5: band.Median, 0.975: band.Upper} {
+	for p, quantile := range map[float64]float64{0.025: band.Q025, 0.5: band.Median, 0.975: band.Q975} {
 		near(t, "the probability below a quantile", below(quantile), p, 1e-5)
 	}
 }
@@ -46,7 +46,7 @@ func TestQuantilesOfAnyMixture(t *testing.T) {
 			n.weight[i] /= total
 		}
 		band := n.band()
-		for p, quantile := range map[float64]float64{0.025: band.Lower, 0.5: band.Median, 0.975: band.Upper} {
+		for p, quantile := range map[float64]float64{0.025: band.Q025, 0.5: band.Median, 0.975: band.Q975} {
 			var below float64
 			for i, weight := range n.weight {
 				below += weight * distuv.UnitNormal.CDF((quantile-n.mean[i])*n.perSD[i])

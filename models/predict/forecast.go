@@ -9,7 +9,9 @@ import (
 
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/quantile"
 	"github.com/manychain/manychain/internal/timeindex"
+	"github.com/manychain/manychain/models/series"
 )
 
 // MaxHorizon is the most steps that a forecast may have.
@@ -52,7 +54,7 @@ type Step struct {
 	Step  int `json:"step"`
 	Index int `json:"-"`
 	// Time continues the fit's times at their usual step.
-	Time string `json:"time"`
+	Time series.Time `json:"time"`
 	Band
 	Q25  float64 `json:"q25"`
 	Q75  float64 `json:"q75"`
@@ -101,7 +103,7 @@ func Forecast(ctx context.Context, fit Fit, options ForecastOptions) (*Outlook, 
 		if options.ModelScale && i < len(fit.Series.Holdout) {
 			step.Observed = fit.Series.Holdout[i]
 		}
-		step.Time, step.Error = times.Label(step.Index), step.Observed-step.Median
+		step.Time, step.Error = series.Time(times.Label(step.Index)), step.Observed-step.Median
 		outlook.Steps[i] = step
 	})
 	if err != nil {
@@ -135,7 +137,7 @@ func (o ForecastOptions) validate(fit Fit) error {
 // doubtOfMean gives the reason that a forecast may have no mean, if there is one.
 func (o ForecastOptions) doubtOfMean(fit Fit, p posterior) string {
 	switch {
-	case fit.Series.Steps.Log && !o.ModelScale:
+	case fit.Series.Preparation.Log && !o.ModelScale:
 		return "undoing the logarithm makes the upper tail very heavy"
 	case fit.Model == "mixar":
 		return "a nearly empty component follows its heavy-tailed prior"
@@ -171,8 +173,8 @@ func simulate(ctx context.Context, fit Fit, p posterior, options ForecastOptions
 // summarize sorts values.
 func summarize(values []float64) Step {
 	slices.Sort(values)
-	quantile := func(p float64) float64 { return values[int(p*float64(len(values)))] }
-	return Step{Band: Band{quantile(0.5), quantile(0.025), quantile(0.975)}, Q25: quantile(0.25), Q75: quantile(0.75), Mean: mean(values)}
+	at := func(p float64) float64 { return quantile.Sorted(values, p) }
+	return Step{Band: Band{at(0.5), at(0.025), at(0.975)}, Q25: at(0.25), Q75: at(0.75), Mean: mean(values)}
 }
 
 func accuracy(steps []Step) *Accuracy {
@@ -187,7 +189,7 @@ func accuracy(steps []Step) *Accuracy {
 		if s.Q25 <= s.Observed && s.Observed <= s.Q75 {
 			a.Coverage50++
 		}
-		if s.Lower <= s.Observed && s.Observed <= s.Upper {
+		if s.Q025 <= s.Observed && s.Observed <= s.Q975 {
 			a.Coverage95++
 		}
 	}

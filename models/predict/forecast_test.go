@@ -23,7 +23,7 @@ func forecast(t *testing.T, fit Fit, options ForecastOptions) *Outlook {
 // checkStep holds a step's quantiles against a distribution function, within the simulation's error.
 func checkStep(t *testing.T, step Step, below func(float64) float64) {
 	t.Helper()
-	for p, quantile := range map[float64]float64{0.025: step.Lower, 0.25: step.Q25, 0.5: step.Median, 0.75: step.Q75, 0.975: step.Upper} {
+	for p, quantile := range map[float64]float64{0.025: step.Q025, 0.25: step.Q25, 0.5: step.Median, 0.75: step.Q75, 0.975: step.Q975} {
 		near(t, "the probability below a quantile", below(quantile), p, 4*math.Sqrt(p*(1-p)/mostPaths))
 	}
 }
@@ -89,7 +89,7 @@ func TestForecastUndoesThePreparationAndJudgesTheHoldout(t *testing.T) {
 func TestExplosiveDrawsLeaveTheMedianFinite(t *testing.T) {
 	explosive := func(draw int) float64 { return [4]float64{-1e100, 0, 0, 0}[draw] }
 	fit := madeUp(t, "ar", noise(9), series.Preparation{}, 4, variables{"phi[1]": explosive, "phi[2]": explosive, "sigma2": always(1)})
-	if last := forecast(t, fit, ForecastOptions{Horizon: 8}).Steps[7]; !(math.Abs(last.Median) < 1) || math.IsNaN(last.Lower) {
+	if last := forecast(t, fit, ForecastOptions{Horizon: 8}).Steps[7]; !(math.Abs(last.Median) < 1) || math.IsNaN(last.Q025) {
 		t.Errorf("the last step is %+v", last)
 	}
 }

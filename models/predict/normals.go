@@ -11,12 +11,12 @@ import (
 // Band is a median with its central 95% interval.
 type Band struct {
 	Median float64 `json:"median"`
-	Lower  float64 `json:"q2.5"`
-	Upper  float64 `json:"q97.5"`
+	Q025   float64 `json:"q2.5"`
+	Q975   float64 `json:"q97.5"`
 }
 
 func (b Band) mapped(rising func(float64) float64) Band {
-	return Band{rising(b.Median), rising(b.Lower), rising(b.Upper)}
+	return Band{rising(b.Median), rising(b.Q025), rising(b.Q975)}
 }
 
 // normals is a distribution at each draw: a mixture of so many components, draw after draw.

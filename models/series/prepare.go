@@ -35,8 +35,8 @@ type Prepared struct {
 	Holdout []float64
 	// Start is the index in the raw series that point 0 belongs to.
 	Start int
-	// Steps are those that were taken.
-	Steps Preparation
+	// Preparation lists the steps that were taken.
+	Preparation Preparation
 
 	mean, sd float64
 	// observed is the raw series, smoothed if the model's is. Smoothing and differencing commute, so
@@ -72,7 +72,7 @@ func Prepare(raw []float64, steps Preparation) (*Prepared, error) {
 	if err := checkVaries(values[:fitted], steps.roundingError(levels)); err != nil {
 		return nil, err
 	}
-	p := &Prepared{Start: steps.Difference + steps.Smooth/2, Steps: steps, sd: 1, observed: raw}
+	p := &Prepared{Start: steps.Difference + steps.Smooth/2, Preparation: steps, sd: 1, observed: raw}
 	if steps.Smooth > 1 {
 		p.observed = smooth(levels, steps.Smooth)
 		if steps.Log {

@@ -5,7 +5,7 @@ import "math"
 // Observed returns point i in the data's own units, or NaN if it is missing or past the end.
 // Smoothing cannot be undone, so a smoothed series stays smoothed, here and in the other methods.
 func (p *Prepared) Observed(i int) float64 {
-	if i += p.Steps.Difference; i < len(p.observed) {
+	if i += p.Preparation.Difference; i < len(p.observed) {
 		return p.observed[i]
 	}
 	return math.NaN()
@@ -36,7 +36,7 @@ func (p *Prepared) RestorePath(path []float64) {
 
 // carried returns what differencing took away from a point, given the levels before it.
 func (p *Prepared) carried(levelAt func(lag int) float64) float64 {
-	times := p.Steps.Difference
+	times := p.Preparation.Difference
 	sum, binomial := 0.0, -1.0
 	for lag := 1; lag <= times; lag++ {
 		binomial = -binomial * float64(times-lag+1) / float64(lag)
@@ -47,7 +47,7 @@ func (p *Prepared) carried(levelAt func(lag int) float64) float64 {
 
 // level returns point i as it was before differencing.
 func (p *Prepared) level(i int) float64 {
-	if p.Steps.Log {
+	if p.Preparation.Log {
 		return math.Log(p.Observed(i))
 	}
 	return p.Observed(i)
@@ -56,7 +56,7 @@ func (p *Prepared) level(i int) float64 {
 func (p *Prepared) unstandardize(value float64) float64 { return p.mean + p.sd*value }
 
 func (p *Prepared) unlog(level float64) float64 {
-	if p.Steps.Log {
+	if p.Preparation.Log {
 		return math.Exp(level)
 	}
 	return level
