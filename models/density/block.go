@@ -66,8 +66,12 @@ func (b *Block) Update(x []float64) error {
 		return fmt.Errorf("a block's log density is %v at its current values %s; start it where that is finite", w.logDensity, spell(x))
 	}
 	w.sweep()
-	w.adapt(math.NaN())
 	b.transform.constrain(x, w.u)
+	if w.shape.Adapting() {
+		w.adapt(math.NaN())
+	} else if i := b.transform.runaway(w.u, func() float64 { return b.logDensity(w.u) }); i >= 0 {
+		return improper(fmt.Sprintf("number %d of a block", i+1), x[i])
+	}
 	return nil
 }
 

@@ -83,4 +83,10 @@ func TestBlocksRefuseMisuse(t *testing.T) {
 	expectError(t, block.Update([]float64{1, 2}), "was given 2")
 	expectError(t, block.Update([]float64{0}), "[0] are not strictly inside")
 	expectError(t, block.Update([]float64{2}), "is NaN at its current values [2]")
+
+	block, err = density.NewBlock(chain, density.Slice, 1, func([]float64) float64 { return 0 }, density.Above(0))
+	for x, sweeps := []float64{1}, 0; err == nil && sweeps < 1000; sweeps++ {
+		err = block.Update(x)
+	}
+	expectError(t, err, "improper")
 }

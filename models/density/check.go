@@ -11,6 +11,19 @@ import (
 // checkedElements bounds the work on a long vector, which would grow with the square of its length.
 const checkedElements = 100
 
+// checkRepeats finds a density that keeps something from call to call, or shares its parameters with
+// the next chain's.
+func (t *target) checkRepeats(u []float64, define func(*Parameters) LogDensity) error {
+	const rounding = 1e-9 // a sum over a map or over goroutines has no fixed order
+	first := t.logDensity(u)
+	define(new(Parameters))
+	if second := t.logDensity(u); !(math.Abs(second-first) <= rounding*(1+math.Abs(first))) {
+		return fmt.Errorf("the log density changes from one call to the next at %s; start its sum from 0 in each call, "+
+			"draw no random numbers in it, and keep its variables inside the function that declares the parameters", t.describe())
+	}
+	return nil
+}
+
 func (t *target) writesGradient(u []float64) bool {
 	t.logDensity(u)
 	return slices.ContainsFunc(t.sampled, func(p *parameter) bool {

@@ -82,8 +82,9 @@ type Model struct {
 // define is called afresh for every chain, so whatever it allocates is that chain's own scratch
 // space. It must declare the same things each time, and only read what lies outside it.
 //
-// New looks for a point of finite density and, for NUTS, holds the gradient against finite
-// differences, so most faults of a model are reported here.
+// New looks for a point of finite density, checks that the density depends on the parameters alone
+// and, for NUTS, holds the gradient against finite differences, so most faults of a model are
+// reported here.
 func New(define func(*Parameters) LogDensity, config Config) (*Model, error) {
 	t, err := newTarget(define)
 	if err != nil {
@@ -93,7 +94,10 @@ func New(define func(*Parameters) LogDensity, config Config) (*Model, error) {
 		return nil, err
 	}
 	probes, err := t.probes(random.New(0, 0))
-	if err != nil {
+	if err := cmp.Or(t.err, err); err != nil {
+		return nil, err
+	}
+	if err := t.checkRepeats(probes[0], define); err != nil {
 		return nil, err
 	}
 	hasGradient := slices.ContainsFunc(probes, t.writesGradient)

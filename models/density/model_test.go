@@ -195,3 +195,50 @@ func TestADefinitionMustNotChange(t *testing.T) {
 	_, err := model.Start(engine.Chain{Rand: random.New(1, 0)})
 	expectError(t, err, "the same ones for every chain")
 }
+
+func TestADensityMustDependOnItsOwnParametersAlone(t *testing.T) {
+	var shared *density.Scalar
+	for want, define := range map[string]definition{
+		"start its sum from 0": func(p *density.Parameters) density.LogDensity {
+			x, sum := p.Scalar("x"), 0.0
+			return func() float64 { sum -= x.Value * x.Value; return sum }
+		},
+		"keep its variables inside": func(p *density.Parameters) density.LogDensity {
+			shared = p.Scalar("x")
+			return func() float64 { return -shared.Value * shared.Value }
+		},
+		"y is declared inside": func(p *density.Parameters) density.LogDensity {
+			x := p.Scalar("x")
+			return func() float64 { return -math.Hypot(x.Value, p.Vector("y", 2).Value[1]) }
+		},
+	} {
+		_, err := density.New(define, density.Config{})
+		expectError(t, err, want)
+	}
+}
+
+func TestAnImproperPosteriorNeverPasses(t *testing.T) {
+	power := func(exponent float64) definition {
+		return scalarModel(func(x float64) (float64, float64) { return exponent*math.Log(x) - x, exponent/x - 1 }, density.Above(0))
+	}
+	flat := func(float64) (float64, float64) { return 0, 0 }
+	rising := func(x float64) (float64, float64) { return x, 1 }
+	eachSampler(t, func(t *testing.T, sampler density.Sampler) {
+		for name, define := range map[string]definition{
+			"flat": scalarModel(flat), "flat above 0": scalarModel(flat, density.Above(0)), "rising": scalarModel(rising), "1/x": power(-1), "1/x²": power(-2),
+		} {
+			model := build(t, define, density.Config{Sampler: sampler, MaxTreeDepth: 5, SkipGradientCheck: true})
+			if result, err := engine.Run(t.Context(), model, engine.Options{Draws: 1000}); err != nil {
+				expectError(t, err, "x has run off")
+			} else if result.Summary.Verdict.Passes() {
+				t.Errorf("%s is %s", name, result.Summary.Verdict)
+			}
+		}
+	})
+	narrow := scalarModel(func(x float64) (float64, float64) { return -math.Pow(math.Log(x)+300, 2), 0 }, density.Above(0))
+	for _, proper := range []definition{power(-0.99), narrow} {
+		if _, err := engine.Run(t.Context(), build(t, proper, density.Config{Sampler: density.Slice}), engine.Options{Draws: 1000}); err != nil {
+			t.Errorf("a proper posterior far from 1: %v", err)
+		}
+	}
+}

@@ -25,6 +25,7 @@ type Parameters struct {
 	derived  []derived
 	families []family // of both kinds, in the order declared
 	columns  int
+	closed   bool // once the density has been returned
 	err      error
 }
 
@@ -90,13 +91,18 @@ func (p *Parameters) sample(f family, constraints []Constraint) *parameter {
 		p.fail(fmt.Errorf("parameter %s: %w", f.name, err))
 	}
 	declared := &parameter{family: f, transform: t, Vector: Vector{pad.Slice[float64](f.size), pad.Slice[float64](f.size)}}
-	p.sampled = append(p.sampled, declared)
+	if !p.closed {
+		p.sampled = append(p.sampled, declared)
+	}
 	return declared
 }
 
 func (p *Parameters) declare(name string, size int, vector bool) family {
 	_, taken := p.family(name)
 	switch {
+	case p.closed:
+		p.fail(fmt.Errorf("%s is declared inside the log density; declare it before returning that function", name))
+		return family{name: name, size: min(max(size, 0), limits.Variables), vector: vector}
 	case name == "" || strings.ContainsAny(name, "[]") || strings.HasSuffix(name, "__"):
 		p.fail(fmt.Errorf("%q cannot be a name; use one with no brackets that does not end in two underscores", name))
 	case taken:

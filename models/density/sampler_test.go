@@ -163,18 +163,6 @@ func TestNonFiniteDensitiesAreRejections(t *testing.T) {
 	})
 }
 
-func TestAnImproperPosteriorEndsAndFails(t *testing.T) {
-	runaway := func(p *density.Parameters) density.LogDensity {
-		x := p.Scalar("x")
-		return func() float64 { x.Grad = 1; return x.Value }
-	}
-	eachSampler(t, func(t *testing.T, sampler density.Sampler) {
-		if summary := run(t, build(t, runaway, density.Config{Sampler: sampler, MaxTreeDepth: 5}), 300, 300).Summary; summary.Verdict.Passes() {
-			t.Errorf("the verdict is %s", summary.Verdict)
-		}
-	})
-}
-
 func TestSamplersResumeAndDoNotAllocate(t *testing.T) {
 	eachSampler(t, func(t *testing.T, sampler density.Sampler) {
 		enginetest.CheckSampler(t, build(t, everyConstraint, density.Config{Sampler: sampler}))

@@ -20,6 +20,7 @@ func newTarget(define func(*Parameters) LogDensity) (*target, error) {
 	}
 	t := new(target)
 	t.density = define(&t.Parameters)
+	t.closed = true
 	for _, p := range t.sampled {
 		t.dimension += p.dimension
 	}
@@ -27,7 +28,7 @@ func newTarget(define func(*Parameters) LogDensity) (*target, error) {
 	case t.err != nil:
 		return nil, t.err
 	case t.dimension == 0:
-		return nil, errors.New("the model declares no parameter")
+		return nil, errors.New("the model declares no parameter before it returns its log density")
 	case t.density == nil:
 		return nil, errors.New("the model returns no log density")
 	}

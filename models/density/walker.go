@@ -78,6 +78,9 @@ func newGradientFree(t *target, chain engine.Chain, shape *moves.Shape, start []
 
 func (g gradientFree) Step() error {
 	g.sweep()
+	if !g.shape.Adapting() {
+		return g.model.checkProper(g.u)
+	}
 	g.adapt(g.logDensity)
 	return nil
 }
