@@ -69,9 +69,9 @@ func (c *chain) start(r *run) (err error) {
 	if r.options.Out == "" && r.writer == nil {
 		return nil
 	}
-	savable, ok := c.sampler.(Savable)
-	if !ok {
-		return fmt.Errorf("a stored run needs an engine.Savable sampler; give %T a Persist method", c.sampler)
+	savable, err := asSavable(c.sampler)
+	if err != nil {
+		return err
 	}
 	saved := r.states[c.slot]
 	if len(saved.Stream) == 0 {

@@ -32,7 +32,7 @@ func (r *run) save() error {
 	r.mutex.Lock()
 	next := store.Checkpoint{Plan: r.plan, Seconds: r.samplingSeconds(), Chains: slices.Clone(r.states)}
 	r.mutex.Unlock()
-	if next.Plan.Finished && next.Plan == r.writer.Checkpoint.Plan {
+	if last := r.writer.Checkpoint.Plan; last.Finished && last.Goal == next.Plan.Goal && last.Target == next.Plan.Target {
 		return nil // a finished run was only summarised again
 	}
 	return r.writer.Save(next, r.block.Chain)

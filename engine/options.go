@@ -50,7 +50,7 @@ type Options struct {
 	Pool *Pool
 
 	// Out is a new or empty folder in which to store the run as it goes, so that [Resume] can
-	// continue it. The sampler must be [Savable].
+	// continue it. The sampler must be [Savable], which a few sweeps of a spare chain put to the test.
 	Out string
 	// Overwrite lets the run replace one that is stored in Out. Other files are never touched.
 	Overwrite bool

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
@@ -84,6 +86,37 @@ type forgetful struct{ *fakeSampler }
 
 func (s forgetful) Persist(state *engine.State) { state.Float(&s.x) }
 
+type verbose struct{ *fakeSampler }
+
+func (s verbose) Persist(state *engine.State) {
+	s.fakeSampler.Persist(state)
+	state.Ints([]int{1, 2})
+}
+
+func TestAResumedRunCannotChangeInSilence(t *testing.T) {
+	options := engine.Options{Draws: 10, Out: filepath.Join(t.TempDir(), "run")}
+	var shared atomic.Int64
+	for _, model := range []engine.Model{
+		altered{counting, "x", func(s *fakeSampler) engine.Sampler { return forgetful{s} }},
+		fake{move: func(*fakeSampler) (float64, error) { return float64(shared.Add(1)), nil }},
+	} {
+		_, err := engine.Run(t.Context(), model, options)
+		requireError(t, err, "could not be resumed")
+	}
+	run(t, autoregression(0.5, 1), options)
+	_, err := engine.Resume(t.Context(), autoregression(0.501, 1), options.Out, engine.Options{Draws: 20})
+	requireError(t, err, "first sweep")
+	resume(t, autoregression(0.5+1e-15, 1), options.Out, engine.Options{Draws: 20})
+}
+
+func TestNewMaximaKeepTheRoundUnderWay(t *testing.T) {
+	model, options := autoregression(0.97, 1), engine.Options{Seed: 1}
+	whole := run(t, model, options)
+	options.Out = filepath.Join(t.TempDir(), "run")
+	enginetest.Interrupt(t, model, options, engine.DefaultWarmup+1100)
+	enginetest.RequireSame(t, "more time", resume(t, model, options.Out, engine.Options{MaxTime: time.Hour, MaxDraws: 1e6}).Draws, whole.Draws)
+}
+
 func TestStoringNeedsTheRightModel(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "run")
 	unsavable := altered{counting, "x", func(s *fakeSampler) engine.Sampler { return struct{ engine.Sampler }{s} }}
@@ -93,7 +126,7 @@ func TestStoringNeedsTheRightModel(t *testing.T) {
 		t.Error("a refused run left a folder")
 	}
 	run(t, counting, engine.Options{Draws: 10, Out: dir})
-	wrap := func(s *fakeSampler) engine.Sampler { return forgetful{s} }
+	wrap := func(s *fakeSampler) engine.Sampler { return verbose{s} }
 	_, err = engine.Resume(t.Context(), altered{counting, "y", wrap}, dir, engine.Options{Draws: 20})
 	requireError(t, err, "other variables")
 	_, err = engine.Resume(t.Context(), altered{counting, "x", wrap}, dir, engine.Options{Draws: 20})

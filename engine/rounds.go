@@ -85,7 +85,8 @@ func (r *run) firstPlan(from store.Checkpoint) (store.Plan, error) {
 		plan.Target = plan.Discard + goal.Draws
 	case plan.Target == 0:
 		plan.Target = min(firstRound, goal.MaxDraws)
-	case goal != from.Plan.Goal:
+	case goal.UntilESS != from.Plan.Goal.UntilESS || goal.MaxDraws < plan.Target-plan.Discard:
+		// The round under way was planned for another goal, so the draws there are get judged first.
 		plan.Target = plan.Discard + max(from.Kept(), min(plan.Target-plan.Discard, firstRound, goal.MaxDraws))
 	}
 	return plan, nil

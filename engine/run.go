@@ -57,9 +57,9 @@ func Sample(ctx context.Context, model Model, options Options) (*chains.Draws, e
 }
 
 // Resume continues the run stored in dir, and gives the very draws that an uninterrupted run would.
-// The model must be the one that started it, on the same data. Draws, UntilESS, MaxDraws and MaxTime,
-// where set, replace the stored goal, and so lengthen a finished run. Chains, Warmup, Thin, Seed and
-// the shard are always the stored ones.
+// The model must be the one that started it, on the same data: one whose first sweep differs is
+// refused. Draws, UntilESS, MaxDraws and MaxTime, where set, replace the stored goal, and so lengthen
+// a finished run. Chains, Warmup, Thin, Seed and the shard are always the stored ones.
 func Resume(ctx context.Context, model Model, dir string, options Options) (result *Result, err error) {
 	writer, err := store.Reopen(dir)
 	if err != nil {
@@ -76,15 +76,29 @@ func Resume(ctx context.Context, model Model, dir string, options Options) (resu
 	if err != nil {
 		return nil, err
 	}
-	var schema chains.Schema
-	if json.Unmarshal(stored.Schema, &schema) != nil || !slices.Equal(schema.Names, r.schema.Names) {
-		return nil, fmt.Errorf("the run in %s has other variables than this model; resume it with the model that started it", dir)
+	if err := r.checkModel(stored, dir); err != nil {
+		return nil, err
 	}
 	if err := writer.Load(r.block.Chain); err != nil {
 		return nil, err
 	}
 	r.writer = writer
 	return r.finish(ctx, true)
+}
+
+func (r *run) checkModel(stored store.Settings, dir string) error {
+	var schema chains.Schema
+	if json.Unmarshal(stored.Schema, &schema) != nil || !slices.Equal(schema.Names, r.schema.Names) {
+		return fmt.Errorf("the run in %s has other variables than this model; resume it with the model that started it", dir)
+	}
+	if stored.Signature == 0 || stored.Release != version.Number { // another release may sweep otherwise
+		return nil
+	}
+	signature, err := r.rehearse()
+	if err == nil && signature != stored.Signature {
+		err = fmt.Errorf("this model does not repeat the first sweep of the run in %s; resume it with the model, priors and data that started it", dir)
+	}
+	return err
 }
 
 // withOrigin is a model that has a stored run keep its data and settings, as the command's models do.
@@ -95,6 +109,10 @@ func runNew(ctx context.Context, model Model, options Options, summarize bool) (
 	if err != nil {
 		return nil, err
 	}
+	// Faulty labels would otherwise show only in the summary, when all the work is done.
+	if _, err := diag.Relabel(context.WithoutCancel(ctx), r.kept()); err != nil {
+		return nil, fmt.Errorf("the model's labels: %w", err)
+	}
 	if options.Out != "" {
 		if err := r.createFolder(); err != nil {
 			return nil, err
@@ -104,22 +122,24 @@ func runNew(ctx context.Context, model Model, options Options, summarize bool) (
 	return r.finish(ctx, summarize)
 }
 
+// createFolder tries the model first: one that cannot start or be saved must not cost the user the
+// run that it would replace.
 func (r *run) createFolder() error {
-	// A model that cannot start or be saved must not cost the user the run that it would replace.
-	if err := r.chains[0].guard(func() error { return r.chains[0].start(r) }); err != nil {
+	o := r.options
+	schema, err := json.Marshal(r.schema)
+	if err != nil {
 		return err
 	}
+	settings := store.Settings{Release: version.Number, Schema: schema, Columns: len(r.schema.Names), Seed: o.Seed, Chains: o.Chains, Warmup: o.Warmup, Thin: o.Thin}
 	var origin store.Origin
-	schema, err := json.Marshal(r.schema)
-	if model, ok := r.model.(withOrigin); ok && err == nil {
-		origin, err = model.Origin()
+	if model, builtIn := r.model.(withOrigin); !builtIn {
+		settings.Signature, err = r.rehearse()
+	} else if origin, err = model.Origin(); err == nil {
+		err = r.chains[0].guard(func() error { return r.chains[0].start(r) })
 	}
 	if err != nil {
 		return err
 	}
-	o := r.options
-	manifest := store.Manifest{Shard: o.Shard, Shards: o.Shards, Settings: store.Settings{
-		Release: version.Number, Schema: schema, Columns: len(r.schema.Names), Seed: o.Seed, Chains: o.Chains, Warmup: o.Warmup, Thin: o.Thin}}
-	r.writer, err = store.Create(o.Out, o.Overwrite, manifest, origin, r.plan)
+	r.writer, err = store.Create(o.Out, o.Overwrite, store.Manifest{Settings: settings, Shard: o.Shard, Shards: o.Shards}, origin, r.plan)
 	return err
 }

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"pgregory.net/rapid"
 
+	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/enginetest"
@@ -180,6 +181,17 @@ func TestBadOptionsAreRefused(t *testing.T) {
 		_, err := engine.Run(t.Context(), counting, options)
 		requireError(t, err, words)
 	}
+}
+
+type mislabelled struct{ fake }
+
+func (mislabelled) Schema() chains.Schema {
+	return chains.Schema{Names: []string{"x"}, Labels: &chains.Labels{Families: []string{"mu"}}}
+}
+
+func TestBadLabelsAreRefusedBeforeSampling(t *testing.T) {
+	_, err := engine.Run(t.Context(), mislabelled{counting}, engine.Options{Warmup: 1e15})
+	requireError(t, err, `"mu"`)
 }
 
 func BenchmarkDriver(b *testing.B) {

@@ -3,6 +3,7 @@ package engine
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"math"
 )
 
@@ -44,6 +45,15 @@ func (s *State) Int(values ...*int) {
 	}
 }
 
+// Ints persists the elements of slices whose lengths are fixed when the sampler starts.
+func (s *State) Ints(slices ...[]int) {
+	for _, values := range slices {
+		for i := range values {
+			s.Int(&values[i])
+		}
+	}
+}
+
 func (s *State) word(current uint64) uint64 {
 	if !s.restoring {
 		s.data = binary.LittleEndian.AppendUint64(s.data, current)
@@ -56,6 +66,14 @@ func (s *State) word(current uint64) uint64 {
 	saved := binary.LittleEndian.Uint64(s.data)
 	s.data = s.data[8:]
 	return saved
+}
+
+func asSavable(sampler Sampler) (Savable, error) {
+	savable, ok := sampler.(Savable)
+	if !ok {
+		return nil, fmt.Errorf("a stored run needs an engine.Savable sampler; give %T a Persist method", sampler)
+	}
+	return savable, nil
 }
 
 func saveSampler(sampler Savable) []byte {

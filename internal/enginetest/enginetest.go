@@ -37,7 +37,7 @@ func CheckSampler(t *testing.T, model engine.Model) {
 	must(t, err)
 	RequireSame(t, "recording only the last draw", last, whole.Window(draws-1, draws))
 
-	for _, sweeps := range []int{1, warmup / 3, warmup - 1, warmup + draws/2} {
+	for _, sweeps := range []int{5, warmup / 3, warmup - 1, warmup + draws/2} {
 		options.Out = filepath.Join(t.TempDir(), "run")
 		Interrupt(t, model, options, sweeps)
 		resumed, err := engine.Resume(t.Context(), model, options.Out, engine.Options{})

@@ -25,7 +25,7 @@ func CheckFree(dir string, overwrite bool) error {
 		return nil
 	}
 	if err != nil {
-		return fmt.Errorf("cannot store a run in %s: %w", dir, err)
+		return cannotStore(dir, err)
 	}
 	if Holds(dir) {
 		if !overwrite {
@@ -46,6 +46,18 @@ func CheckFree(dir string, overwrite bool) error {
 	return nil
 }
 
+func cannotStore(dir string, err error) error {
+	return fmt.Errorf("cannot store a run in %s: %w; choose another folder", dir, cause(err))
+}
+
+// cause drops the operation and path from an error of the system, for a message that names the folder.
+func cause(err error) error {
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+		return failure.Err
+	}
+	return err
+}
+
 // lock keeps other writers out. The system releases it when the process ends, however it ends.
 func lock(dir string) (*flock.Flock, error) {
 	guard := flock.New(filepath.Join(dir, lockFile), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
@@ -54,7 +66,7 @@ func lock(dir string) (*flock.Flock, error) {
 	case errors.Is(err, errors.ErrUnsupported): // some cluster file systems have no locks
 		return guard, nil
 	case err != nil:
-		return nil, fmt.Errorf("cannot lock the run in %s: %w", dir, err)
+		return nil, fmt.Errorf("cannot write in %s: %w; use a folder that you may change", dir, cause(err))
 	case !locked:
 		return nil, fmt.Errorf("the run in %s is locked: another process is writing it; wait for that one to end, or stop it", dir)
 	}

@@ -42,6 +42,8 @@ type Settings struct {
 	Chains  int             `json:"chains"`
 	Warmup  int             `json:"warmup"`
 	Thin    int             `json:"thin"`
+	// Signature is a checksum of chain 1's first sweep. It tells models and data apart where no files are attached.
+	Signature uint32 `json:"signature,omitempty"`
 	// Attached gives the checksum of each attached file.
 	Attached map[string]uint32 `json:"attached,omitempty"`
 }

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
+	"slices"
+
+	"github.com/manychain/manychain/internal/wording"
 )
 
 // Merge joins all the finished shards of one run into a run in out, which can be resumed like any other.
@@ -28,7 +30,11 @@ func Merge(dirs []string, out string, overwrite bool) error {
 	}
 	unstarted := whole.Plan
 	unstarted.Finished = false
-	w, err := Create(out, overwrite, Manifest{Settings: shards[0].Manifest.Settings, Shard: 1, Shards: 1}, origin, unstarted)
+	settings := shards[0].Manifest.Settings
+	if earlier, err := Open(out); err == nil && earlier.Blank() && earlier.Manifest.Settings.Differs(settings) == nil {
+		overwrite = true
+	}
+	w, err := Create(out, overwrite, Manifest{Settings: settings, Shard: 1, Shards: 1}, origin, unstarted)
 	if err != nil {
 		return err
 	}
@@ -40,7 +46,15 @@ func Merge(dirs []string, out string, overwrite bool) error {
 		}
 		return nil
 	})
+	if err != nil {
+		err = fmt.Errorf("cannot merge into %s: %w; the shards are whole, so merge them again once that is mended", out, cause(err))
+	}
 	return errors.Join(err, w.Close())
+}
+
+// Blank reports whether no chain has saved a sweep, as after a merge that was cut short.
+func (r *Run) Blank() bool {
+	return !slices.ContainsFunc(r.Checkpoint.Chains, func(chain ChainState) bool { return len(chain.Stream) > 0 })
 }
 
 // openShards returns the shards in order.
@@ -76,7 +90,7 @@ func openShards(dirs []string, out string) ([]*Run, error) {
 		}
 	}
 	if len(missing) > 0 {
-		return nil, fmt.Errorf("missing from the shards: %s; give the folder of every shard", strings.Join(missing, ", "))
+		return nil, fmt.Errorf("missing from the shards: %s; give the folder of every shard", wording.List(missing))
 	}
 	return shards, nil
 }

@@ -134,6 +134,8 @@ func (s Settings) Differs(other Settings) error {
 		return errors.New("its data differ")
 	case !slices.Equal(s.Schema, other.Schema) || !maps.Equal(s.Attached, other.Attached):
 		return errors.New("its model, priors or preparation differ")
+	case s.Signature != other.Signature:
+		return errors.New("its model or data differ")
 	}
 	return nil
 }

@@ -261,7 +261,11 @@ func TestMerge(t *testing.T) {
 		requireError(t, Merge(dirs, out, false), words)
 	}
 	requireError(t, Merge([]string{first, second}, first, true), "one of the shards")
+	cutShort, err := Create(out, false, manifest(1, 1), origin, Plan{Target: testDraws})
+	must(t, err)
+	must(t, cutShort.Close())
 	must(t, Merge([]string{second, first}, out, false))
+	requireError(t, Merge([]string{second, first}, out, false), "already holds")
 	if kept, err := load(t, out); err != nil || kept != testDraws {
 		t.Errorf("the merged run has %d draws, %v", kept, err)
 	}

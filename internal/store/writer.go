@@ -40,7 +40,7 @@ func create(d disk, dir string, overwrite bool, manifest Manifest, origin Origin
 		return nil, err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return nil, fmt.Errorf("cannot store a run in %s: %w", dir, err)
+		return nil, cannotStore(dir, err)
 	}
 	guard, err := lock(dir)
 	if err != nil {
@@ -54,7 +54,7 @@ func create(d disk, dir string, overwrite bool, manifest Manifest, origin Origin
 		return nil, errors.Join(err, w.Close())
 	}
 	if err := w.layOut(origin); err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot store a run in %s: %w", dir, err), w.Close())
+		return nil, errors.Join(cannotStore(dir, err), w.Close())
 	}
 	return w, nil
 }
@@ -109,7 +109,7 @@ func reopen(d disk, dir string) (*Writer, error) {
 // Save appends the draws that are new in next, then makes next the run's checkpoint. The first of
 // the values is the first draw that next does not discard. A failure leaves the last checkpoint whole.
 func (w *Writer) Save(next Checkpoint, values Columns) error {
-	return w.save(next, func(emit func([]byte) error) error {
+	err := w.save(next, func(emit func([]byte) error) error {
 		longest := longestBlock(w.Manifest.Settings.Columns)
 		for chain, state := range next.Chains {
 			for first := w.Checkpoint.Chains[chain].Draws; first < state.Draws; first += longest {
@@ -122,6 +122,10 @@ func (w *Writer) Save(next Checkpoint, values Columns) error {
 		}
 		return nil
 	})
+	if err != nil {
+		return fmt.Errorf("cannot save the run in %s: %w; its last checkpoint is whole, so resume it once that is mended", w.Dir, cause(err))
+	}
+	return nil
 }
 
 func (w *Writer) save(next Checkpoint, blocks func(emit func([]byte) error) error) error {
@@ -136,13 +140,10 @@ func (w *Writer) save(next Checkpoint, blocks func(emit func([]byte) error) erro
 	if err == nil {
 		err = w.disk.sync(w.draws)
 	}
-	if err == nil {
-		err = w.commit(next)
-	}
 	if err != nil {
-		return fmt.Errorf("cannot save the run in %s: %w; its last checkpoint is whole, so resume it once that is mended", w.Dir, err)
+		return err
 	}
-	return nil
+	return w.commit(next)
 }
 
 // dropTornTail removes what a crash left beyond the checkpoint.
