@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"path/filepath"
 
@@ -14,7 +15,7 @@ import (
 
 // batchFlags hold for a whole plan.
 type batchFlags struct {
-	out          string
+	out          folder
 	force, check bool
 	workers      int
 	seed         *seedFlag
@@ -44,7 +45,7 @@ paths are relative to the plan, and a list gives one job for each value:
 		Args:    takes("PLAN.toml"),
 	}
 	f := new(batchFlags)
-	cmd.Flags().StringVar(&f.out, "out", "", "store each run in this `FOLDER`; the same command again skips finished jobs and resumes the rest")
+	cmd.Flags().Var(&f.out, "out", "store each run in this folder; the same command again skips finished jobs and resumes the rest")
 	addForceFlag(cmd, &f.force)
 	f.seed = addSeedFlag(cmd)
 	cmd.Flags().Lookup("seed").Usage = "the seed of new jobs that have none in the plan (default: picked, and printed)"
@@ -64,7 +65,7 @@ paths are relative to the plan, and a list gives one job for each value:
 		if f.cluster.tasks > 0 {
 			return f.runOnCluster(cmd, plan)
 		}
-		return f.runHere(cmd, plan, partOf(plan.Jobs, f.shard), nil)
+		return f.runHere(cmd, plan, nil)
 	}
 	return cmd
 }
@@ -87,7 +88,7 @@ func (f *batchFlags) readPlan(cmd *cobra.Command, path string) (*batch.Plan, err
 	}
 	unseeded := false
 	for _, planned := range plan.Jobs {
-		flags, err := f.flagsOf(plan, planned, io.Discard)
+		flags, err := f.flagsOf(plan, planned)
 		if err != nil {
 			return nil, err
 		}
@@ -109,9 +110,9 @@ func apply(cmd *cobra.Command, plan *batch.Plan, setting batch.Setting) error {
 }
 
 // flagsOf reads a job's settings with the very flags of run, so that the two cannot differ.
-func (f *batchFlags) flagsOf(plan *batch.Plan, planned batch.Job, notes io.Writer) (*jobFlags, error) {
+func (f *batchFlags) flagsOf(plan *batch.Plan, planned batch.Job) (*jobFlags, error) {
 	cmd := new(cobra.Command)
-	cmd.SetErr(notes)
+	cmd.SetErr(io.Discard) // the notes are in the results
 	flags := addJobFlags(cmd)
 	kind, _ := job.KindOf(planned.Model) // an unknown model fails its own job
 	for _, setting := range planned.Settings {
@@ -134,11 +135,11 @@ func (f *batchFlags) folderOf(planned batch.Job) string {
 	if f.out == "" {
 		return ""
 	}
-	return filepath.Join(f.out, planned.Folder)
+	return filepath.Join(string(f.out), planned.Folder)
 }
 
-func (f *batchFlags) build(plan *batch.Plan, planned batch.Job, notes io.Writer) (*job.Job, engine.Options, error) {
-	flags, err := f.flagsOf(plan, planned, notes)
+func (f *batchFlags) build(plan *batch.Plan, planned batch.Job) (*job.Job, engine.Options, error) {
+	flags, err := f.flagsOf(plan, planned)
 	if err != nil {
 		return nil, engine.Options{}, err
 	}
@@ -147,55 +148,44 @@ func (f *batchFlags) build(plan *batch.Plan, planned batch.Job, notes io.Writer)
 	return j, options, err
 }
 
-// partOf deals the jobs out in turn, since neighbours in a plan tend to be of one size.
-func partOf(jobs []batch.Job, shard fraction) []batch.Job {
-	if shard.parts == 0 {
-		return jobs
+// runHere runs the jobs, apart from those whose folders have already failed, and prints their rows.
+func (f *batchFlags) runHere(cmd *cobra.Command, plan *batch.Plan, failed map[string]error) error {
+	defer windUpOnInterrupt()()
+	jobs := plan.Part(max(f.shard.part, 1), max(f.shard.parts, 1))
+	progress := newProgress(cmd.ErrOrStderr(), "jobs")
+	results := batch.Runner{
+		Workers: f.workers,
+		Build: func(planned batch.Job) (*job.Job, engine.Options, error) {
+			if err := failed[planned.Folder]; err != nil {
+				return nil, engine.Options{}, err
+			}
+			return f.build(plan, planned)
+		},
+		Progress: func(ended int) {
+			progress.show(int64(ended), int64(len(jobs)), fmt.Sprintf("%d of %d jobs done", ended, len(jobs)))
+		},
+	}.Run(cmd.Context(), jobs)
+	progress.clear()
+	err := f.print(cmd, results)
+	switch {
+	case cmd.Context().Err() == nil:
+		return err
+	case f.out == "":
+		note(cmd, "interrupted; with --out, a batch is saved and can be resumed")
+	default:
+		note(cmd, "interrupted and saved; to go on: manychain "+shell.Join(f.arguments(plan)...))
 	}
-	var part []batch.Job
-	for i := shard.part - 1; i < len(jobs); i += shard.parts {
-		part = append(part, jobs[i])
-	}
-	return part
+	return exit{status: exitInterrupted}
 }
 
-func (f *batchFlags) runOnCluster(cmd *cobra.Command, plan *batch.Plan) error {
-	if f.force {
-		return usagef("--force would make a requeued task start again; choose another --out, or remove this one")
-	}
-	f.cluster.tasks = min(f.cluster.tasks, len(plan.Jobs))
-	arguments := []string{"batch", plan.Path, "--out", f.out, "--check=false"}
+// arguments returns a command line that goes on with this batch.
+func (f *batchFlags) arguments(plan *batch.Plan) []string {
+	arguments := []string{"batch", plan.Path, "--out", string(f.out)}
 	if f.seed.given {
 		arguments = append(arguments, "--seed", f.seed.String())
 	}
-	array, err := f.cluster.array(filepath.Join(f.out, ".slurm"), f.workers, arguments)
-	if err != nil {
-		return err
+	if f.shard.parts > 0 {
+		arguments = append(arguments, "--shard", f.shard.String())
 	}
-	unfinished := map[string]error{}
-	_, err = f.cluster.complete(cmd, array, func(task int) (bool, error) {
-		all := true
-		for _, planned := range partOf(plan.Jobs, fraction{task, f.cluster.tasks}) {
-			delete(unfinished, planned.Folder)
-			// A job that cannot be built is no task's to finish, and its row will say why.
-			if j, options, err := f.build(plan, planned, io.Discard); err == nil {
-				if done, err := j.FinishedIn(options); !done && err == nil {
-					all, unfinished[planned.Folder] = false, array.Failure([]int{task})
-				}
-			}
-		}
-		return all, cmd.Context().Err()
-	})
-	if err != nil || f.cluster.dryRun {
-		return err
-	}
-	return f.runHere(cmd, plan, plan.Jobs, unfinished)
-}
-
-func (f *batchFlags) noteInterrupt(cmd *cobra.Command, plan *batch.Plan) {
-	if f.out == "" {
-		note(cmd, "interrupted; with --out, a batch is saved and can be resumed")
-		return
-	}
-	note(cmd, "interrupted and saved; to go on: "+shell.Join("manychain", "batch", plan.Path, "--out", f.out))
+	return arguments
 }

@@ -12,8 +12,6 @@ import (
 	"github.com/manychain/manychain/diag"
 )
 
-type batchOutput struct{ Jobs []jobResult }
-
 func writePlan(t *testing.T, top string) string {
 	t.Helper()
 	return writeFile(t, "plan.toml", fmt.Sprintf(`%s
@@ -54,7 +52,7 @@ func TestBatchAgainSkipsFinishedJobsAndKeepsTheirSeeds(t *testing.T) {
 	if len(first) != 2 || len(all) != 3 || !reflect.DeepEqual(first[1].Variables, all[2].Variables) || string(before) != string(after) {
 		t.Errorf("%d jobs and then %d, with finished ones changed", len(first), len(all))
 	}
-	refuse(t, exitError, "3 of 3 jobs failed", "batch", writePlan(t, "chains = 3"), "--out", out)
+	refuse(t, exitError, "lynx: "+filepath.Join(out, "lynx")+" holds another run", "batch", writePlan(t, "chains = 3"), "--out", out)
 }
 
 func TestOneFailedJobStopsNoOther(t *testing.T) {

@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/internal/batch"
+	"github.com/manychain/manychain/internal/job"
 	"github.com/manychain/manychain/internal/shell"
 	"github.com/manychain/manychain/internal/slurm"
 )
@@ -27,7 +29,7 @@ func addClusterFlags(cmd *cobra.Command) *clusterFlags {
 	return f
 }
 
-func (f *clusterFlags) check(out string, shard fraction) error {
+func (f *clusterFlags) check(out folder, shard fraction) error {
 	switch {
 	case f.tasks == 0 && (f.dryRun || len(f.options) > 0):
 		return usagef("--sbatch and --dry-run need --slurm")
@@ -37,67 +39,130 @@ func (f *clusterFlags) check(out string, shard fraction) error {
 	return nil
 }
 
-// array returns the job whose tasks run this program with the arguments and their own --shard.
-func (f *clusterFlags) array(dir string, workers int, arguments []string) (a slurm.Array, err error) {
-	a = slurm.Array{CPUs: workers, Options: f.options}
+// array returns the job whose tasks work in dir, once an earlier one there has ended.
+func (f *clusterFlags) array(cmd *cobra.Command, dir string, workers int) (a slurm.Array, err error) {
+	a = slurm.Array{Tasks: f.tasks, CPUs: workers, Options: f.options, Note: func(remark string) { note(cmd, remark) }}
 	if a.Dir, err = filepath.Abs(dir); err != nil {
 		return a, err
 	}
-	if a.WorkDir, err = os.Getwd(); err != nil {
+	if a.WorkDir, err = os.Getwd(); err != nil || f.dryRun {
 		return a, err
 	}
-	program, err := os.Executable()
-	if workers > 0 {
-		arguments = append(arguments, "--workers", strconv.Itoa(workers))
-	}
-	a.Command = fmt.Sprintf("%s %s --shard %s/%d", shell.Quote(program), shell.Join(arguments...), slurm.TaskID, f.tasks)
-	return a, err
+	defer leaveTasksOnInterrupt(cmd)()
+	return a, a.Wait(cmd.Context())
 }
 
-// complete submits the tasks that are not finished, waits, and returns those that still are not.
-// A dry run prints their script instead.
-func (f *clusterFlags) complete(cmd *cobra.Command, array slurm.Array, finished func(task int) (bool, error)) ([]int, error) {
-	defer windUpOnInterrupt()()
-	defer func() {
+// complete has the unfinished tasks run this program with the arguments, which are shell words, and
+// their own --shard. It returns those that still are unfinished. A dry run prints their script instead.
+func (f *clusterFlags) complete(cmd *cobra.Command, array slurm.Array, arguments string, finished slurm.Finished) ([]int, error) {
+	program, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	array.Command = fmt.Sprintf("%s %s --shard %s/%d", shell.Quote(program), arguments, slurm.TaskID, array.Tasks)
+	if array.CPUs > 0 {
+		array.Command += fmt.Sprint(" --workers ", array.CPUs)
+	}
+	if !f.dryRun {
+		defer leaveTasksOnInterrupt(cmd)()
+		return array.Complete(cmd.Context(), finished)
+	}
+	missing, err := array.Unfinished(finished)
+	switch {
+	case err != nil:
+	case len(missing) == 0:
+		note(cmd, "every task has finished, so nothing would be submitted")
+	default:
+		note(cmd, "this script would be submitted with: "+shell.Join(array.Sbatch()...))
+		_, err = fmt.Fprint(cmd.OutOrStdout(), array.Script(missing))
+	}
+	return missing, err
+}
+
+func leaveTasksOnInterrupt(cmd *cobra.Command) (done func()) {
+	woundUp := windUpOnInterrupt()
+	return func() {
 		if cmd.Context().Err() != nil {
 			note(cmd, "interrupted; the submitted tasks go on, and the same command again waits for them")
 		}
-	}()
-	if !f.dryRun {
-		if err := array.WaitForEarlier(cmd.Context(), func(id string) { note(cmd, "waiting for the earlier Slurm job "+id) }); err != nil {
-			return nil, err
-		}
+		woundUp()
 	}
-	missing, err := f.unfinished(finished)
-	switch {
-	case err != nil:
-		return nil, err
-	case len(missing) == 0:
-		note(cmd, "every task has finished already")
-		return nil, nil
-	case f.dryRun:
-		note(cmd, "this script would be submitted with: "+shell.Join(array.Sbatch()...))
-		_, err := fmt.Fprint(cmd.OutOrStdout(), array.Script(missing))
-		return missing, err
-	}
-	if err := array.Submit(cmd.Context(), missing, func(id string) {
-		note(cmd, fmt.Sprintf("submitted %d of %d tasks as the Slurm job %s; their logs are in %s", len(missing), f.tasks, id, array.Dir))
-	}); err != nil {
-		return nil, err
-	}
-	return f.unfinished(finished)
 }
 
-func (f *clusterFlags) unfinished(finished func(task int) (bool, error)) ([]int, error) {
-	var missing []int
-	for task := 1; task <= f.tasks; task++ {
-		done, err := finished(task)
-		if err != nil {
-			return nil, err
-		}
-		if !done {
-			missing = append(missing, task)
+func (f *runFlags) runOnCluster(cmd *cobra.Command, model, path string) error {
+	if path == "-" {
+		return usagef("the tasks of --slurm cannot share standard input; save the data to a file")
+	}
+	out, err := filepath.Abs(string(f.out))
+	if err != nil {
+		return err
+	}
+	// An earlier job must end first: if it picked its own seed, only its shards tell which.
+	array, err := f.cluster.array(cmd, out+".tasks", f.workers)
+	if err != nil {
+		return err
+	}
+	s := job.Sharded{Folders: job.ShardFolders(array.Dir, array.Tasks)}
+	if f.job.seed.adopt(s.Folders...); !f.force {
+		f.job.seed.adopt(out)
+	}
+	if s.Job, s.Options, err = f.build(model, path); err != nil {
+		return err
+	}
+	merged, err := s.Merged()
+	if err == nil && !merged {
+		err = f.runShards(cmd, array, s, f.job.arguments(model, path))
+	} else if err == nil {
+		note(cmd, s.Options.Out+" holds this run already, so there is nothing to submit")
+	}
+	if err != nil || f.cluster.dryRun {
+		return err
+	}
+	return f.output.printStored(cmd, s.Options.Out, chains.ReadOptions{MaxMemory: s.Options.MaxMemory, Workers: f.workers})
+}
+
+func (f *runFlags) runShards(cmd *cobra.Command, array slurm.Array, s job.Sharded, arguments []string) error {
+	if !f.cluster.dryRun {
+		if err := s.MakeRoom(); err != nil {
+			return err
 		}
 	}
-	return missing, nil
+	arguments = append(arguments, "--resume", "--out", filepath.Join(array.Dir, job.ShardPrefix))
+	switch failed, err := f.cluster.complete(cmd, array, shell.Join(arguments...)+slurm.TaskID, s.Finished); {
+	case err != nil || f.cluster.dryRun:
+		return err
+	case len(failed) > 0:
+		return array.Failure(failed)
+	}
+	return s.Merge()
+}
+
+func (f *batchFlags) runOnCluster(cmd *cobra.Command, plan *batch.Plan) error {
+	if f.force {
+		return usagef("--force would make a requeued task start again; choose another --out, or remove this one")
+	}
+	f.cluster.tasks = min(f.cluster.tasks, len(plan.Jobs))
+	array, err := f.cluster.array(cmd, filepath.Join(string(f.out), ".tasks"), f.workers)
+	if err != nil {
+		return err
+	}
+	unfinished := map[string]error{}
+	arguments := shell.Join(append(f.arguments(plan), "--check=false")...)
+	_, err = f.cluster.complete(cmd, array, arguments, func(task int) (bool, error) {
+		all := true
+		for _, planned := range plan.Part(task, array.Tasks) {
+			delete(unfinished, planned.Folder)
+			// A job that cannot be built is no task's to finish, and its row will say why.
+			if j, options, err := f.build(plan, planned); err == nil {
+				if done, err := j.FinishedIn(options); !done && err == nil {
+					all, unfinished[planned.Folder] = false, array.Failure([]int{task})
+				}
+			}
+		}
+		return all, cmd.Context().Err()
+	})
+	if err != nil || f.cluster.dryRun {
+		return err
+	}
+	return f.runHere(cmd, plan, unfinished)
 }

@@ -38,6 +38,11 @@ func usagef(format string, args ...any) error { return exit{exitUsage, fmt.Error
 
 // execute runs the command, reports its error, and returns the exit status.
 func execute(ctx context.Context, root *cobra.Command) int {
+	// cobra would answer an unknown shell with its help, which a start-up file would then run.
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		needSubcommand(completion)
+	}
 	markFailures(root)
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {

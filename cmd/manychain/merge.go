@@ -17,7 +17,8 @@ Missing, repeated, unfinished or foreign shards are refused. The shards are left
 		Example: "  manychain merge part-1 part-2 part-3 --out whole-run",
 		Args:    takes("SHARD..."),
 	}
-	out := cmd.Flags().String("out", "", "store the whole run in this new or empty `FOLDER`")
+	var out folder
+	cmd.Flags().Var(&out, "out", "store the whole run in this new or empty folder")
 	var force bool
 	addForceFlag(cmd, &force)
 	var reading chains.ReadOptions
@@ -25,13 +26,13 @@ Missing, repeated, unfinished or foreign shards are refused. The shards are left
 	addMemoryFlag(cmd, &reading.MaxMemory)
 	output := addSummaryFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, shards []string) error {
-		if *out == "" {
+		if out == "" {
 			return usagef("merge needs --out, the folder for the whole run")
 		}
-		if err := store.Merge(shards, *out, force); err != nil {
+		if err := store.Merge(shards, string(out), force); err != nil {
 			return err
 		}
-		return output.printStored(cmd, *out, reading)
+		return output.printStored(cmd, string(out), reading)
 	}
 	return cmd
 }

@@ -29,6 +29,7 @@ would give, bit for bit. The run keeps its own goal, unless a flag gives a new o
 			return err
 		}
 		options.Workers, options.Out, options.Seed = workers, run.Dir, run.Manifest.Settings.Seed
+		options.Shard, options.Shards = run.Manifest.Shard, run.Manifest.Shards
 		return output.sample(cmd, j, options, func(options engine.Options) (*engine.Result, error) {
 			return j.Resume(cmd.Context(), run.Dir, options)
 		})

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/manychain/manychain/internal/table"
 	"github.com/manychain/manychain/internal/vec"
@@ -55,16 +56,31 @@ func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
 	root.AddGroup(&cobra.Group{ID: title, Title: title})
 	for _, cmd := range commands {
 		cmd.GroupID = title
-		keepFlagOrder(cmd)
+		dress(cmd)
 		root.AddCommand(cmd)
 	}
 }
 
-// keepFlagOrder lists flags as they were added, which keeps related ones together.
-func keepFlagOrder(cmd *cobra.Command) {
+// dress has the help list flags as they were added, which keeps related ones together, and has the
+// shell complete each with what it takes.
+func dress(cmd *cobra.Command) {
 	cmd.Flags().SortFlags = false
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		var complete cobra.CompletionFunc
+		switch value := flag.Value.(type) {
+		case *choice:
+			complete = cobra.FixedCompletions(value.allowed, cobra.ShellCompDirectiveNoFileComp)
+		case *folder:
+			complete = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)
+		case count, assignments, *seedFlag, *byteSize, *timeLimit, *fraction:
+			complete = cobra.NoFileCompletions
+		default:
+			return
+		}
+		_ = cmd.RegisterFlagCompletionFunc(flag.Name, complete) // fails only for an unknown flag
+	})
 	for _, child := range cmd.Commands() {
-		keepFlagOrder(child)
+		dress(child)
 	}
 }
 

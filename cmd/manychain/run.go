@@ -15,7 +15,7 @@ import (
 type runFlags struct {
 	job           *jobFlags
 	workers       int
-	out           string
+	out           folder
 	force, resume bool
 	shard         fraction
 	cluster       *clusterFlags
@@ -47,7 +47,7 @@ DATA is a CSV, TSV, text or .xlsx file, or - for standard input. MODEL is one of
 	}
 	f := &runFlags{job: addJobFlags(cmd)}
 	addWorkersFlag(cmd, &f.workers)
-	cmd.Flags().StringVar(&f.out, "out", "", "store the run, with checkpoints, in this new or empty `FOLDER`")
+	cmd.Flags().Var(&f.out, "out", "store the run, with checkpoints, in this new or empty folder")
 	addForceFlag(cmd, &f.force)
 	cmd.Flags().BoolVar(&f.resume, "resume", false, "go on with this same run if --out already holds it, as a requeued task needs")
 	cmd.Flags().Var(&f.shard, "shard", "run only this part of the chains, as in 2/3; merge joins the parts")
@@ -78,24 +78,31 @@ func (f *runFlags) check() error {
 		return usagef("--shard needs --out, and the same --draws and --seed for every shard")
 	case f.cluster.tasks > 0 && f.job.goal.draws == 0:
 		return usagef("--slurm needs --draws, since no task sees all the chains to judge when to stop")
+	case max(f.cluster.tasks, f.shard.parts) > f.job.chains:
+		return usagef("%d chains cannot be cut into %d parts; raise --chains, or ask for fewer parts", f.job.chains, max(f.cluster.tasks, f.shard.parts))
 	}
 	return f.cluster.check(f.out, f.shard)
 }
 
+func (f *runFlags) build(model, path string) (*job.Job, engine.Options, error) {
+	j, options, err := f.job.build(model, path)
+	options.Workers, options.Out, options.Overwrite, options.Shard, options.Shards = f.workers, string(f.out), f.force, f.shard.part, f.shard.parts
+	return j, options, err
+}
+
 func (f *runFlags) runHere(cmd *cobra.Command, model, path string) error {
 	if f.resume {
-		f.job.seed.adopt(f.out)
+		f.job.seed.adopt(string(f.out))
 	}
 	if f.out != "" {
-		if err := store.CheckFree(f.out, f.force || f.resume); err != nil {
+		if err := store.CheckFree(string(f.out), f.force || f.resume); err != nil {
 			return err
 		}
 	}
-	j, options, err := f.job.build(model, path)
+	j, options, err := f.build(model, path)
 	if err != nil {
 		return err
 	}
-	options.Workers, options.Out, options.Overwrite, options.Shard, options.Shards = f.workers, f.out, f.force, f.shard.part, f.shard.parts
 	return f.output.sample(cmd, j, options, func(options engine.Options) (*engine.Result, error) {
 		return j.Run(cmd.Context(), options, f.resume)
 	})

@@ -57,6 +57,14 @@ func TestEveryHelpHasAnExampleAndFits(t *testing.T) {
 	visit(newRootCommand())
 }
 
+func TestCompletion(t *testing.T) {
+	for line, want := range map[string]string{"run ": "mixar\n", "run ar y.csv --format ": "latex\n", "ar order y.csv --sample ": "own\n"} {
+		if got := succeed(t, strings.Split("__complete "+line, " ")...); !strings.Contains(got, want) {
+			t.Errorf("%q completes to %q", line, got)
+		}
+	}
+}
+
 func TestExitStatuses(t *testing.T) {
 	run := with([]string{"run"}, jobs["ar"]...)
 	refuse(t, exitUsage, "unknown flag", "run", "--no-such-flag")
@@ -67,6 +75,8 @@ func TestExitStatuses(t *testing.T) {
 	refuse(t, exitUsage, "at least 1", with(run, "--draws", "0")...)
 	refuse(t, exitUsage, "one or the other", with(run, "--draws", "10", "--until-ess", "10")...)
 	refuse(t, exitUsage, "--seed", with(run, "--draws", "10", "--shard", "1/2", "--out", t.TempDir())...)
+	refuse(t, exitUsage, "name of a folder", with(run, "--out", "")...)
+	refuse(t, exitUsage, "zsh", "completion", "tcsh")
 	refuse(t, exitError, "nowhere.csv", "run", "ar", "nowhere.csv")
 	refuse(t, exitError, "sigma2.shape", with(run, "--prior", "sigma.shape=1")...)
 	refuse(t, exitError, "--max-memory", with(run, "--max-memory", "1KB")...)

@@ -26,6 +26,9 @@ func (f *summaryFlags) sample(cmd *cobra.Command, j *job.Job, options engine.Opt
 	if result.Stop == engine.Interrupted {
 		return f.printInterrupted(cmd, s, options)
 	}
+	if options.Shards > 1 {
+		note(cmd, fmt.Sprintf("this is shard %d/%d, judged on its own chains alone; merge all the shards for the run's verdict", options.Shard, options.Shards))
+	}
 	if result.Discarded > 0 {
 		note(cmd, fmt.Sprintf("the chains settled slowly, so the first %d draws of each were added to the warm-up", result.Discarded))
 	}

@@ -47,6 +47,36 @@ func TestDryRunScriptRunsEveryShard(t *testing.T) {
 	}
 }
 
+// The tasks of this job are still queued when sbatch gives up, and they run when squeue is next asked.
+const (
+	hastySbatch = "#!/bin/sh\nfor script; do :; done; cp \"$script\" queued; echo Submitted batch job 7; exit 1\n"
+	lazySqueue  = "#!/bin/sh\n[ -e hold ] && exit\nfor task in 1 2; do SLURM_ARRAY_TASK_ID=$task sh queued; done\n"
+)
+
+func TestTasksThatOutliveSbatchAreWaitedFor(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("needs a POSIX shell")
+	}
+	dir := t.TempDir()
+	t.Chdir(dir)
+	t.Setenv(asCommand, "1")
+	t.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH"))
+	for name, script := range map[string]string{"sbatch": hastySbatch, "squeue": lazySqueue} {
+		must(t, os.WriteFile(name, []byte(script), 0o777))
+	}
+	unseeded := []string{"run", "ar", lynxFile, "--draws", "20", "--slurm", "2", "--out"}
+	succeed(t, with(unseeded, "first")...)
+
+	// A wait that was interrupted leaves the job's number, and no shard yet that would tell its seed.
+	must(t, os.WriteFile("hold", nil, 0o666))
+	refuse(t, exitError, "task-2.log", with(unseeded, "second")...)
+	must(t, os.Rename("hold", "released"))
+	must(t, os.WriteFile(filepath.Join("second.tasks", "job-id"), []byte("7"), 0o666))
+	if got := call(t, with(unseeded, "second")...); got.status != 0 || strings.Contains(got.stderr, "submitted") {
+		t.Errorf("the same command again gave %+v", got)
+	}
+}
+
 // needSlurm never submits to a cluster that merely happens to be there.
 func needSlurm(t *testing.T) {
 	t.Helper()
@@ -70,21 +100,21 @@ func TestSlurmSurvivesKilledAndRequeuedTasks(t *testing.T) {
 	needSlurm(t)
 	args := []string{"mixture", awkwardCopy(t, faithfulFile), "--column", "waiting", "--chains", "3", "--draws", "500", "--thin", "12000", "--seed", "3"}
 	onCluster := with([]string{"run", "--slurm", "3", "--out", awkwardName, "--sbatch=--time=10"}, args...)
-	shard := func(task int) string { return filepath.Join(awkwardName+".slurm", fmt.Sprint("shard-", task)) }
+	shard := func(task int) string { return filepath.Join(awkwardName+".tasks", fmt.Sprint("shard-", task)) }
 
 	var stderr strings.Builder
 	first := process(t, onCluster...)
 	first.Stderr = &stderr
 	must(t, first.Start())
 	await(t, "two tasks have saved", func() bool { return savedSweeps(shard(1)) > 0 && savedSweeps(shard(2)) > 0 })
-	id, err := os.ReadFile(filepath.Join(awkwardName+".slurm", "job-id"))
+	id, err := os.ReadFile(filepath.Join(awkwardName+".tasks", "job-id"))
 	must(t, err)
 	slurmCommand(t, "scancel", "--full", "--signal=KILL", string(id)+"_1")
 	slurmCommand(t, "scontrol", "requeue", string(id)+"_2")
 	if err := first.Wait(); err == nil || !strings.Contains(stderr.String(), "task-1.log") || strings.Contains(stderr.String(), "task-2.log") {
 		t.Fatalf("with task 1 killed and task 2 requeued: %v: %s", err, stderr.String())
 	}
-	if log, err := os.ReadFile(filepath.Join(awkwardName+".slurm", "task-2.log")); err != nil || !strings.Contains(string(log), "REQUEUE") {
+	if log, err := os.ReadFile(filepath.Join(awkwardName+".tasks", "task-2.log")); err != nil || !strings.Contains(string(log), "REQUEUE") {
 		t.Errorf("the log of task 2 lacks Slurm's message: %v: %s", err, log)
 	}
 

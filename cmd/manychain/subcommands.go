@@ -6,20 +6,25 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// withSubcommands makes a missing or unknown subcommand a usage error, where cobra would print help and succeed.
 func withSubcommands(parent *cobra.Command, children ...*cobra.Command) *cobra.Command {
+	parent.AddCommand(children...)
+	needSubcommand(parent)
+	return parent
+}
+
+// needSubcommand makes a missing or unknown subcommand a usage error, where cobra would print help and succeed.
+func needSubcommand(parent *cobra.Command) {
 	var names []string
-	for _, child := range children {
+	for _, child := range parent.Commands() {
 		names = append(names, child.Name())
 	}
-	parent.AddCommand(children...)
 	// The flags of a misspelt subcommand are not the fault to report.
 	parent.FParseErrWhitelist.UnknownFlags = true
+	parent.Args = cobra.ArbitraryArgs
 	parent.RunE = func(_ *cobra.Command, args []string) error {
 		if len(args) == 0 {
 			return usagef("%s needs a subcommand: %s", parent.Name(), strings.Join(names, ", "))
 		}
 		return usagef("%s has no subcommand %q; choose one of %s", parent.Name(), args[0], strings.Join(names, ", "))
 	}
-	return parent
 }

@@ -23,7 +23,6 @@ type choice struct {
 func addChoiceFlag(cmd *cobra.Command, name, fallback string, allowed []string, usage string) *choice {
 	c := &choice{fallback, allowed}
 	cmd.Flags().Var(c, name, usage+": "+strings.Join(allowed, ", "))
-	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)) // fails only for an unknown flag
 	return c
 }
 
@@ -94,6 +93,21 @@ func (a assignments) spelled() []string {
 		texts = append(texts, name+"="+strings.ReplaceAll(strings.Trim(fmt.Sprint(a[name]), "[]"), " ", ","))
 	}
 	return texts
+}
+
+// folder is a flag that names where runs are stored. It refuses the empty text of an unset shell
+// variable, which would quietly store nothing.
+type folder string
+
+func (f folder) String() string { return string(f) }
+func (folder) Type() string     { return "FOLDER" }
+
+func (f *folder) Set(text string) error {
+	if text == "" {
+		return errors.New("give the name of a folder")
+	}
+	*f = folder(text)
+	return nil
 }
 
 // byteSize is a flag such as 512MB or 8GiB. Both spellings count in powers of 1024.

@@ -1,4 +1,4 @@
-// Package batch reads a TOML plan of many jobs, whose keys are the flags of a command.
+// Package batch reads a TOML plan of many jobs, whose keys are the flags of a command, and runs it.
 package batch
 
 import (

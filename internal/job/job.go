@@ -68,7 +68,7 @@ func (j *Job) Run(ctx context.Context, options engine.Options, resume bool) (*en
 	if !resume || !store.Holds(options.Out) {
 		return j.completed(engine.Run(ctx, j, options))
 	}
-	if _, err := j.StoredIn(options); err != nil {
+	if _, err := j.storedIn(options); err != nil {
 		return nil, err
 	}
 	return j.Resume(ctx, options.Out, options)

@@ -81,9 +81,9 @@ func fromOrigin(origin store.Origin) (*Job, error) {
 	return j, nil
 }
 
-// StoredIn opens the run in options.Out, and refuses it unless these options on this job give its
+// storedIn opens the run in options.Out, and refuses it unless these options on this job give its
 // draws. Chains, Warmup and Thin must be set, not left to their defaults.
-func (j *Job) StoredIn(options engine.Options) (*store.Run, error) {
+func (j *Job) storedIn(options engine.Options) (*store.Run, error) {
 	run, err := store.Open(options.Out)
 	if err != nil {
 		return nil, err
@@ -110,7 +110,7 @@ func (j *Job) FinishedIn(options engine.Options) (bool, error) {
 	if !store.Holds(options.Out) {
 		return false, store.CheckFree(options.Out, false)
 	}
-	run, err := j.StoredIn(options)
+	run, err := j.storedIn(options)
 	if err != nil {
 		return false, err
 	}

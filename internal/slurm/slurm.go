@@ -2,16 +2,11 @@
 package slurm
 
 import (
-	"bufio"
-	"context"
-	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/manychain/manychain/internal/shell"
 )
@@ -22,11 +17,11 @@ const TaskID = `"$SLURM_ARRAY_TASK_ID"`
 const (
 	scriptFile = "job.sh"
 	jobIDFile  = "job-id"
-	pollEvery  = 3 * time.Second
 )
 
 // Array is a command cut into tasks that count from 1.
 type Array struct {
+	Tasks int
 	// Dir, an absolute path, gets the script and the logs.
 	Dir string
 	// WorkDir is where the tasks run.
@@ -37,10 +32,11 @@ type Array struct {
 	CPUs int
 	// Options are passed to sbatch, and win over the script's own.
 	Options []string
+	// Note is told what is being waited for.
+	Note func(remark string)
 }
 
-// Log returns the path of a task's log.
-func (a Array) Log(task int) string { return filepath.Join(a.Dir, fmt.Sprintf("task-%d.log", task)) }
+func (a Array) log(task int) string { return filepath.Join(a.Dir, fmt.Sprintf("task-%d.log", task)) }
 
 // Script returns the job script for these tasks, which must be in rising order. No path stands in an
 // #SBATCH line, where Slurm has no way to quote every character.
@@ -84,78 +80,12 @@ func (a Array) Sbatch() []string {
 	return append(command, filepath.Join(a.Dir, scriptFile))
 }
 
-// Submit submits the tasks, tells the job's number, and returns when all have ended, well or not.
-// If ctx ends first, they go on.
-func (a Array) Submit(ctx context.Context, tasks []int, submitted func(jobID string)) error {
-	if _, err := exec.LookPath("sbatch"); err != nil {
-		return errors.New("sbatch is not on the PATH; run this where Slurm jobs are submitted, or see the script with --dry-run")
-	}
-	if err := os.MkdirAll(a.Dir, 0o777); err != nil {
-		return err
-	}
-	if err := os.WriteFile(filepath.Join(a.Dir, scriptFile), []byte(a.Script(tasks)), 0o777); err != nil {
-		return err
-	}
-	words := a.Sbatch()
-	sbatch := exec.CommandContext(ctx, words[0], words[1:]...)
-	var complaints strings.Builder
-	sbatch.Stderr = &complaints
-	stdout, err := sbatch.StdoutPipe()
-	if err == nil {
-		err = sbatch.Start()
-	}
-	if err != nil {
-		return err
-	}
-	var jobID string
-	var recordErr error
-	for lines := bufio.NewScanner(stdout); lines.Scan(); {
-		if id, _, _ := strings.Cut(lines.Text(), ";"); jobID == "" && isNumber(id) {
-			jobID, recordErr = id, os.WriteFile(filepath.Join(a.Dir, jobIDFile), []byte(id), 0o666)
-			submitted(id)
-		}
-	}
-	err = sbatch.Wait()
-	switch {
-	case ctx.Err() != nil:
-		return ctx.Err()
-	case err != nil && jobID == "" && complaints.Len() > 0:
-		return fmt.Errorf("sbatch refused the job: %s", strings.Join(strings.Fields(complaints.String()), " "))
-	}
-	return recordErr // a task's failure shows in what it left unfinished
-}
-
-func isNumber(text string) bool {
-	_, err := strconv.ParseUint(text, 10, 64)
-	return err == nil
-}
-
-// WaitForEarlier waits while the last job submitted from Dir is still queued or running.
-func (a Array) WaitForEarlier(ctx context.Context, waiting func(jobID string)) error {
-	id, _ := os.ReadFile(filepath.Join(a.Dir, jobIDFile))
-	for first := true; isNumber(string(id)); first = false {
-		// squeue fails for a job that Slurm has forgotten. Should it fail otherwise, the runs' locks keep a second job out.
-		queued, _ := exec.CommandContext(ctx, "squeue", "--noheader", "--format=%i", "--jobs="+string(id)).Output()
-		if strings.TrimSpace(string(queued)) == "" {
-			break
-		}
-		if first {
-			waiting(string(id))
-		}
-		select {
-		case <-ctx.Done():
-		case <-time.After(pollEvery):
-		}
-	}
-	return ctx.Err()
-}
-
 // Failure names the tasks that did not finish, with their logs.
 func (a Array) Failure(tasks []int) error {
 	const mostNamed = 5
 	var named []string
 	for _, task := range tasks[:min(len(tasks), mostNamed)] {
-		named = append(named, fmt.Sprintf("task %d did not finish: see %s", task, a.Log(task)))
+		named = append(named, fmt.Sprintf("task %d did not finish: see %s", task, a.log(task)))
 	}
 	if len(tasks) > mostNamed {
 		named = append(named, "nor did tasks "+ranges(tasks[mostNamed:]))

@@ -1,0 +1,95 @@
+package job
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/store"
+)
+
+// ShardPrefix, followed by a shard's number, names its folder.
+const ShardPrefix = "shard-"
+
+// ShardFolders returns the folders of so many shards inside dir.
+func ShardFolders(dir string, shards int) []string {
+	folders := make([]string, shards)
+	for i := range folders {
+		folders[i] = filepath.Join(dir, fmt.Sprint(ShardPrefix, i+1))
+	}
+	return folders
+}
+
+// Sharded is a job whose shards other processes run into Folders, to be merged in Options.Out.
+type Sharded struct {
+	Job     *Job
+	Options engine.Options
+	Folders []string
+}
+
+// Merged reports whether the whole run is stored already. It returns an error if Options.Out holds
+// anything that the merge must not replace.
+func (s Sharded) Merged() (bool, error) {
+	out := s.Options.Out
+	if s.Options.Overwrite || !store.Holds(out) {
+		return false, store.CheckFree(out, s.Options.Overwrite)
+	}
+	if merged, err := s.Job.FinishedIn(s.Options); merged || err != nil {
+		return merged, err
+	}
+	run, err := store.Open(out)
+	if err != nil || run.Blank() {
+		return false, err
+	}
+	return false, store.CheckFree(out, false)
+}
+
+func (s Sharded) optionsOf(shard int) engine.Options {
+	options := s.Options
+	options.Out, options.Shard, options.Shards = s.Folders[shard-1], shard, len(s.Folders)
+	return options
+}
+
+// foreign reports whether a shard's folder holds a run that is damaged, is of another job, or has
+// gone past the draws asked for.
+func (s Sharded) foreign(shard int) bool {
+	if !store.Holds(s.Folders[shard-1]) {
+		return false
+	}
+	run, err := s.Job.storedIn(s.optionsOf(shard))
+	return err != nil || run.Checkpoint.Kept() > s.Options.Draws
+}
+
+// Finished reports whether a shard, from 1, has all its draws.
+func (s Sharded) Finished(shard int) (bool, error) {
+	if s.Options.Overwrite && s.foreign(shard) {
+		return false, nil
+	}
+	return s.Job.FinishedIn(s.optionsOf(shard))
+}
+
+// MakeRoom lets Options.Overwrite discard the shards of another run. This run's own are kept, so that
+// the same command again still does only what is missing.
+func (s Sharded) MakeRoom() error {
+	for i, folder := range s.Folders {
+		if s.Options.Overwrite && s.foreign(i+1) {
+			if err := store.Remove(folder); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Merge joins the shards, and then removes them.
+func (s Sharded) Merge() error {
+	if err := store.Merge(s.Folders, s.Options.Out, s.Options.Overwrite); err != nil {
+		return err
+	}
+	for _, folder := range s.Folders {
+		if err := store.Remove(folder); err != nil {
+			return err
+		}
+	}
+	return nil
+}
