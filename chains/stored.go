@@ -30,7 +30,7 @@ func readStored(dir string, maxMemory int64) (*Draws, error) {
 		return nil, err
 	}
 	if planned := plan.Target - plan.Discard; kept < planned {
-		d.Truncated = []string{fmt.Sprintf("the run is unfinished: every chain has reached %d of %d draws", kept, planned)}
+		d.Truncated = []string{fmt.Sprintf("The run is unfinished: every chain has reached %d of %d draws.", kept, planned)}
 	}
 	if err := run.Load(d.Chain); err != nil {
 		return nil, err

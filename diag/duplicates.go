@@ -4,28 +4,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/manychain/manychain/internal/wording"
 )
 
-// A chain that copies another, from its start or after coalescing, in step or shifted, holds the
-// other's first or last stretch of draws. So each chain's ends are indexed by a rolling hash, and
-// every chain is searched for them: linear work, however many chains there are.
-
 const (
-	witnesses   = 4   // the variables compared: those with the most different values
-	longestEnd  = 256 // draws
-	filterSize  = 1 << 12
-	rollingBase = 0x9e3779b97f4a7c15
+	witnesses  = 4  // the variables by which chains are compared
+	shortChain = 20 // draws
 )
-
-// stretch is a run of one chain's draws.
-type stretch struct {
-	chain, from int
-	// telling is false for draws that independent chains could share by chance, such as a run of zeros.
-	telling func() bool
-}
 
 // duplicate says that a chain repeats an original, shift draws later. Chains count from 0.
 type duplicate struct {
@@ -34,37 +20,100 @@ type duplicate struct {
 }
 
 func (a *analysis) checkDuplicates() {
-	chains, length := a.draws.Chains(), a.draws.Len()
-	varied := a.mostVaried()
-	if chains < 2 || len(varied) == 0 {
+	if a.draws.Chains() < 2 {
 		return
 	}
-	states := slices.Collect(slices.Chunk(a.workspace(0).order, length)) // scratch space, idle by now
-	a.team.each(chains, func(_, chain int) { a.hashStates(states[chain], varied, chain) })
+	for _, variables := range a.chooseWitnesses() {
+		if found := a.findDuplicates(variables); anyFound(found) {
+			a.reportDuplicates(found)
+			return
+		}
+	}
+}
+
+func anyFound(found []duplicate) bool {
+	return slices.ContainsFunc(found, func(d duplicate) bool { return d.found })
+}
+
+// chooseWitnesses returns sets of variables to compare chains by. The first has those with the most
+// different values. But copying lessens that number, so a column that is not copied, such as a clock's,
+// would always be among them: where most variables have clearly fewer values, they give a second set.
+func (a *analysis) chooseWitnesses() (sets [][]int) {
+	var varied []int
+	for i, f := range a.findings {
+		if f.nonFinite == nil && a.summary.Variables[i].SD > 0 {
+			varied = append(varied, i)
+		}
+	}
+	if varied == nil {
+		return nil
+	}
+	slices.SortStableFunc(varied, func(i, j int) int { return a.findings[j].distinct - a.findings[i].distinct })
+	sets = append(sets, varied[:min(len(varied), witnesses)])
+	most := a.findings[varied[0]].distinct
+	fewer := slices.IndexFunc(varied, func(i int) bool { return a.findings[i].distinct < most-most/(2*a.draws.Chains()) })
+	if fewer > 0 && 2*fewer < len(varied) {
+		sets = append(sets, varied[fewer:min(len(varied), fewer+witnesses)])
+	}
+	return sets
+}
+
+// findDuplicates says of each chain whether it repeats another in these variables.
+func (a *analysis) findDuplicates(variables []int) []duplicate {
+	chains, length := a.draws.Chains(), a.draws.Len()
+	all := a.workspace(0).order // scratch space, idle by now
+	states := slices.Collect(slices.Chunk(all, length))
+	a.team.each(chains, func(_, chain int) { a.hashStates(states[chain], variables, chain) })
 	if a.team.err() != nil {
-		return
+		return nil
 	}
 	found := make([]duplicate, chains)
 	// Whole chains are tried too, since a short stretch of a rare event tells nothing.
 	for _, width := range slices.Compact([]int{length, min(length, max(16, length/10), longestEnd)}) {
-		index := indexEnds(states, width, a.findings[varied[0]].distinct)
+		index := indexEnds(states, width, a.findings[variables[0]].distinct)
 		a.team.each(chains, func(_, chain int) {
 			if !found[chain].found {
 				found[chain] = index.search(chain)
 			}
 		})
 	}
-	a.reportDuplicates(found)
+	if length < shortChain && !anyFound(found) {
+		found = shortCopies(all, length, 1)
+	}
+	if length < shortChain && !anyFound(found) && a.summary.Superchains > 0 {
+		found = shortCopies(all, length, chains/a.summary.Superchains)
+	}
+	return found
 }
 
-func (a *analysis) mostVaried() (varied []int) {
-	for i, f := range a.findings {
-		if v := &a.summary.Variables[i]; f.distinct > 1 && f.nonFinite == nil && v.SD > 0 {
-			varied = append(varied, i)
+// shortCopies finds runs of so many chains that equal an earlier run. Chains of a few draws hold too
+// little information to rule out chance. But where, copies apart, hardly any move leads to a state
+// seen before, the draws are continuous, and no two chains make the same two moves by chance.
+func shortCopies(states []uint32, length, run int) []duplicate {
+	found := make([]duplicate, len(states)/length)
+	originals, seen := map[uint64]int{}, map[uint32]bool{}
+	moves, returns := 0, 0
+	for first := 0; first < len(found); first += run {
+		draws := states[first*length:][:run*length]
+		path, hash := slices.Compact(slices.Clone(draws)), rollingHash(draws)
+		if original, repeated := originals[hash]; repeated {
+			for k := range run {
+				found[first+k] = duplicate{found: len(path) > 2, original: original + k}
+			}
+			continue
+		}
+		originals[hash], seen[path[0]] = first, true
+		for _, state := range path[1:] {
+			if moves++; seen[state] {
+				returns++
+			}
+			seen[state] = true
 		}
 	}
-	slices.SortStableFunc(varied, func(i, j int) int { return a.findings[j].distinct - a.findings[i].distinct })
-	return varied[:min(len(varied), witnesses)]
+	if 50*returns > moves {
+		return nil
+	}
+	return found
 }
 
 // hashStates hashes each draw of some variables, rounded to a millionth of their spread: chains that
@@ -89,85 +138,6 @@ func (a *analysis) hashStates(states []uint32, variables []int, chain int) {
 			}
 		}
 	}
-}
-
-// endIndex finds the chains' first and last stretches of one width by their hash.
-type endIndex struct {
-	states [][]uint32
-	width  int
-	ends   map[uint64]stretch
-	filter [filterSize]bool // spares most look-ups in the map
-}
-
-func indexEnds(states [][]uint32, width, distinct int) *endIndex {
-	index := &endIndex{states: states, width: width, ends: make(map[uint64]stretch, 2*len(states))}
-	chains, length := len(states), len(states[0])
-	// A false alarm should be a one in a billion event, over all the comparisons made.
-	needed := 30 + math.Log2(float64(chains)*float64(chains)*float64(length-width+1))
-	for chain, draws := range states {
-		for _, from := range slices.Compact([]int{length - width, 0}) {
-			hash := rollingHash(draws[from : from+width])
-			if _, taken := index.ends[hash]; !taken {
-				index.ends[hash] = stretch{chain, from, sync.OnceValue(func() bool { return surprise(draws, from, width, distinct) > needed })}
-				index.filter[hash%filterSize] = true
-			}
-		}
-	}
-	return index
-}
-
-func rollingHash(states []uint32) (hash uint64) {
-	for _, state := range states {
-		hash = hash*rollingBase + uint64(state)
-	}
-	return hash
-}
-
-// search returns the first end of another chain that this chain holds.
-func (index *endIndex) search(chain int) duplicate {
-	states, width := index.states[chain], index.width
-	leaving := uint64(1) // the weight of the state that drops out of the hash
-	for power, left := uint64(rollingBase), width; left > 0; power, left = power*power, left/2 {
-		if left%2 == 1 {
-			leaving *= power
-		}
-	}
-	hash := rollingHash(states[:width])
-	for from := 0; ; from++ {
-		if index.filter[hash%filterSize] {
-			end, ok := index.ends[hash]
-			if ok && end.chain != chain && end.telling() && slices.Equal(states[from:from+width], index.states[end.chain][end.from:][:width]) {
-				return duplicate{true, end.chain, from - end.from}
-			}
-		}
-		if from+width == len(states) {
-			return duplicate{}
-		}
-		hash = hash*rollingBase + (uint64(states[from+width]) - leaving*uint64(states[from]))
-	}
-}
-
-// surprise returns the bits of information in a stretch, by a Markov model of the chain's own
-// transitions. A state that the chain visits once counts as one of so many distinct ones.
-func surprise(states []uint32, from, width, distinct int) (bits float64) {
-	const enough = 1 << 16 // draws to learn from, which keeps the maps small
-	width = min(width, enough)
-	sample := states[max(0, from+width-enough):][:min(enough, len(states))]
-	visits, moves := map[uint32]float64{sample[0]: 1}, map[[2]uint32]float64{}
-	for t, state := range sample[1:] {
-		visits[state]++
-		moves[[2]uint32{sample[t], state}]++
-	}
-	for t := from + 1; t < from+width; t++ {
-		previous, state := states[t-1], states[t]
-		unconditional := 1 / float64(distinct)
-		if visits[state] > 1 {
-			unconditional = visits[state] / float64(len(sample))
-		}
-		// The move itself is left out, or every new move would seem certain.
-		bits -= math.Log2((moves[[2]uint32{previous, state}] - 1 + unconditional) / visits[previous])
-	}
-	return bits
 }
 
 func (a *analysis) reportDuplicates(found []duplicate) {

@@ -43,6 +43,39 @@ func TestCopiedChainsAreFound(t *testing.T) {
 	}
 }
 
+// Nested R-hat is at its best for copies, and no ESS is there to fail.
+func TestShortCopiesFailUnderSuperchains(t *testing.T) {
+	r := newRand(3)
+	for name, x := range map[string][][]float64{
+		"one seed for all":            slices.Repeat(ar1(r, 1, 5, 0), 128),
+		"superchains alike":           slices.Repeat(ar1(r, 32, 3, 0), 4),
+		"superchains alike, one draw": slices.Repeat(ar1(r, 32, 1, 0), 4),
+		"one pair":                    slices.Repeat(ar1(r, 511, 4, 0), 2)[:512],
+	} {
+		if s := summarize(t, drawsOf(t, column{"x", x}), Options{Superchains: 4}); !slices.Contains(codes(s), CodeDuplicateChains) {
+			t.Errorf("%s: %s, %v", name, s.Verdict, s.Reasons)
+		}
+	}
+	for _, length := range []int{1, 2, 3, 5} {
+		for _, steps := range []float64{1, 30, 1000, 1e6} {
+			// The chains share a start, which some leave late, and their draws are rounded.
+			x := mapped(ar1(r, 512, length, 0), func(c, i int, x float64) float64 { return math.Round(steps*x) * float64(min(1, i/(1+c%3))) })
+			if s := summarize(t, drawsOf(t, column{"x", x}), Options{Superchains: 4}); slices.Contains(codes(s), CodeDuplicateChains) {
+				t.Errorf("%d draws in steps of 1/%g: %v", length, steps, s.Reasons)
+			}
+		}
+	}
+}
+
+func TestOneColumnThatDiffersHidesNoCopy(t *testing.T) {
+	r := newRand(4)
+	copied := func() [][]float64 { return slices.Repeat(noise(r, 0, 1)[:3], 2)[:4] }
+	s := summarize(t, drawsOf(t, column{"a", copied()}, column{"b", copied()}, column{"seconds", noise(r, 1, 0.1)}), Options{})
+	if got := reason(t, s, CodeDuplicateChains).Chains; !slices.Equal(got, []int{1, 4}) {
+		t.Errorf("chains %v", got)
+	}
+}
+
 // sticky repeats each value so many times.
 func sticky(x [][]float64, times int) [][]float64 {
 	return mapped(x, func(c, i int, _ float64) float64 { return x[c][i/times] })

@@ -3,6 +3,7 @@ package diag
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/manychain/manychain/internal/wording"
@@ -36,6 +37,30 @@ func (a *analysis) noteLabels() {
 	if !a.summary.Labels.Identified {
 		a.add(CodeLabelsUnidentified, moved, nil, alignment.explainUnidentified())
 	}
+}
+
+// stuckAsDrawn returns the chains in which a column never moves, though aligning hides that by
+// dealing its one value out among overlapping components.
+func (a *analysis) stuckAsDrawn(w *workspace, column int) []int {
+	if a.alignment.switching == nil {
+		return nil
+	}
+	if low, high := w.load(asDrawn(a.draws, column)); !(low < high) {
+		return nil
+	}
+	return slices.DeleteFunc(w.stuckChains(), func(chain int) bool { return a.alignment.keepsPlace(column, chain-1) })
+}
+
+// keepsPlace reports whether a column stands for one aligned component all through a chain.
+func (a *Alignment) keepsPlace(column, chain int) bool {
+	drawn := uint8(a.places[column].component)
+	place := slices.Index(a.Order(chain, 0), drawn)
+	for draw := range a.draws.Len() {
+		if a.Order(chain, draw)[place] != drawn {
+			return false
+		}
+	}
+	return true
 }
 
 // oddChains returns the chains, from 1, whose commonest order is not that of the most chains.

@@ -208,6 +208,22 @@ func TestRelabellingHidesNoDisagreement(t *testing.T) {
 	}
 }
 
+func TestRelabellingHidesNoStuckChain(t *testing.T) {
+	r := newRand(10)
+	m := normals(r, []float64{0, 0, 0, 0, 0, 3}, slices.Repeat([]float64{1}, 6))
+	m.features["mu[%d]"][0] = inChain(m.features["mu[%d]"][0], 2, func(float64) float64 { return 0.01 })
+	if got := reason(t, summarize(t, labelled(t, rotated(m), "mu", "sigma"), Options{}), CodeStuck).Chains; !slices.Equal(got, []int{3}) {
+		t.Errorf("chains %v are stuck", got)
+	}
+
+	// A fixed family stands still as drawn wherever its component takes no part in the swaps.
+	m = three(r).with("sigma[%d]", func(k int) [][]float64 { return noise(r, 0.5+float64(k), 0) })
+	m = rotated(permuted(m, func(_, draw int) []int { return []int{draw % 2, 1 - draw%2, 2} }))
+	if s := summarize(t, labelled(t, m, "mu", "sigma"), Options{}); s.Verdict != ConvergedUpToLabels {
+		t.Errorf("%s: %v", s.Verdict, s.Reasons)
+	}
+}
+
 func TestUnidentifiedComponents(t *testing.T) {
 	r := newRand(4)
 	s := summarize(t, labelled(t, normals(r, []float64{0, 0, 3}, []float64{1, 1, 1}), "mu", "sigma"), Options{})

@@ -160,6 +160,7 @@ func (a *analysis) describe(w *workspace, i int) {
 	a.findings[i] = w.describe(v, a.sources[i])
 	v.RhatRaw = v.Rhat
 	if a.alignment.moves(a.columns[i]) {
+		a.findings[i].stuck = append(a.findings[i].stuck, a.stuckAsDrawn(w, a.columns[i])...)
 		v.RhatRaw = w.rhat(asDrawn(a.draws, a.columns[i]))
 	}
 	if v.RhatNested == nil && v.Classic == nil {

@@ -81,6 +81,9 @@ func (a *analysis) checkStuck() {
 	}
 }
 
+// manyChains is about the fewest with which nested R-hat can pass on a few draws each.
+const manyChains = 64
+
 // checkSize reports whether there are draws enough to judge.
 func (a *analysis) checkSize() bool {
 	s := a.summary
@@ -95,8 +98,12 @@ func (a *analysis) checkSize() bool {
 		least = 1
 	}
 	if s.Draws < least {
+		advice := "Run the chains for longer."
+		if s.Superchains == 0 && s.Chains >= manyChains {
+			advice = "Run the chains for longer or, if groups of them shared a start, judge them with --superchains."
+		}
 		a.add(CodeTooFewDraws, nil, nil, fmt.Sprintf(
-			"With %s a chain nothing can be judged: it takes at least %d. Run the chains for longer.", wording.Count(s.Draws, "draw"), least))
+			"With %s a chain nothing can be judged: it takes at least %d. %s", wording.Count(s.Draws, "draw"), least, advice))
 	}
 	return s.Draws >= least
 }

@@ -53,7 +53,7 @@ func (f *summaryFlags) printInterrupted(cmd *cobra.Command, s source, options en
 		return exit{status: exitInterrupted}
 	}
 	cmd.SetContext(context.WithoutCancel(cmd.Context()))
-	s.draws.Truncated = []string{fmt.Sprintf("the run was interrupted at %d draws a chain", s.draws.Len())}
+	s.draws.Truncated = []string{fmt.Sprintf("The run was interrupted at %d draws a chain.", s.draws.Len())}
 	summary, err := s.summarize(cmd, diag.Options{Workers: options.Workers})
 	if err == nil {
 		summary.Seed, f.check = &options.Seed, false

@@ -51,6 +51,17 @@ func (c Cell) MarkIf(offends bool) Cell {
 	return c
 }
 
+// Value returns the number in full, or NaN for text.
+func (c Cell) Value() float64 {
+	if !c.numeric {
+		return math.NaN()
+	}
+	return c.value
+}
+
+// Marked reports whether the cell is set off as an offending one.
+func (c Cell) Marked() bool { return c.marked }
+
 const (
 	exponentFrom = 1e7
 	mostDecimals = 6

@@ -64,7 +64,7 @@ func TestWideTablesFitAndLoseNothing(t *testing.T) {
 		header, row = append(header, "column"), append(row, Int(1000+i))
 	}
 	d := rows(header, row)
-	d.After = []Paragraph{{Text: strings.Repeat("word ", 60), Bullet: true}}
+	d.After = []Paragraph{{Text: strings.Repeat("word ", 60) + strings.Repeat("界", 120) + " and more", Bullet: true}}
 	text := printed(t, d, Style{})
 	for line := range strings.Lines(text) {
 		if runewidth.StringWidth(strings.TrimSuffix(line, "\n")) > Width {

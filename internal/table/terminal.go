@@ -67,6 +67,10 @@ func wrap(text string, width int) []string {
 		default:
 			lines = append(lines, word)
 		}
+		// A word longer than a line, such as a long name, is broken.
+		if last := len(lines) - 1; runewidth.StringWidth(lines[last]) > width {
+			lines = append(lines[:last], strings.Split(runewidth.Wrap(lines[last], width), "\n")...)
+		}
 	}
 	return lines
 }
@@ -122,6 +126,9 @@ func panels(columns []column) [][]column {
 	}
 	return split
 }
+
+// Fits reports whether a terminal can show the table without splitting it into panels.
+func (t Table) Fits() bool { return len(panels(measure(t))) == 1 }
 
 func (f terminal) spell(row []Cell, panel []column) []string {
 	return each(panel, func(c column) string {
