@@ -44,30 +44,6 @@ func parseChainLine(line []byte) (iteration, value float64, ok bool) {
 	return iteration, value, isNumber && isDraw && len(right) > 0 && !more
 }
 
-// codaFormat tells the two CODA files by their first lines, and takes anything else for a table.
-func codaFormat(r *textfile.Reader) format {
-	indexLines, chainLines, lines := 0, 0, 0
-	for ; lines < 3; lines++ {
-		line, ok := nextRow(r)
-		if !ok || len(line) > 1<<10 {
-			break
-		}
-		if _, ok := parseIndexLine(line); ok && indexLines == lines {
-			indexLines++
-		}
-		if iteration, _, ok := parseChainLine(line); ok && iteration == math.Trunc(iteration) && chainLines == lines {
-			chainLines++
-		}
-	}
-	switch {
-	case indexLines > 0 && (indexLines > 1 || lines == 1):
-		return codaIndexFormat
-	case chainLines > 0 && chainLines >= min(2, lines):
-		return codaChainFormat
-	}
-	return tableFormat
-}
-
 // coda is a set of CODA files being read.
 type coda struct {
 	index     *input
@@ -117,28 +93,6 @@ func readCODA(ctx context.Context, inputs []*input, options ReadOptions) (*Draws
 		return nil, err
 	}
 	return d, nil
-}
-
-func sortCODAFiles(inputs []*input) (*coda, error) {
-	c := &coda{}
-	for _, in := range inputs {
-		switch {
-		case in.format == codaIndexFormat && c.index != nil:
-			return nil, fmt.Errorf("%s and %s are both CODA index files; name one of them, with its chain files", c.index.path, in.path)
-		case in.format == codaIndexFormat:
-			c.index = in
-		case in.format == codaChainFormat || !in.inFolder || isNamedAsChain(in.path):
-			c.files = append(c.files, in)
-		}
-	}
-	if len(c.files) == 0 {
-		return nil, fmt.Errorf("%s is a CODA index; name its chain files as well, or their folder", c.index.path)
-	}
-	if len(c.files) > limits.Chains {
-		return nil, tooManyChains(c.index.path)
-	}
-	sortByPath(c.files)
-	return c, nil
 }
 
 func (c *coda) readIndex() (names []string, err error) {

@@ -45,6 +45,8 @@ type Draws struct {
 	Schema
 	// Truncated says, a sentence each, what was dropped to get whole draws and chains of one length.
 	Truncated []string
+	// Skipped names the columns that [Read] passed over because they hold text.
+	Skipped []string
 
 	columns        [][]float64 // views of the block; chain c starts at c*stride
 	chains, length int

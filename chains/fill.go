@@ -3,6 +3,7 @@ package chains
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,8 +13,21 @@ import (
 
 // fill parses the table into its chains of d.
 func (t *table) fill(ctx context.Context, d *Draws) error {
-	err := t.eachBlock(ctx, len(t.blocks), func() func(int, []byte, bool) error {
-		f := newFiller(t, d)
+	err := t.parseBlocks(ctx, d, nil)
+	if err == nil {
+		err = t.checkOrderOfBlocks()
+	}
+	if disorder, ok := errors.AsType[*disorderError](err); ok && disorder.number < disorder.before {
+		return t.fillAndSort(ctx, d, disorder)
+	}
+	return err
+}
+
+// parseBlocks puts rows in the file's order. Given room for the iterations of the table's chains,
+// it records them there in place of checking that they rise.
+func (t *table) parseBlocks(ctx context.Context, d *Draws, iterations []float64) error {
+	return t.eachBlock(ctx, len(t.blocks), func() func(int, []byte, bool) error {
+		f := newFiller(t, d, iterations)
 		return func(index int, text []byte, last bool) error {
 			// A sampler that is still running may have added rows since the survey.
 			b := t.blocks[index]
@@ -23,48 +37,23 @@ func (t *table) fill(ctx context.Context, d *Draws) error {
 			return f.fill(b, text[:b.size])
 		}
 	})
-	if err != nil {
-		return err
-	}
-	latest := map[*tableChain]float64{}
-	for _, b := range t.blocks {
-		for _, s := range b.shares {
-			if before, ok := latest[s.chain]; ok && s.first <= before {
-				return t.outOfOrder(s.firstLine, before, s.first)
-			}
-			latest[s.chain] = s.last
-		}
-	}
-	return nil
-}
-
-// outOfOrder guards against tables in which a row is not the next draw of its chain, such as chains
-// stacked without labels, or a row for each element of a vector.
-func (t *table) outOfOrder(line int, before, number float64) error {
-	advice := "give each draw one row, with a column for each variable"
-	switch {
-	case number < before && t.chain < 0:
-		advice = `add a "chain" column if the file holds several chains, or else sort the rows`
-	case number < before:
-		advice = "sort the rows by it, and give each draw one row"
-	}
-	return fmt.Errorf("%s, line %d: column %q has %v after %v in the same chain; %s", t.source.Name, line, t.headings[t.iteration], number, before, advice)
 }
 
 // filler parses rows into a tile that fits the cache, and from there into the columns of the draws.
 type filler struct {
 	*table
-	draws  *Draws
-	labels *labeller
-	tile   []float64
-	places []int // in a column of the draws, for each row of the tile
-	counts []int // rows met so far, for each share of the block
+	draws      *Draws
+	iterations []float64 // see parseBlocks
+	labels     *labeller
+	tile       []float64
+	places     []int // in a column of the draws, for each row of the tile
+	counts     []int // rows met so far, for each share of the block
 }
 
-func newFiller(t *table, d *Draws) *filler {
+func newFiller(t *table, d *Draws, iterations []float64) *filler {
 	width := len(t.names)
 	rows := max(1, min(max(32, (4<<10)/width), (1<<20)/width))
-	return &filler{table: t, draws: d, labels: newLabeller(t.layout), tile: make([]float64, rows*width), places: make([]int, 0, rows)}
+	return &filler{table: t, draws: d, iterations: iterations, labels: newLabeller(t.layout), tile: make([]float64, rows*width), places: make([]int, 0, rows)}
 }
 
 func (f *filler) fill(b *block, text []byte) error {
@@ -111,10 +100,10 @@ func (f *filler) place(b *block, row []float64, line []byte, number int) error {
 		return changedWhileRead(f.source.Name)
 	}
 	s := &b.shares[k]
-	if f.iteration >= 0 {
+	if f.iteration >= 0 && f.iterations == nil {
 		iteration := row[f.iteration]
 		if iteration <= s.last {
-			return f.outOfOrder(number, s.last, iteration)
+			return &disorderError{f.table, number, s.last, iteration}
 		}
 		if s.last = iteration; f.counts[k] == 0 {
 			s.first, s.firstLine = iteration, number
@@ -131,6 +120,11 @@ func (f *filler) flush() {
 	for cell, column := range f.columns {
 		if column >= 0 {
 			scatter(f.draws.columns[column], f.places, f.tile[cell:], len(f.names))
+		}
+	}
+	if f.iterations != nil {
+		for row, place := range f.places {
+			f.iterations[place-f.chains[0].number*f.draws.stride] = f.tile[row*len(f.names)+f.iteration]
 		}
 	}
 	f.places = f.places[:0]
@@ -162,18 +156,29 @@ func (f *filler) parse(row []float64, line []byte, number int) error {
 		if !ok && !f.takesText(n, cell) {
 			return f.badCell(line, number, n, cell)
 		}
+		if !ok {
+			x = math.NaN()
+		}
 		row[n] = x
 		n++
 	}
 	if n < f.width() || more && !textfile.IsEmpty(rest) || n > f.width() && !math.IsNaN(row[n-1]) {
 		return f.badWidth(line, number)
 	}
+	for _, cell := range f.textCells {
+		if !math.IsNaN(row[cell]) {
+			return fmt.Errorf("%s, line %d, column %q: %s is not a number, though line %d has one; correct it, or remove the column",
+				f.source.Name, f.firstLine, f.headings[cell], textfile.Quote(f.text[cell]), number)
+		}
+	}
 	return nil
 }
 
 func (f *filler) takesText(n int, cell []byte) bool {
-	if remark, ok := f.remarks[n]; ok {
-		return remark == string(cell)
+	// Text may vary only where the draws are numbered: elsewhere it could be all that tells apart
+	// rows of different chains or variables.
+	if f.text[n] != nil {
+		return f.iteration >= 0 || bytes.Equal(f.text[n], cell)
 	}
 	return f.columns[n] < 0 && n != f.iteration && n < f.width()
 }
@@ -190,8 +195,8 @@ func (f *filler) badCell(line []byte, number, n int, cell []byte) error {
 		return f.badWidth(line, number)
 	case textfile.Text(cell) == f.headings[n]:
 		advice = "the header is repeated here, so keep each chain in a file of its own"
-	case f.remarks[n] != "":
-		advice = "give each variable a column of its own, and remove columns of text"
+	case f.text[n] != nil:
+		advice = `head the column "chain" if it names the chains, or else give each variable a column of its own and remove columns of text`
 	case textfile.IsNumber(cell):
 		problem, advice = "is ambiguous", "write all numbers with a decimal point, and without thousands separators"
 	}

@@ -15,12 +15,13 @@ import (
 type layout struct {
 	separator textfile.Separator
 	point     byte
-	headings  []string       // one a cell
-	names     []string       // the same as names of columns; empty for a cell that is not kept
-	chain     int            // the cell with the chain's label, or -1
-	iteration int            // the cell with the draw's number, or -1
-	above     int            // the header's line, or 0
-	remarks   map[int]string // by cell, the text of a column that says the same in every row
+	headings  []string // one a cell
+	names     []string // the same as names of columns; empty for a cell that is not kept
+	chain     int      // the cell with the chain's label, or -1
+	iteration int      // the cell with the draw's number, or -1
+	above     int      // the header's line, or 0
+	text      [][]byte // for each column of text its first cell, and nil for the others
+	textCells []int    // those columns
 	stan      bool
 	settings  stanSettings
 }
@@ -76,7 +77,7 @@ func readLayout(source *textfile.Source) (*layout, error) {
 	}
 	l.stan = settings.byStan() || slices.Contains(headings, "lp__")
 	l.name(headings)
-	l.findRemarks(rows)
+	l.findText(l.below(rows))
 	return l, l.checkNames(source.Name)
 }
 
@@ -119,14 +120,14 @@ func (l *layout) findHeadings(name string, rows []headRow) ([]string, error) {
 	for i, cell := range header {
 		headings[i] = textfile.Text(cell)
 	}
-	if len(header) > len(first) && l.separator == ',' {
+	if len(header) >= len(first) && l.separator == ',' {
 		headings = joinIndices(headings)
 	}
 	if header == nil {
 		for i := range first {
 			headings = append(headings, "V"+strconv.Itoa(i+1))
 		}
-	} else if len(first) == len(headings)+1 && hasRowNames(rows[len(rows)-1].text, first, l.separator) {
+	} else if len(first) == len(headings)+1 && len(first[len(headings)]) > 0 && l.hasRowNames(l.below(rows)) {
 		headings = slices.Insert(headings, 0, "")
 	}
 	return headings, nil
@@ -174,91 +175,21 @@ func filled(cells [][]byte) (n int) {
 	return n
 }
 
-// hasRowNames knows R's write.table, which gives row names no heading, from a row that is a cell too wide.
-func hasRowNames(text []byte, first [][]byte, separator textfile.Separator) bool {
-	return len(first[len(first)-1]) > 0 && (text[0] == '"' || separator != ',' && string(first[0]) == "1")
-}
-
-// Index columns, the most trusted first. Those with underscores are CmdStanPy's.
-var (
-	chainHeadings     = []string{".chain", "chain__", "chain"}
-	iterationHeadings = []string{".iteration", "iter__", "iteration", ".draw", "draw__", "draw"}
-)
-
-// name turns headings into the names of columns, and finds the index columns.
-func (l *layout) name(headings []string) {
-	l.headings, l.names = headings, make([]string, len(headings))
-	chainRank, iterationRank := len(chainHeadings), len(iterationHeadings)
-	for i, heading := range headings {
-		key := strings.ToLower(heading)
-		if l.settings.byStan() && !strings.HasPrefix(key, ".") && !strings.HasSuffix(key, "__") {
-			key = "" // Stan writes no index columns, so a "draw" is the model's own.
-		}
-		asChain, asIteration := slices.Index(chainHeadings, key), slices.Index(iterationHeadings, key)
-		switch {
-		case asChain >= 0:
-			if asChain < chainRank {
-				l.chain, chainRank = i, asChain
-			}
-		case asIteration >= 0:
-			if asIteration < iterationRank {
-				l.iteration, iterationRank = i, asIteration
-			}
-		case i == 0 && textfile.IsRowLabelHeading(heading):
-		case heading == "" && i < len(headings)-1:
-			l.names[i] = "V" + strconv.Itoa(i+1)
-		case l.stan:
-			l.names[i] = fromStanName(heading)
-		default:
-			l.names[i] = fromArviZName(heading)
+// hasRowNames knows R's write.table, which gives row names no heading, from rows that are a cell too
+// wide. The names are in quotes, or else count the rows.
+func (l *layout) hasRowNames(rows []headRow) bool {
+	if rows[len(rows)-1].text[0] == '"' {
+		return true
+	}
+	for i, r := range rows {
+		if cell, _, _ := l.separator.Cut(r.text); string(cell) != strconv.Itoa(i+1) {
+			return false
 		}
 	}
+	return len(rows) > 2 || l.separator != ','
 }
 
-// findRemarks sets aside columns such as a model's name. Text that varies is refused instead, since
-// it may tell apart rows that are not draws of one chain.
-func (l *layout) findRemarks(rows []headRow) {
-	rows = slices.DeleteFunc(slices.Clone(rows), func(r headRow) bool { return r.line <= l.above })
-	if len(rows) < 2 {
-		return
-	}
-	l.remarks = map[int]string{}
-	first, second := l.separator.Split(nil, rows[0].text), l.separator.Split(nil, rows[1].text)
-	for i := range min(len(first), len(second), len(l.names)) {
-		if cell := first[i]; l.names[i] != "" && bytes.Equal(cell, second[i]) && len(cell) > 0 && cell[0] >= 'A' {
-			if _, ok := parseDraw(cell, l.point); !ok {
-				l.names[i], l.remarks[i] = "", string(cell)
-			}
-		}
-	}
-}
-
-func (l *layout) checkNames(file string) error {
-	seen := make(map[string]bool, len(l.names))
-	for _, name := range l.names {
-		if name != "" && seen[name] {
-			return fmt.Errorf("%s, line %d: two columns are named %q; rename one", file, l.above, name)
-		}
-		seen[name] = true
-	}
-	switch kept := l.kept(); {
-	case len(kept) > limits.Variables:
-		return tooManyVariables(file)
-	case !slices.ContainsFunc(kept, IsVariable):
-		return fmt.Errorf("%s has only index and sampler columns; it should have a column for each variable", file)
-	}
-	return nil
-}
-
-// width is the number of cells that a row must have, which a spare separator after the header does not add to.
-func (l *layout) width() int {
-	last := len(l.names) - 1
-	if last > 0 && l.headings[last] == "" {
-		return last
-	}
-	return last + 1
-}
-
-func (l *layout) kept() []string {
-	return slices.DeleteFunc(slices.Clone(l.names), func(name string) bool { return name == "" })
+// below returns those of the first rows that follow the header.
+func (l *layout) below(rows []headRow) []headRow {
+	return slices.DeleteFunc(slices.Clone(rows), func(r headRow) bool { return r.line <= l.above })
 }

@@ -28,8 +28,8 @@ type ReadOptions struct {
 }
 
 // Read reads a stored run, or the draws of any sampler: Stan CSV, CODA, a CSV with a chain column,
-// or one CSV a chain. The format is told from the content, files may be gzipped, and a folder stands
-// for the files of draws in it.
+// or one CSV a chain. The format is told from the content, files may be gzipped, a folder stands
+// for the files of draws in it, and "-" is standard input.
 //
 // Saved warm-up and index columns are left out. What had to be dropped to get whole draws and
 // chains of one length is listed in [Draws.Truncated].
@@ -84,7 +84,7 @@ func (in *input) open(ctx context.Context) (err error) {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	if in.source, err = textfile.Open(in.path); err != nil {
+	if in.source, err = textfile.Open(in.path, os.Stdin); err != nil {
 		return err
 	}
 	r, err := in.source.Read()
@@ -104,11 +104,6 @@ var (
 
 func ending(path string) string {
 	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
-}
-
-// isNamedAsChain knows JAGS's chain files even when they are too damaged to be known by their content.
-func isNamedAsChain(path string) bool {
-	return ending(path) == ".txt" && strings.Contains(strings.ToLower(filepath.Base(path)), "chain")
 }
 
 func listInputs(paths []string) (inputs []*input, err error) {

@@ -72,6 +72,9 @@ func readTables(ctx context.Context, inputs []*input, options ReadOptions) (*Dra
 	for _, t := range tables {
 		d.Truncated = append(d.Truncated, t.dropped()...)
 	}
+	for _, cell := range tables[0].textCells {
+		d.Skipped = append(d.Skipped, tables[0].headings[cell])
+	}
 	d.noteUnequal(lengths)
 	if err := d.dropPadding(name); err != nil {
 		return nil, err

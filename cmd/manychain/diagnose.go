@@ -9,7 +9,7 @@ func newDiagnoseCommand() *cobra.Command {
 		Long: `Summarise draws, and say whether they can be trusted.
 
 PATH is a stored run (even one still being written), Stan CSV files, CODA output from JAGS or BUGS,
-a CSV with a chain column, or one CSV for each chain. Files may be gzipped.`,
+a CSV with a chain column, or one CSV for each chain. Files may be gzipped, and - is standard input.`,
 		Example: `  manychain diagnose output_*.csv
   manychain diagnose coda-folder --labels mu,sigma,w
   manychain diagnose draws.csv.gz --variables 'beta*' --classic --check`,

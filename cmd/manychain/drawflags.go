@@ -10,6 +10,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/wording"
 )
 
 // drawFlags say how to read and diagnose draws, for diagnose and report.
@@ -42,6 +43,9 @@ func (f *drawFlags) diagnose(cmd *cobra.Command, paths []string) (source, *diag.
 	s, err := readSource(cmd, paths, f.reading)
 	if err != nil {
 		return s, nil, err
+	}
+	if skipped := s.draws.Skipped; skipped != nil {
+		note(cmd, fmt.Sprintf("Skipped %s of text: %s.", wording.Count(len(skipped), "column"), wording.List(skipped)))
 	}
 	if f.warmup > 0 {
 		if f.warmup >= s.draws.Len() {

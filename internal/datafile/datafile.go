@@ -57,7 +57,10 @@ func (c *Column) reverse() {
 
 // Read reads a column of the text file or .xlsx workbook at path, which is "-" for standard input.
 func Read(path string, options Options) (*Column, error) {
-	source, err := open(path, options.Stdin)
+	if options.Stdin == nil {
+		options.Stdin = os.Stdin
+	}
+	source, err := textfile.Open(path, options.Stdin)
 	if err != nil {
 		return nil, err
 	}
@@ -70,14 +73,4 @@ func Read(path string, options Options) (*Column, error) {
 		return nil, err
 	}
 	return t.read(options.Column)
-}
-
-func open(path string, stdin io.Reader) (*textfile.Source, error) {
-	if path != "-" {
-		return textfile.Open(path)
-	}
-	if stdin == nil {
-		stdin = os.Stdin
-	}
-	return textfile.FromReader("standard input", stdin)
 }

@@ -27,8 +27,11 @@ type Source struct {
 	pipe  *os.File
 }
 
-// Open returns the file or named pipe at path.
-func Open(path string) (*Source, error) {
+// Open returns the file or named pipe at path, or else stdin if the path is "-".
+func Open(path string, stdin io.Reader) (*Source, error) {
+	if path == "-" {
+		return fromReader("standard input", stdin)
+	}
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
@@ -42,7 +45,7 @@ func Open(path string) (*Source, error) {
 	if err != nil {
 		return nil, Unreadable(path, err)
 	}
-	s, err := FromReader(path, pipe)
+	s, err := fromReader(path, pipe)
 	if err != nil {
 		return nil, errors.Join(err, pipe.Close())
 	}
@@ -53,8 +56,8 @@ func Open(path string) (*Source, error) {
 // FromBytes returns a source that is already in memory.
 func FromBytes(name string, content []byte) *Source { return &Source{Name: name, head: content} }
 
-// FromReader returns a source that remembers what it has read from r.
-func FromReader(name string, r io.Reader) (*Source, error) {
+// fromReader returns a source that remembers what it has read from r.
+func fromReader(name string, r io.Reader) (*Source, error) {
 	head, err := io.ReadAll(io.LimitReader(r, heldInMemory))
 	if err != nil {
 		return nil, Unreadable(name, err)

@@ -124,7 +124,7 @@ func readBlocks(s *Source, most int) ([]byte, error) {
 
 func TestALongPipeCanBeReadAgain(t *testing.T) {
 	want := bytes.Repeat([]byte("0123456789\n"), 3*heldInMemory/20)
-	s, err := FromReader("pipe", bytes.NewReader(want))
+	s, err := Open("-", bytes.NewReader(want))
 	if err != nil {
 		t.Fatal(err)
 	}
