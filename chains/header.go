@@ -27,8 +27,9 @@ type layout struct {
 }
 
 type headRow struct {
-	line int
-	text []byte
+	line    int
+	text    []byte
+	comment []byte // the last one above the first row
 }
 
 // readHead returns a table's first rows, and what the comments above them set.
@@ -39,6 +40,7 @@ func readHead(source *textfile.Source) (rows []headRow, settings stanSettings, e
 	}
 	defer r.Close()
 	settings = stanSettings{}
+	var comment []byte
 	for size := 0; len(rows) < 20 && (size < 16<<10 || len(rows) < 3); {
 		text, ok := r.Record()
 		switch {
@@ -47,9 +49,10 @@ func readHead(source *textfile.Source) (rows []headRow, settings stanSettings, e
 		case textfile.IsComment(text):
 			if len(rows) == 0 {
 				settings.add(text)
+				comment = append(comment[:0], text...)
 			}
 		case !textfile.IsEmpty(text):
-			rows, size = append(rows, headRow{r.Line, bytes.Clone(text)}), size+len(text)
+			rows, size = append(rows, headRow{r.Line, bytes.Clone(text), comment}), size+len(text)
 		}
 	}
 	return rows, settings, nil
@@ -99,8 +102,8 @@ func (l *layout) sniff(rows []headRow) {
 	}
 }
 
-// findHeadings takes the widest of the rows above the first with a number in it. Without one, the
-// columns are named as R would name them.
+// findHeadings takes the widest of the rows above the first with a number in it. Without one, or a
+// comment that serves as one, the columns are named as R would name them.
 func (l *layout) findHeadings(name string, rows []headRow) ([]string, error) {
 	var header, first [][]byte
 	for _, r := range rows {
@@ -115,6 +118,9 @@ func (l *layout) findHeadings(name string, rows []headRow) ([]string, error) {
 		if filled(cells) > filled(header) || filled(cells) == filled(header) && r.line > l.above+1 {
 			header, l.above = cells, r.line
 		}
+	}
+	if header == nil {
+		header = l.separator.CommentedHeader(rows[0].comment, len(first))
 	}
 	headings := make([]string, len(header))
 	for i, cell := range header {

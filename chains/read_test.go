@@ -83,6 +83,7 @@ var layouts = map[string][]string{
 	"unsorted":           {"chain,draw,a,b\n2,2,4,8\n1,1,1.5,5\n2,1,3,7\n1,2,2,6\n"},
 	"unsorted, one each": {"draw,a,b\n10,2,6\n9,1.5,5\n", "draw,a,b\n9,3,7\n10,4,8\n"},
 	"varying text":       {"chain,draw,a,at,b,move\n1,1,1.5,10:01,5,up\n1,2,2,10:02,6,down\n2,1,3,10:03,7,up\n2,2,4,10:04,8,stay\n"},
+	"NumPy":              {"# draws\n# chain a b\n0.0e+00 1.5 5\n0.0e+00 2 6\n1.0e+00 3 7\n1.0e+00 4 8\n"},
 	"CODA":               {codaIndex, codaOne, codaTwo},
 	"CODA, index second": {codaOne, gzipped(strings.ReplaceAll(codaIndex, " ", "\t")), codaTwo},
 }

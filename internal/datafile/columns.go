@@ -161,7 +161,7 @@ func (t *table) indexRank(column int) int {
 		return dates
 	case s.years(), t.isHeaded(column, yearHeadings) && isYear(s.low) && isYear(s.high):
 		return numberedTimes
-	case headed && s.ordered && (!s.counts() || s.low > 1):
+	case headed && s.ordered && (!s.counts() || s.low != 1):
 		return numberedTimes
 	case s.counts(), s.whole && t.hasRowLabels(column):
 		return rowCounter

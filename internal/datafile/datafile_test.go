@@ -66,6 +66,7 @@ var likeClean = map[string]string{
 	"spare separators":       strings.ReplaceAll(clean, "\n", ",\n"),
 	"R write.csv":            "\"\",\"x\"\n\"1\",30.09\n\"2\",-4.5\n\"5\",1234.5\n\"9\",7\n",
 	"R write.table":          "\"x\"\n\"1\" 30.09\n\"2\" -4.5\n\"3\" 1234.5\n\"4\" 7\n",
+	"R without quotes":       "year,y\n1,2001,30.09\n2,2002,-4.5\n3,2003,1234.5\n4,2004,7\n",
 	"pandas":                 ",0\n0,30.09\n1,-4.5\n2,1234.5\n3,7\n",
 	"year as a heading":      "region,2023\n\nnorth,30.09\nsouth,-4.5\neast,1234.5\nwest,7\n",
 	"text over two lines":    "remark,y\n\"one\ntwo\",30.09\n\"a,b\",-4.5\n,1234.5\n5\" of rain,7\n",
@@ -90,6 +91,10 @@ func TestValuesAndNotes(t *testing.T) {
 		{"a,b\n1.5,5\n2.5,3\n", "2", "[5 3]", ""},
 		{"Anne\u0301e,b\n1.5,5\n2.5,3\n", "ANNÉE", "[1.5 2.5]", ""},
 		{"y\nNA\n1\n#N/A\n\"\"\nnan\n2\n", "", "[NaN 1 NaN NaN NaN 2]", ""},
+		{"# rain\n# a b\n1.5 5\n2.5 3\n", "b", "[5 3]", ""},
+		{"0\n1.5\n2.5\n", "", "[0 1.5 2.5]", "pandas"},
+		{"year  y\n----  ---\n2001  1.5\n2002  2.5\n", "", "[1.5 2.5]", `Using column "y"`},
+		{"| year | y |\n|---|--:|\n| 2001 | 1.5 |\n| 2002 | 2.5 |\n", "", "[1.5 2.5]", `Using column "y"`},
 		{"NA\n1\n5\n", "", "[NaN 1 5]", ""},
 		{"t,y\n1,\n2,5\n3\n4,9\n", "", "[NaN 5 NaN 9]", ""},
 		{"y\n4\n\n2\n\n\n", "", "[4 2]", "one empty line at line 3"},
@@ -121,6 +126,8 @@ func TestValuesAndNotes(t *testing.T) {
 func TestTimes(t *testing.T) {
 	for cells, want := range map[string]string{
 		"1|2|3":                                           "",
+		"-1|0|1":                                          "-1 0 1",
+		"2021-W01|2020-W53|2020W52":                       "2020-12-21 2020-12-28 2021-01-04",
 		"1990|1995|2000":                                  "1990 1995 2000",
 		"1949.25|1949.5":                                  "1949.25 1949.5",
 		"2024-03-01|2024-02-29":                           "2024-02-29 2024-03-01",

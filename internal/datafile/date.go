@@ -52,14 +52,14 @@ func isDate(cell []byte) bool {
 	return ok
 }
 
-// token is a run of digits in a date. A word has no digits, and is a month's name or the Q or M of 2024Q1 and 2024M01.
+// token is a run of digits in a date. A word has no digits, and is a month's name or the letter of 2024Q1, 2024M01 or 2024-W05.
 type token struct {
 	value, digits int
-	word          byte // B for a month, whose number is the value; Q; M; or ? for any other
+	word          byte // B for a month, whose number is the value; Q; M; W; or ? for any other
 }
 
 func wordToken(word []byte) token {
-	if len(word) == 1 && bytes.ContainsAny(word, "QqMm") {
+	if len(word) == 1 && bytes.ContainsAny(word, "QqMmWw") {
 		return token{word: word[0] &^ 0x20}
 	}
 	if month := monthNamed(word); month > 0 {
@@ -80,7 +80,7 @@ func cutDigits(text []byte) (t token, rest []byte) {
 	return t, text[t.digits:]
 }
 
-// parseDate reads a quarter, a month, or a day with or without a time, in any usual spelling.
+// parseDate reads a quarter, a month, a week, or a day with or without a time, in any usual spelling.
 func parseDate(cell []byte) (date, bool) {
 	d, rest, ok := cutISODay(cell)
 	if !ok {
@@ -169,12 +169,22 @@ func assemble(tokens []token, loose int, cell []byte) (d date, ok bool) {
 		ok = loose == 0 || shape[0] == 'B' && shape[1] == 'Y'
 	case "YM9":
 		d, ok = date{year: v[0], month: v[2], day: 1, precision: toMonth}, true
+	case "YW9":
+		d, ok = isoWeek(v[0], v[2])
 	case "YQ9":
 		d, ok = date{year: v[0], month: 3*v[2] - 2, day: 1, precision: toQuarter}, true
 	case "Q9Y":
 		d, ok = date{year: v[2], month: 3*v[1] - 2, day: 1, precision: toQuarter}, true
 	}
 	return d, ok
+}
+
+// isoWeek returns a week's Monday. The first week of a year is the one with 4 January.
+func isoWeek(year, week int) (date, bool) {
+	day := time.Date(year, time.January, 4+7*(week-1), 0, 0, 0, 0, time.UTC)
+	monday := day.AddDate(0, 0, -(int(day.Weekday())+6)%7)
+	_, found := monday.ISOWeek()
+	return date{year: monday.Year(), month: int(monday.Month()), day: monday.Day(), precision: toDay}, found == week
 }
 
 func (t token) shape() byte {

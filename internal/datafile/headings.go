@@ -17,7 +17,7 @@ func (t *table) dataStart(sample []row, valued []int) int {
 		values, words := 0, 0
 		// With one column of values, text in the first row of data looks just like a heading.
 		belowText := i > 0 && len(valued) == 1 && r.line == sample[i-1].line+1
-		if belowText && start == i && t.isPlainHeader(sample[i-1]) && !isUnits(r) {
+		if belowText && start == i && t.isPlainHeader(sample[i-1]) && !isUnits(r) && !isRule(r) && !isRule(sample[i-1]) {
 			return start
 		}
 		for _, column := range valued {
@@ -84,13 +84,13 @@ func hasNumberedHeadings(sample []row, i int, valued []int) bool {
 	return first >= 1900 && isYear(first) && first == math.Trunc(first) && (len(r.cells) > 2 || slices.Contains(valued, 0) || !likeTheRest)
 }
 
-// findHeader takes the lowest of the widest rows above the data, passing over a row of units.
+// findHeader takes the lowest of the widest rows above the data, passing over rules and a row of units.
 func (t *table) findHeader() {
 	for _, r := range t.above {
 		if r.line == t.above[0].line && r.line+1 < t.rows[0].line && r.filled() > t.width {
 			continue // a title with the separator in it
 		}
-		if min(r.filled(), t.width) >= min(t.header.filled(), t.width) && (t.header.line == 0 || !isUnits(r)) {
+		if min(r.filled(), t.width) >= min(t.header.filled(), t.width) && !isRule(r) && (t.header.line == 0 || !isUnits(r)) {
 			t.header = r
 		}
 	}
@@ -108,6 +108,11 @@ func (t *table) findHeader() {
 	}
 }
 
+// isRule knows a line that underlines the header, such as "----  -----" or "|---|--:|".
+func isRule(r row) bool {
+	return bytes.Count(r.text, []byte("-"))+bytes.Count(r.text, []byte("=")) > 2 && len(bytes.Trim(r.text, "-=+|: \t")) == 0
+}
+
 // isUnits knows a row such as "-,(kg),[m/s]".
 func isUnits(r row) bool {
 	found := false
@@ -122,10 +127,20 @@ func isUnits(r row) bool {
 }
 
 // hasRowNames knows R's write.table, which gives row names no heading. With commas they must be in
-// quotes, since a number with a comma in it makes a row one cell too wide as well.
+// quotes, or count rows with decimal points: a decimal comma makes a row one cell too wide as well.
 func (t *table) hasRowNames() bool {
 	if t.rows[0].text[0] == '"' {
 		return true
 	}
-	return t.separator != ',' && (mostly(t.rows, 0, isText) || t.spacing(0).counts())
+	first := t.spacing(0)
+	if t.separator == ',' {
+		return t.width > 2 && first.counts() && first.low == 1 && t.hasDecimalPoints()
+	}
+	return mostly(t.rows, 0, isText) || first.counts()
+}
+
+func (t *table) hasDecimalPoints() bool {
+	return slices.ContainsFunc(t.rows, func(r row) bool {
+		return slices.ContainsFunc(r.cells[1:], func(cell []byte) bool { return bytes.ContainsRune(cell, '.') && textfile.IsNumber(cell) })
+	})
 }

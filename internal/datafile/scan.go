@@ -188,7 +188,7 @@ func (s *scan) finish(unasked bool) (*Column, error) {
 	if unasked && !oneColumn {
 		c.note("Using %s of %s.", s.label(s.column), s.source.Name)
 	}
-	if skipped := slices.DeleteFunc(slices.Clone(s.above), func(r row) bool { return r.line == s.header.line }); len(skipped) > 0 {
+	if skipped := slices.DeleteFunc(slices.Clone(s.above), func(r row) bool { return r.line == s.header.line || isRule(r) }); len(skipped) > 0 {
 		c.note("Skipped %s on line %d: %s.", tally{count: len(skipped)}.phrase("title row"), skipped[0].line, textfile.Quote(skipped[0].text))
 	}
 	if s.footer != nil {
@@ -196,6 +196,9 @@ func (s *scan) finish(unasked bool) (*Column, error) {
 	}
 	if oneColumn && s.empty.count > 0 {
 		c.note("Skipped %s at line %d; write NA there if a value is missing.", s.empty.phrase("empty line"), s.empty.first)
+	}
+	if s.width == 1 && len(s.above) == 0 && string(s.rows[0].cells[0]) == "0" && bytes.ContainsRune(s.rows[len(s.rows)-1].text, '.') {
+		c.note("Took the 0 on line %d for a value; if it is the heading that pandas gives an unnamed series, remove it.", s.rows[0].line)
 	}
 	s.noteMark()
 	if s.index != nil {

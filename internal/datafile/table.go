@@ -15,9 +15,10 @@ const (
 )
 
 type row struct {
-	line  int
-	text  []byte
-	cells [][]byte
+	line    int
+	text    []byte
+	cells   [][]byte
+	comment []byte // the last one since the row before
 }
 
 // cell returns nothing for a column that the row stops short of.
@@ -65,6 +66,9 @@ func findTable(source *textfile.Source, wanted string) (*table, error) {
 	} else if split {
 		return newTable(source, sample, textfile.OneColumn)
 	}
+	if len(t.above) == 0 {
+		t.header.cells = t.separator.CommentedHeader(t.rows[0].comment, t.width)
+	}
 	return t, nil
 }
 
@@ -75,14 +79,18 @@ func readSample(source *textfile.Source) ([]row, error) {
 	}
 	defer r.Close()
 	var sample []row
+	var comment []byte
 	for size := 0; len(sample) < sampleRows && (size < sampleBytes || len(sample) < 10); {
 		text, ok := r.Record()
 		if !ok {
 			break
 		}
-		if !textfile.IsEmpty(text) && !textfile.IsComment(text) {
-			sample = append(sample, row{line: r.Line, text: bytes.Clone(text)})
-			size += len(text)
+		switch {
+		case textfile.IsComment(text):
+			comment = bytes.Clone(text)
+		case !textfile.IsEmpty(text):
+			sample = append(sample, row{line: r.Line, text: bytes.Clone(text), comment: comment})
+			size, comment = size+len(text), nil
 		}
 	}
 	if r.Err() == nil && len(sample) == 0 {

@@ -136,6 +136,17 @@ func IsComment(line []byte) bool {
 	return false
 }
 
+// CommentedHeader returns the headings in a comment such as "# t,x,y", which is how NumPy and gnuplot
+// head a table of this many columns; or nil if it is some other comment.
+func (s Separator) CommentedHeader(comment []byte, columns int) [][]byte {
+	text, isComment := bytes.CutPrefix(bytes.TrimSpace(comment), []byte("#"))
+	cells := s.Split(nil, text)
+	if !isComment || columns < 2 || len(cells) != columns || slices.ContainsFunc(cells, func(cell []byte) bool { return len(cell) == 0 || IsNumber(cell) }) {
+		return nil
+	}
+	return cells
+}
+
 // Sniff finds the separator of some rows of a table; isValue tells its values from text.
 // It is the first of tab, semicolon, bar, comma and spaces that cuts values out of most rows,
 // unless a later one leaves no text at all.
