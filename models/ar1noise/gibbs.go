@@ -27,8 +27,19 @@ type pathSums struct {
 	noise            float64 // the sum of (y - x)²
 }
 
-func newGibbs(m *Model, s *random.Stream) *gibbs {
+// newGibbs starts the first chains about a mode each. No chain can cross between distant modes, and
+// this way they cannot all agree on a lesser one.
+func newGibbs(m *Model, chain engine.Chain) *gibbs {
+	s := chain.Rand
 	start := kalman.System{Alpha: s.Normal(), Beta: 2*s.Uniform() - 1, Omega2: math.Exp(s.Normal()), Sigma2: math.Exp(s.Normal())}
+	if modes := m.modes(); chain.Index < len(modes) {
+		const widening = 2
+		var e evaluation
+		mode := &modes[chain.Index]
+		if m.evaluate(&e, mode.around(s, mode.centre, widening)); !math.IsInf(e.logTarget, -1) {
+			start = e.system
+		}
+	}
 	return &gibbs{model: m, rand: s, system: start, filtered: pad.Slice[kalman.Normal](len(m.y) + 1)}
 }
 

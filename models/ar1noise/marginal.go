@@ -14,20 +14,21 @@ import (
 const (
 	// Tuning ends after nearRounds rounds that needed no tempering, or after maxRounds in all.
 	nearRounds, maxRounds = 4, 100
+	// coverFrom is the round from which a proposal is given the modes, even if it is not yet near.
+	coverFrom = 20
 	// walkEvery spaces the random-walk steps, which free a chain from where the proposal is thin.
 	walkEvery = 8
 )
 
 // marginal moves beta and the variances with the states and alpha summed out, mostly by independence
 // steps, and then draws alpha. Each chain tunes a proposal of its own from its own dispersed start,
-// so that chains which find different modes disagree.
+// and adds any of the model's modes that it missed.
 type marginal struct {
-	_         pad.Line
-	model     *Model
-	stretches []stretch
-	rand      *random.Stream
-	warmup    int
-	target    moves.Target // evaluates into tried
+	_      pad.Line
+	model  *Model
+	rand   *random.Stream
+	warmup int
+	target moves.Target // evaluates into tried
 
 	sweeps, rounds, near int
 	proposal             proposal
@@ -50,7 +51,7 @@ type evaluation struct {
 }
 
 func newMarginal(m *Model, chain engine.Chain) (*marginal, error) {
-	c := &marginal{model: m, stretches: m.stretches(), rand: chain.Rand, warmup: chain.Warmup}
+	c := &marginal{model: m, rand: chain.Rand, warmup: chain.Warmup}
 	c.target = func(x []float64) float64 { return c.try(point(x)) }
 	c.at, c.proposal = dispersedPoint(c.rand), dispersedProposal(c.rand)
 	c.walkShape = moves.NewShape(c.at[:], 0, true)
@@ -71,7 +72,11 @@ func (c *marginal) tuned() bool { return c.near >= nearRounds || c.rounds >= max
 func (c *marginal) tune(rounds int) {
 	for ; rounds > 0 && !c.tuned(); rounds-- {
 		c.rounds++
-		if c.proposal.improve(c.rand, c.try) {
+		near := c.proposal.improve(c.rand, c.try)
+		if near || c.rounds >= coverFrom {
+			near = !c.proposal.cover(c.rand, c.model.modes()) && near
+		}
+		if near {
 			c.near++
 		}
 	}
@@ -105,18 +110,23 @@ func (c *marginal) Step() error {
 
 // try evaluates a point into c.tried, and returns its log target density.
 func (c *marginal) try(at point) float64 {
+	c.model.evaluate(&c.tried, at)
+	return c.tried.logTarget
+}
+
+func (m *Model) evaluate(e *evaluation, at point) {
 	odds, total, ratio := math.Exp(at[0]), math.Exp(at[1]), math.Exp(at[2])
 	perOdds, sigma2 := 1/(1+odds), total/(1+ratio)
 	logSigma2 := at[1] - math.Log(1+ratio)
 	logOmega2 := logSigma2 + at[2]
-	m, p, e := c.model, &c.model.prior, &c.tried
+	p := &m.prior
 	s := kalman.System{Alpha: m.line.intercept, Beta: 1 - 2*perOdds, Omega2: ratio * sigma2, Sigma2: sigma2}
 	e.logTarget = math.Inf(-1)
 	if !(math.Abs(s.Beta) < 1) {
-		return e.logTarget
+		return
 	}
 
-	q := likelihood(c.stretches, s, p.x0)
+	q := likelihood(m.stretches(), s, p.x0)
 	alphaVar := p.alpha.Var / (1 + q.curvature*p.alpha.Var)
 	shift := alphaVar * (q.slope + (p.alphaMean(s.Beta)-s.Alpha)/p.alpha.Var)
 	s.Alpha += shift
@@ -126,7 +136,6 @@ func (c *marginal) try(at point) float64 {
 	if logTarget := e.logPosterior + logOmega2 + logSigma2 + math.Log(odds*perOdds*perOdds*e.alphaSD); moves.Finite(logTarget) {
 		e.logTarget = logTarget
 	}
-	return e.logTarget
 }
 
 func (c *marginal) Record(draw []float64) {

@@ -35,12 +35,14 @@ type Model struct {
 	// with a large offset and make the least-squares residual variance 1.
 	centre, scale float64
 
-	y         []float64
-	observed  int
-	line      line
-	prior     priors
-	gibbs     bool
-	stretches func() []stretch // made when first needed
+	y        []float64
+	observed int
+	line     line
+	prior    priors
+	gibbs    bool
+	// These are worked out when first needed.
+	stretches func() []stretch
+	modes     func() []part
 }
 
 const leastObserved = 3
@@ -62,6 +64,7 @@ func New(y []float64, config Config) (*Model, error) {
 		return nil, err
 	}
 	m.stretches = sync.OnceValue(func() []stretch { return split(m.y, m.line) })
+	m.modes = sync.OnceValue(m.findModes)
 	return m, nil
 }
 
@@ -142,7 +145,7 @@ func (m *Model) Schema() chains.Schema {
 // Start returns a sampler at a dispersed point.
 func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) {
 	if m.gibbs {
-		return newGibbs(m, chain.Rand), nil
+		return newGibbs(m, chain), nil
 	}
 	return newMarginal(m, chain)
 }

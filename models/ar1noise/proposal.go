@@ -8,31 +8,11 @@ import (
 )
 
 const (
-	dimensions = 3
 	// parts is enough to follow the posterior's bent ridge.
 	parts = 6
 	// freedom gives tails heavier than the posterior's, and a density that is a whole power.
 	freedom = 5
 )
-
-// point is logit((1+beta)/2), log(omega2 + sigma2) and log(omega2 / sigma2).
-type point [dimensions]float64
-
-func (p point) minus(q point) point { return point{p[0] - q[0], p[1] - q[1], p[2] - q[2]} }
-
-// triangle is a lower-triangular or symmetric matrix, row by row.
-type triangle [6]float64
-
-func (l *triangle) times(p point) point {
-	return point{l[0] * p[0], l[1]*p[0] + l[2]*p[1], l[3]*p[0] + l[4]*p[1] + l[5]*p[2]}
-}
-
-// addSquare adds weight p pᵀ.
-func (l *triangle) addSquare(weight float64, p point) {
-	for i, product := range (triangle{p[0] * p[0], p[1] * p[0], p[1] * p[1], p[2] * p[0], p[2] * p[1], p[2] * p[2]}) {
-		l[i] += weight * product
-	}
-}
 
 // part is one Student t of a proposal.
 type part struct {
@@ -70,8 +50,7 @@ func (p *part) at(x *point) (density, nearness float64) {
 
 // around returns a normal draw about x, with the part's scale stretched by size.
 func (p *part) around(s *random.Stream, x point, size float64) point {
-	step := p.factor.times(point{s.Normal(), s.Normal(), s.Normal()})
-	return point{x[0] + size*step[0], x[1] + size*step[1], x[2] + size*step[2]}
+	return x.plus(size, p.factor.times(point{s.Normal(), s.Normal(), s.Normal()}))
 }
 
 // proposal is a mixture of Student t's that stands in for the posterior.

@@ -227,6 +227,38 @@ func TestMarginalWeighsTwoModesAlikeInEveryChain(t *testing.T) {
 	}
 }
 
+// Two long states of opposite beta give two narrow modes, one of them with no mass to speak of.
+func TestNoRunSettlesInALesserMode(t *testing.T) {
+	state := func(beta float64) []float64 {
+		return simulated(t, 20_000, models.Parameters{"beta": {beta}, "omega2": {1 - beta*beta}, "sigma2": {1e-6}})
+	}
+	y := state(0.95)
+	for i, x := range slices.Backward(state(-0.99)) {
+		y[len(y)-1-i] += x
+	}
+	m, err := New(y, Config{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The highest point of a grid, which owes nothing to the search for modes.
+	best := evaluation{logTarget: math.Inf(-1)}
+	for i := range 7 * 9 * 7 {
+		var e evaluation
+		if m.evaluate(&e, point{float64(2*(i%7) - 6), 0.25 * float64(i/7%9-4), float64(i/63 - 5)}); e.logTarget > best.logTarget {
+			best = e
+		}
+	}
+	// With these streams, the first of each would end in the other mode if left to itself.
+	for sampler, chains := range map[string]int{"marginal": 4, "gibbs": 1} {
+		for chain := range chains {
+			d := runChain(t, y, Config{Sampler: sampler}, chain, 30, 10)
+			if got := stat.Mean(d[beta], nil); math.Abs(got-best.system.Beta) > 0.02 {
+				t.Errorf("%s chain %d has beta %.3f, and the posterior is highest near %.3f", sampler, chain+1, got, best.system.Beta)
+			}
+		}
+	}
+}
+
 func TestProposalIsFixedAfterWarmup(t *testing.T) {
 	m, err := New(datasets.Nile(), Config{})
 	if err != nil {

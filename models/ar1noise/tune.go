@@ -109,7 +109,7 @@ func (p *part) refit(trials []trial, effective float64) {
 		density, nearness := p.at(&t.at)
 		share := t.weight * density / t.density
 		weight := share * nearness * (freedom + dimensions) / freedom
-		offset := t.at.minus(p.centre)
+		offset := t.at.plus(-1, p.centre)
 		mass += share
 		pull += weight
 		for j := range shift {
