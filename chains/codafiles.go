@@ -63,7 +63,7 @@ func sortCODAFiles(inputs []*input) (*coda, error) {
 		return nil, tooManyChains(c.index.path)
 	}
 	sortByPath(c.files)
-	return c, nil
+	return c, checkFolders(inputs, append([]*input{c.index}, c.files...))
 }
 
 // withoutPooled leaves out CODAindex0.txt and CODAchain0.txt beside CODAindex.txt. JAGS keeps there

@@ -145,6 +145,20 @@ func listFolder(dir string) (inputs []*input, err error) {
 	return inputs, nil
 }
 
+// checkFolders refuses to pass over all the files of a folder, for its chains would silently go unjudged.
+func checkFolders(inputs, used []*input) error {
+	folders := map[string]bool{}
+	for _, in := range used {
+		folders[filepath.Dir(in.path)] = true
+	}
+	for _, in := range inputs {
+		if dir := filepath.Dir(in.path); in.inFolder && !folders[dir] {
+			return fmt.Errorf("%s holds no draws in the format of %s; name the files themselves, or diagnose them apart", dir, used[0].path)
+		}
+	}
+	return nil
+}
+
 var digitRun = regexp.MustCompile(`\d+`)
 
 // naturalKey makes chain2 sort before chain10.

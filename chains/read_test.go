@@ -212,6 +212,13 @@ func TestJAGSFolderWithDataAndPooledMonitors(t *testing.T) {
 	}
 }
 
+func TestNoFolderIsPassedOver(t *testing.T) {
+	coda, tables := filepath.Dir(saved(t, codaIndex, codaOne)[0]), filepath.Dir(saved(t, long)[0])
+	if _, err := Read(t.Context(), []string{coda, tables}, ReadOptions{}); err == nil || !strings.Contains(err.Error(), tables+" holds no draws") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestUnsortedRowsOfManyBlocks(t *testing.T) {
 	text, _ := large(20, 3, 2000)
 	lines := slices.Collect(strings.Lines(text))

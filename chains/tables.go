@@ -84,7 +84,11 @@ func readTables(ctx context.Context, inputs []*input, options ReadOptions) (*Dra
 
 func openTables(inputs []*input, workers int) ([]*table, error) {
 	if slices.ContainsFunc(inputs, func(in *input) bool { return in.inFolder && slices.Contains(tableEndings, ending(in.path)) }) {
-		inputs = slices.DeleteFunc(slices.Clone(inputs), func(in *input) bool { return in.inFolder && slices.Contains(otherEndings, ending(in.path)) })
+		used := slices.DeleteFunc(slices.Clone(inputs), func(in *input) bool { return in.inFolder && slices.Contains(otherEndings, ending(in.path)) })
+		if err := checkFolders(inputs, used); err != nil {
+			return nil, err
+		}
+		inputs = used
 	}
 	if len(inputs) > limits.Chains {
 		return nil, tooManyChains(inputs[0].path)

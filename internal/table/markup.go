@@ -104,7 +104,9 @@ func (c Cell) inFull() string {
 	switch size := math.Abs(c.value); {
 	case !c.numeric:
 		return escapeCSV(c.text)
-	case math.IsNaN(size) || math.IsInf(size, 0):
+	case math.IsInf(c.value, 1):
+		return "Inf"
+	case math.IsNaN(size) || math.IsInf(size, 1): // a spreadsheet would take -Inf for a formula
 		return "NA"
 	case size >= 1 && size < 1e15:
 		return strconv.FormatFloat(c.value, 'f', -1, 64)

@@ -93,10 +93,10 @@ func TestNamesStayText(t *testing.T) {
 }
 
 func TestCSVHasFullPrecisionAndNoProse(t *testing.T) {
-	d := rows([]string{"name", "a", "b"}, []Cell{Text("phi[1,2]"), Fixed(-1.0/3, 1).MarkIf(true), Fixed(math.NaN(), 1)})
+	d := rows([]string{"name", "a", "b", "c"}, []Cell{Text("phi[1,2]"), Fixed(-1.0/3, 1).MarkIf(true), Fixed(math.NaN(), 1), Fixed(math.Inf(1), 1)})
 	d.Before = []Paragraph{Sayf("prose")}
 	records, err := csv.NewReader(strings.NewReader(printed(t, d, Style{Format: CSV}))).ReadAll()
-	if err != nil || len(records) != 2 || strings.Join(records[1], ";") != "phi[1,2];-0.3333333333333333;NA" {
+	if err != nil || len(records) != 2 || strings.Join(records[1], ";") != "phi[1,2];-0.3333333333333333;NA;Inf" {
 		t.Errorf("%q, %v", records, err)
 	}
 }
