@@ -72,3 +72,13 @@ func TestSimulatedSeriesRepeatAndReadBackExactly(t *testing.T) {
 	}
 	refuse(t, exitUsage, "mixar", "simulate", "arma")
 }
+
+func TestTheDifferencesOfALineAreShownButNotModelled(t *testing.T) {
+	line := writeSeries(t, []float64{0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8})
+	if got := succeed(t, "series", line, "--difference", "1"); !strings.Contains(got, "0.1") {
+		t.Errorf("got\n%s", got)
+	}
+	for _, command := range []string{"acf", "ar exact", "run ar1noise", "run mixture --components 2", "run mixar --components 2"} {
+		refuse(t, exitError, "constant", append(strings.Fields(command), line, "--difference", "1")...)
+	}
+}

@@ -180,7 +180,7 @@ func (d *Design) measure() error {
 	}
 	d.largest = math.Abs(d.y[0]) + spread
 	if spread == 0 {
-		return errors.New("the series is constant, so there is nothing to model; check the column")
+		return errors.New("the series is constant, so there is nothing to model; check the column, and how it is prepared")
 	}
 	if spread < 1e-120 || d.largest > 1e120 {
 		return fmt.Errorf("the series varies by %.1g, and its variance cannot be computed on that scale; standardize it", spread)

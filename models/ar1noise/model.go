@@ -86,7 +86,7 @@ func (m *Model) standardize(y []float64) (variance float64, err error) {
 	case m.observed < leastObserved:
 		return 0, fmt.Errorf("the series is too short: it has %d observed values, and ar1noise needs at least %d", m.observed, leastObserved)
 	case squares == 0:
-		return 0, errors.New("the series is constant, so there is nothing to fit")
+		return 0, errors.New("the series is constant, so there is nothing to model; check the column, and how it is prepared")
 	case !(squares > 1e-280 && squares < 1e280):
 		return 0, errors.New("the series' variance is too large or too small to compute with; change its units")
 	}

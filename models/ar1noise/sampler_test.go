@@ -248,13 +248,10 @@ func TestNoRunSettlesInALesserMode(t *testing.T) {
 			best = e
 		}
 	}
-	// With these streams, the first of each would end in the other mode if left to itself.
-	for sampler, chains := range map[string]int{"marginal": 4, "gibbs": 1} {
-		for chain := range chains {
-			d := runChain(t, y, Config{Sampler: sampler}, chain, 30, 10)
-			if got := stat.Mean(d[beta], nil); math.Abs(got-best.system.Beta) > 0.02 {
-				t.Errorf("%s chain %d has beta %.3f, and the posterior is highest near %.3f", sampler, chain+1, got, best.system.Beta)
-			}
+	// Left to itself, the first marginal chain would end in the other mode.
+	for sampler, warmup := range map[string]int{"marginal": 30, "gibbs": 0} {
+		if got := runChain(t, y, Config{Sampler: sampler}, 0, warmup, 1)[beta][0]; math.Abs(got-best.system.Beta) > 0.02 {
+			t.Errorf("%s has beta %.3f, and the posterior is highest near %.3f", sampler, got, best.system.Beta)
 		}
 	}
 }

@@ -99,13 +99,14 @@ func TestLogDensityMatchesPlainEvaluation(t *testing.T) {
 	}
 }
 
-// With one component the data pin mu, and mu0 then has a known normal posterior if tau2 is pinned too.
+// Tight clusters pin the means, and mu0 then has a known normal posterior if tau2 is pinned too. It
+// takes two, since a lone mean is 0 on the centred series, whatever it is divided by.
 func TestMu0DividesTheMeansByTau2(t *testing.T) {
-	const mu, tau2 = 50.0, 9.0
-	y := simulate(t, 100, models.Parameters{"w": {1}, "mu": {mu}, "sigma2": {1e-12}})
+	const low, high, tau2 = 50.0, 60.0, 9.0
+	y := simulate(t, 100, models.Parameters{"mu": {low, high}, "sigma2": {1e-12}})
 	prior := models.Prior{"mu0.mean": {mu0Mean}, "mu0.var": {mu0Var}, "tau2.shape": {1e12}, "tau2.scale": {1e12 * tau2}}
-	got, variance := mixingtest.Run(t, build(t, y, mixture.Config{Components: 1, Prior: prior})).Variable("mu0"), 1/(1/mu0Var+1/tau2)
-	if want := variance * (mu0Mean/mu0Var + mu/tau2); math.Abs(got.Mean-want) > 4*got.MCSEMean || math.Abs(got.SD-math.Sqrt(variance)) > 4*got.MCSESD {
+	got, variance := mixingtest.Run(t, build(t, y, mixture.Config{Components: 2, Prior: prior})).Variable("mu0"), 1/(1/mu0Var+2/tau2)
+	if want := variance * (mu0Mean/mu0Var + (low+high)/tau2); math.Abs(got.Mean-want) > 4*got.MCSEMean || math.Abs(got.SD-math.Sqrt(variance)) > 4*got.MCSESD {
 		t.Errorf("mu0 is %g ± %g, not %g ± %g", got.Mean, got.SD, want, math.Sqrt(variance))
 	}
 }

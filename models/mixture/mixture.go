@@ -124,7 +124,7 @@ func checkData(y []float64, components int) error {
 		spread = max(spread, math.Abs(value-y[0]))
 	}
 	if spread == 0 {
-		return errors.New("the series is constant, so there is nothing to model; check the column")
+		return errors.New("the series is constant, so there is nothing to model; check the column, and how it is prepared")
 	}
 	if spread < 1e-100 || spread > 1e100 {
 		return fmt.Errorf("the values vary by %.1g, and their variance cannot be computed on that scale; standardize them", spread)

@@ -45,16 +45,10 @@ type Score struct {
 	ELPDDiff float64 `json:"elpd_diff"`
 	SEDiff   float64 `json:"se_diff"`
 	// MaxParetoK is the greatest Pareto k of any observation; +Inf if one had too heavy a tail to fit.
+	// In a long series, of those whose importance ratios are nearly equal only the least so counts.
 	MaxParetoK float64 `json:"max_pareto_k"`
 	// HighParetoK counts the observations whose k is too high for ELPDLoo to be relied on.
 	HighParetoK int `json:"high_pareto_k"`
-}
-
-// scoredFit keeps the terms of ELPDLoo, which the difference between two fits needs.
-type scoredFit struct {
-	Score
-	terms []float64
-	draws int
 }
 
 // Compare scores fits of one prepared series by Pareto-smoothed leave-one-out (Vehtari, Gelman and
@@ -161,66 +155,4 @@ func trimMissing(y []float64) (trimmed []float64, leading int) {
 		leading++
 	}
 	return y[leading:end], leading
-}
-
-// highestReliableK falls with few draws, which cannot tame even a moderately heavy tail.
-func highestReliableK(draws int) float64 { return min(0.7, 1-1/math.Log10(float64(draws))) }
-
-func scoreFit(ctx context.Context, fit Fit, shared span, workers int) (scoredFit, error) {
-	p, err := fit.posterior(ctx, task{budget: 1e8, leastDraws: 200, workers: workers})
-	if err != nil {
-		return scoredFit{}, err
-	}
-	if tailLength(p.draws()) < leastTail {
-		return scoredFit{}, fmt.Errorf("%d draws are too few for leave-one-out; sample a thousand or more", p.draws())
-	}
-	y, limit := fit.Series.Values, highestReliableK(p.draws())
-	_, leading := trimMissing(y)
-	blocks := make([]scoredFit, blockCount(len(y), p.draws()))
-	err = inParallel(ctx, workers, len(blocks), func(block int) {
-		scorer, logDensity := newScorer(p.draws()), make([]float64, p.draws())
-		sum := scoredFit{Score: Score{MaxParetoK: math.Inf(-1)}}
-		p.scan(block, func(t int, predictive, _ *normals) {
-			if t >= leading+shared.from && t < leading+shared.to && !math.IsNaN(y[t]) {
-				predictive.logDensities(logDensity, y[t])
-				point := scorer.score(logDensity)
-				sum.add(point.asScore(limit), point.loo)
-			}
-		})
-		blocks[block] = sum
-	})
-	if err != nil {
-		return scoredFit{}, err
-	}
-	total := scoredFit{Score: Score{Run: fit.Name, MaxParetoK: math.Inf(-1)}, draws: p.draws(), terms: make([]float64, 0, len(y))}
-	for _, block := range blocks {
-		total.add(block.Score, block.terms...)
-	}
-	total.SE = errorOfSum(total.terms)
-	return total, nil
-}
-
-func (p pointScore) asScore(highestK float64) Score {
-	score := Score{ELPDLoo: p.loo, PLoo: p.inSample - p.loo, ELPDWAIC: p.waic, MaxParetoK: p.paretoK}
-	if p.paretoK > highestK && !p.even {
-		score.HighParetoK = 1
-	}
-	return score
-}
-
-func (s *scoredFit) add(more Score, terms ...float64) {
-	s.ELPDLoo += more.ELPDLoo
-	s.PLoo += more.PLoo
-	s.ELPDWAIC += more.ELPDWAIC
-	s.MaxParetoK = max(s.MaxParetoK, more.MaxParetoK)
-	s.HighParetoK += more.HighParetoK
-	s.terms = append(s.terms, terms...)
-}
-
-func errorOfSum(terms []float64) float64 {
-	centre, squares, n := mean(terms), 0.0, float64(len(terms))
-	for _, term := range terms {
-		squares += (term - centre) * (term - centre)
-	}
-	return math.Sqrt(n * squares / (n - 1))
 }

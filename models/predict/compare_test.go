@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
@@ -95,6 +96,26 @@ func TestAFarOutlierGetsAWarningAndAFiniteScore(t *testing.T) {
 		if run.HighParetoK == 0 || !(run.ELPDLoo > -math.MaxFloat64) {
 			t.Errorf("the score is %+v", run)
 		}
+	}
+}
+
+func TestALongSeriesIsSmoothedOnlyWhereItMatters(t *testing.T) {
+	const draws = 200
+	scorer, z := newScorer(draws), noise(300*draws)
+	short, long := newScoredFit(draws), newScoredFit(draws)
+	addPoint := func(z []float64, sd float64) {
+		short.addPoint(scorer, floats.ScaleTo(make([]float64, draws), sd, z), false)
+		long.addPoint(scorer, floats.ScaleTo(make([]float64, draws), sd, z), true)
+	}
+	for point := range slices.Chunk(z, draws) {
+		addPoint(point, 0.01)
+	}
+	near(t, "elpd_loo without smoothing", long.ELPDLoo, short.ELPDLoo, 0.01)
+	if k := long.leastEven.paretoK; math.IsInf(k, 0) || long.MaxParetoK > k || short.MaxParetoK <= k {
+		t.Errorf("k is %g at the least even point, %g at most in a long series, and %g in a short one", k, long.MaxParetoK, short.MaxParetoK)
+	}
+	if addPoint(z[:draws], 5); long.HighParetoK != 1 || long.MaxParetoK != short.MaxParetoK {
+		t.Errorf("with an outlier the score is %+v, want %+v", long.Score, short.Score)
 	}
 }
 

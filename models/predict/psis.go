@@ -14,14 +14,36 @@ const leastTail = 5
 type pointScore struct {
 	loo, waic float64
 	inSample  float64 // the log of the mean density
-	paretoK   float64
-	// even says that the weights are so nearly equal that their tail cannot matter. Among a million
-	// such observations, some get a high paretoK by chance.
-	even bool
+	// spread is the log of the greatest importance ratio over the least.
+	spread  float64
+	paretoK float64 // -Inf until the ratios are smoothed
+}
+
+// even says that the ratios are so nearly equal that their tail cannot matter. Among a million such
+// observations, some would get a high paretoK by chance.
+func (p pointScore) even() bool { return p.spread < math.Ln2 }
+
+// plainScore takes the observation's log density at each draw, and gives WAIC and plain importance
+// sampling, which is sound where the ratios are even.
+func plainScore(logDensity []float64) pointScore {
+	least, greatest, centre := floats.Min(logDensity), floats.Max(logDensity), mean(logDensity)
+	var densities, ratios, squares float64
+	for _, value := range logDensity {
+		density := math.Exp(value - greatest)
+		densities += density
+		ratios += 1 / density
+		squares += (value - centre) * (value - centre)
+	}
+	draws := float64(len(logDensity))
+	inSample := greatest + math.Log(densities/draws)
+	return pointScore{
+		loo: greatest - math.Log(ratios/draws), waic: inSample - squares/(draws-1),
+		inSample: inSample, spread: greatest - least, paretoK: math.Inf(-1),
+	}
 }
 
 // scorer computes Pareto-smoothed importance sampling (Vehtari, Simpson, Gelman, Yao and Gabry,
-// 2024) and WAIC for one observation at a time. It takes the draws as independent.
+// 2024) for one observation at a time. It takes the draws as independent.
 type scorer struct {
 	logSurvival   []float64 // of the tail's quantiles, from the least ratio to the greatest
 	ratio, excess []float64
@@ -45,21 +67,14 @@ func newScorer(draws int) *scorer {
 	return s
 }
 
-// score takes the observation's log density at each draw, and reorders it.
-func (s *scorer) score(logDensity []float64) pointScore {
+// smooth takes the observation's log density at each draw, and reorders it.
+func (s *scorer) smooth(logDensity []float64) (loo, paretoK float64) {
 	tail, draws := len(s.ratio), float64(len(logDensity))
 	sortLeast(logDensity, tail+1)
-	least, greatest, centre := logDensity[0], floats.Max(logDensity), mean(logDensity)
-	var densities, squares, weights float64
-	for i, value := range logDensity {
-		densities += math.Exp(value - greatest)
-		squares += (value - centre) * (value - centre)
-		if i >= tail {
-			weights += math.Exp(least - value)
-		}
+	least, weights := logDensity[0], 0.0
+	for _, value := range logDensity[tail:] {
+		weights += math.Exp(least - value)
 	}
-	score := pointScore{inSample: greatest + math.Log(densities/draws), even: greatest-least < math.Ln2}
-	score.waic = score.inSample - squares/(draws-1)
 
 	// A draw's ratio is the reciprocal of its density, scaled so that the greatest is 1. Weight times
 	// density is therefore the same for every draw, except where smoothing changes the weight.
@@ -78,8 +93,7 @@ func (s *scorer) score(logDensity []float64) pointScore {
 		smoothed := min(1, cutoff+scale*math.Expm1(-k*s.logSurvival[j])/k)
 		weights, weighted = weights+smoothed, weighted+smoothed/ratio
 	}
-	score.loo, score.paretoK = least+math.Log(weighted/weights), k
-	return score
+	return least + math.Log(weighted/weights), k
 }
 
 // fitPareto fits a generalised Pareto distribution to s.excess (Zhang and Stephens, 2009), with the

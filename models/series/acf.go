@@ -35,7 +35,7 @@ func ACF(values []float64, lags int) (*Correlogram, error) {
 	if err := checkValues(values, false); err != nil {
 		return nil, err
 	}
-	if err := checkVaries(values, 0); err != nil {
+	if err := checkVaries(values); err != nil {
 		return nil, err
 	}
 	if most := min(len(values)-1, maxLags); lags < 1 || lags > most {

@@ -55,12 +55,16 @@ type ValueError struct {
 func (e *ValueError) Error() string { return fmt.Sprintf("value %d: %s", e.Index+1, e.Problem) }
 
 // Prepare takes the steps without changing raw. Whatever is computed from a missing value is missing.
-// A series that is constant once prepared is refused.
+// A constant raw series is refused. One that the steps make constant is left for a model to refuse,
+// unless it is to be standardized.
 func Prepare(raw []float64, steps Preparation) (*Prepared, error) {
 	if err := steps.validate(len(raw)); err != nil {
 		return nil, err
 	}
 	if err := checkValues(raw, steps.Log); err != nil {
+		return nil, err
+	}
+	if err := checkVaries(raw); err != nil {
 		return nil, err
 	}
 	levels := raw
@@ -69,8 +73,8 @@ func Prepare(raw []float64, steps Preparation) (*Prepared, error) {
 	}
 	values := smooth(difference(levels, steps.Difference), steps.Smooth)
 	fitted := len(values) - steps.Holdout
-	if err := checkVaries(values[:fitted], steps.roundingError(levels)); err != nil {
-		return nil, err
+	if steps.Difference > 0 {
+		flattenRounding(values[:fitted], levels, steps.Difference)
 	}
 	p := &Prepared{Start: steps.Difference + steps.Smooth/2, Preparation: steps, sd: 1, observed: raw}
 	if steps.Smooth > 1 {
@@ -80,6 +84,9 @@ func Prepare(raw []float64, steps Preparation) (*Prepared, error) {
 		}
 	}
 	if steps.Standardize {
+		if err := checkVaries(values[:fitted]); err != nil {
+			return nil, err
+		}
 		p.mean, p.sd = meanAndSD(values[:fitted])
 		values = mapped(values, func(x float64) float64 { return (x - p.mean) / p.sd })
 	}
@@ -113,14 +120,17 @@ func (p Preparation) validate(n int) error {
 	return nil
 }
 
-// roundingError bounds how far rounding alone can spread the differences of levels, such as those
-// of a straight line.
-func (p Preparation) roundingError(levels []float64) float64 {
-	if p.Difference == 0 {
-		return 0
+// flattenRounding makes differences exactly equal if rounding alone can have spread them, as it does
+// those of a straight line, so that no model takes that for noise.
+func flattenRounding(differences, levels []float64, times int) {
+	lowest, highest := extremes(levels)
+	if low, high := extremes(differences); high-low <= math.Ldexp(max(-lowest, highest), times-51) {
+		for i, x := range differences {
+			if !math.IsNaN(x) {
+				differences[i] = (low + high) / 2
+			}
+		}
 	}
-	low, high := extremes(levels)
-	return math.Ldexp(max(-low, high), p.Difference-51)
 }
 
 func checkValues(raw []float64, needPositive bool) error {
@@ -135,15 +145,12 @@ func checkValues(raw []float64, needPositive bool) error {
 	return nil
 }
 
-func checkVaries(values []float64, tolerance float64) error {
+func checkVaries(values []float64) error {
 	switch low, high := extremes(values); {
 	case low > high:
-		return errors.New("every value of the prepared series is missing; check the column")
-	case high-low > tolerance:
-		return nil
-	case tolerance > 0:
-		return errors.New("the series is constant once differenced, so there is nothing to model; difference it less")
-	default:
-		return fmt.Errorf("the series is constant at %g, so there is nothing to model; check the column", low)
+		return errors.New("every value of the series is missing; check the column, and how it is prepared")
+	case low == high:
+		return fmt.Errorf("the series is constant at %g, so there is nothing to model; check the column, and how it is prepared", low)
 	}
+	return nil
 }

@@ -28,6 +28,7 @@ func TestPrepare(t *testing.T) {
 	}{
 		"log":               {[]float64{1, nan, math.E}, Preparation{Log: true}, []float64{0, nan, 1}, nil, 0},
 		"second difference": {[]float64{1, 2, 4, 9, 10}, Preparation{Difference: 2}, []float64{1, 3, -4}, nil, 2},
+		"squares":           {[]float64{1, 4, 9, 16}, Preparation{Difference: 2}, []float64{2, 2}, nil, 2},
 		"odd window":        {[]float64{3, 6, 0, 12, 3}, Preparation{Smooth: 3}, []float64{3, 6, 5}, nil, 1},
 		"even window":       {[]float64{8, 0, 4, 0, 0, 32}, Preparation{Smooth: 4}, []float64{2, 5}, nil, 2},
 		"gap in a window":   {[]float64{3, 6, 0, nan, 3, 3, 9}, Preparation{Smooth: 3}, []float64{3, nan, nan, nan, 5}, nil, 1},
@@ -104,8 +105,9 @@ func TestPrepareRefuses(t *testing.T) {
 		{few, Preparation{Smooth: math.MaxInt}, "too few"},
 		{few, Preparation{Holdout: -1}, "holdout"},
 		{few, Preparation{Holdout: 3}, "holdout"},
-		{[]float64{2, nan, 2, 7}, Preparation{Holdout: 1}, "constant"},
-		{[]float64{0.1, 0.2, 0.3, 0.4, 0.5}, Preparation{Difference: 1}, "constant"},
+		{[]float64{2, nan, 2}, Preparation{}, "constant"},
+		{[]float64{2, nan, 2, 7}, Preparation{Standardize: true, Holdout: 1}, "constant"},
+		{[]float64{0.1, 0.2, 0.3, 0.4, 0.5}, Preparation{Difference: 1, Standardize: true}, "constant"},
 		{[]float64{nan, nan}, Preparation{}, "missing"},
 		{[]float64{1e308, -1e308, 1e308}, Preparation{Difference: 1}, "overflows"},
 	} {
