@@ -1,5 +1,8 @@
 # What the comparisons with other tools share.
 
+# A model that is collected unloads its library, even from under a copy read from the same file.
+loaded_models <- new.env()
+
 #' @param program character. The path of a Stan program.
 #' @return stanmodel.
 compile_cached <- function(program) {
@@ -10,9 +13,11 @@ compile_cached <- function(program) {
     message("compiling ", basename(program))
     # Debian's BH package leaves the headers to the system.
     boost <- if (!nzchar(system.file("include", "boost", package = "BH"))) "/usr/include"
-    saveRDS(rstan::stan_model(program, boost_lib = boost), saved)
+    loaded_models[[saved]] <- rstan::stan_model(program, boost_lib = boost)
+    saveRDS(loaded_models[[saved]], saved)
   }
-  readRDS(saved)
+  if (is.null(loaded_models[[saved]])) loaded_models[[saved]] <- readRDS(saved)
+  loaded_models[[saved]]
 }
 
 #' @param package character. The folder of a Go command.
