@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -46,7 +47,7 @@ paths are relative to the plan, and a list gives one job for each value:
 	}
 	f := new(batchFlags)
 	cmd.Flags().Var(&f.out, "out", "store each run in this folder; the same command again skips finished jobs and resumes the rest")
-	addForceFlag(cmd, &f.force)
+	cmd.Flags().BoolVar(&f.force, "force", false, "start anew the stored jobs that have changed or are damaged; the others are kept")
 	f.seed = addSeedFlag(cmd)
 	cmd.Flags().Lookup("seed").Usage = "the seed of new jobs that have none in the plan (default: picked, and printed)"
 	addWorkersFlag(cmd, &f.workers)
@@ -72,7 +73,7 @@ paths are relative to the plan, and a list gives one job for each value:
 
 // readPlan checks every value of the plan before any job starts. The command line wins over the plan's top.
 func (f *batchFlags) readPlan(cmd *cobra.Command, path string) (*batch.Plan, error) {
-	plan, err := batch.Read(path, batch.Keys{Job: addJobFlags(new(cobra.Command)).names, Batch: []string{"out", "workers", "format", "check"}})
+	plan, err := batch.Read(path, batch.Keys{Job: addJobFlags(new(cobra.Command)).names, Batch: []string{"out", "force", "workers", "format", "check"}})
 	if err != nil {
 		return nil, err
 	}
@@ -103,6 +104,9 @@ func (f *batchFlags) readPlan(cmd *cobra.Command, path string) (*batch.Plan, err
 func apply(cmd *cobra.Command, plan *batch.Plan, setting batch.Setting) error {
 	flag := cmd.Flags().Lookup(setting.Key)
 	if err := flag.Value.Set(setting.Value); err != nil {
+		if flag.Value.Type() == "bool" {
+			err = errors.New("give true or false")
+		}
 		return plan.Errorf(setting.Line, "%s cannot be %q: %w", setting.Key, setting.Value, err)
 	}
 	flag.Changed = true
@@ -122,7 +126,7 @@ func (f *batchFlags) flagsOf(plan *batch.Plan, planned batch.Job) (*jobFlags, er
 			}
 		}
 	}
-	if f.out != "" && !f.force {
+	if f.out != "" {
 		flags.seed.adopt(f.folderOf(planned))
 	}
 	if !flags.seed.given {
@@ -183,6 +187,9 @@ func (f *batchFlags) arguments(plan *batch.Plan) []string {
 	arguments := []string{"batch", plan.Path, "--out", string(f.out)}
 	if f.seed.given {
 		arguments = append(arguments, "--seed", f.seed.String())
+	}
+	if f.force {
+		arguments = append(arguments, "--force")
 	}
 	if f.shard.parts > 0 {
 		arguments = append(arguments, "--shard", f.shard.String())

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -55,6 +56,23 @@ func TestBatchAgainSkipsFinishedJobsAndKeepsTheirSeeds(t *testing.T) {
 	refuse(t, exitError, "lynx: "+filepath.Join(out, "lynx")+" holds another run", "batch", writePlan(t, "chains = 3"), "--out", out)
 }
 
+func TestForceReplacesOnlyTheJobsThatCannotGoOn(t *testing.T) {
+	plan, out := writePlan(t, "seed = 1"), t.TempDir()
+	succeed(t, "batch", plan, "--out", out)
+	text, err := os.ReadFile(plan)
+	must(t, err)
+	must(t, os.WriteFile(plan, bytes.Replace(text, []byte("log = true"), nil, 1), 0o666))
+	must(t, os.Truncate(filepath.Join(out, "geyser_components=2", "draws.bin"), 100))
+	kept := filepath.Join(out, "geyser_components=3", "checkpoint.json")
+	before, err := os.ReadFile(kept)
+	must(t, err)
+	refuse(t, exitError, "2 of 3 jobs", "batch", plan, "--out", out)
+	succeed(t, "batch", plan, "--out", out, "--force")
+	if after, err := os.ReadFile(kept); err != nil || !bytes.Equal(before, after) {
+		t.Errorf("a sound job was run again, or lost: %v", err)
+	}
+}
+
 func TestOneFailedJobStopsNoOther(t *testing.T) {
 	plan := writeFile(t, "plan.toml", fmt.Sprintf("model = 'ar'\n[[job]]\ndata = ['nowhere.csv', %q]\n", lynxFile))
 	got := call(t, "batch", plan, "--format", "json")
@@ -68,5 +86,6 @@ func TestOneFailedJobStopsNoOther(t *testing.T) {
 func TestBadPlansNameTheLine(t *testing.T) {
 	refuse(t, exitError, `line 2: unknown key "drawz"`, "batch", writePlan(t, "\ndrawz = 1"))
 	refuse(t, exitError, `line 1: chains cannot be "many"`, "batch", writePlan(t, "chains = 'many'"))
+	refuse(t, exitError, "give it one value", "batch", writePlan(t, "workers = [1, 2]"))
 	refuse(t, exitNotPassed, "", "batch", writePlan(t, "check = true"))
 }

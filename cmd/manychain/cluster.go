@@ -122,10 +122,8 @@ func (f *runFlags) runOnCluster(cmd *cobra.Command, model, path string) error {
 }
 
 func (f *runFlags) runShards(cmd *cobra.Command, array slurm.Array, s job.Sharded, arguments []string) error {
-	if !f.cluster.dryRun {
-		if err := s.MakeRoom(); err != nil {
-			return err
-		}
+	if f.force {
+		arguments = append(arguments, "--force")
 	}
 	arguments = append(arguments, "--resume", "--out", filepath.Join(array.Dir, job.ShardPrefix))
 	switch failed, err := f.cluster.complete(cmd, array, shell.Join(arguments...)+slurm.TaskID, s.Finished); {
@@ -138,9 +136,6 @@ func (f *runFlags) runShards(cmd *cobra.Command, array slurm.Array, s job.Sharde
 }
 
 func (f *batchFlags) runOnCluster(cmd *cobra.Command, plan *batch.Plan) error {
-	if f.force {
-		return usagef("--force would make a requeued task start again; choose another --out, or remove this one")
-	}
 	f.cluster.tasks = min(f.cluster.tasks, len(plan.Jobs))
 	array, err := f.cluster.array(cmd, filepath.Join(string(f.out), ".tasks"), f.workers)
 	if err != nil {

@@ -57,12 +57,11 @@ func isTerminal(w io.Writer) bool {
 
 func wantsColor(w io.Writer) bool { return isTerminal(w) && os.Getenv("NO_COLOR") == "" }
 
-// fitTerminal cuts ASCII text to what is left of a line, since a line that wraps cannot be redrawn.
-func fitTerminal(w io.Writer, text string, taken int) string {
+func terminalWidth(w io.Writer) int {
 	if file, ok := w.(*os.File); ok {
 		if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
-			return text[:max(0, min(len(text), width-taken))]
+			return width
 		}
 	}
-	return text
+	return table.Width
 }

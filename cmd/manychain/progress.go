@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
 
 	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/wording"
 )
 
 const (
@@ -33,17 +35,19 @@ func newProgress(out io.Writer, unit string) *progress {
 }
 
 func (p *progress) showRun(run engine.Progress) {
-	state := fmt.Sprintf("%d draws", run.Draws)
-	if run.Draws == 0 {
-		state = "warm-up"
-	}
+	var facts []string
 	if !math.IsNaN(run.WorstRhat) && !math.IsNaN(run.SmallestESS) {
-		state += fmt.Sprintf(", worst R-hat %.3f, smallest ESS %.0f", run.WorstRhat, run.SmallestESS)
+		facts = append(facts, fmt.Sprintf("max R-hat %.3f", run.WorstRhat), fmt.Sprintf("min ESS %.0f", run.SmallestESS))
 	}
-	p.show(run.Sweeps, run.Planned, state)
+	stage := "warm-up"
+	if run.Draws > 0 {
+		stage = wording.Count(run.Draws, "draw")
+	}
+	p.show(run.Sweeps, run.Planned, append(facts, stage)...)
 }
 
-func (p *progress) show(done, total int64, state string) {
+// show leaves out the last facts where a terminal is too narrow, since a line that wraps cannot be redrawn.
+func (p *progress) show(done, total int64, facts ...string) {
 	if !p.seen {
 		p.seen, p.began, p.atFirst = true, time.Now(), done
 	}
@@ -53,24 +57,34 @@ func (p *progress) show(done, total int64, state string) {
 	}
 	if rate := float64(done-p.atFirst) / elapsed.Seconds(); rate > 0 {
 		left := time.Duration(min(float64(total-done)/rate, 1e9) * float64(time.Second))
-		state = fmt.Sprintf("%s %s/s, %s left, %s", compact(rate), p.unit, left.Round(time.Second), state)
+		facts = append([]string{compact(rate) + " " + p.unit + "/s", roughly(left) + " left"}, facts...)
 	}
 	if !onTerminal {
-		fmt.Fprintf(p.out, "progress: %.0f%% after %s, %s\n", 100*float64(done)/float64(total), elapsed.Round(time.Second), state)
+		fmt.Fprintf(p.out, "progress: %.0f%% after %s, %s\n", 100*float64(done)/float64(total), roughly(elapsed), strings.Join(facts, ", "))
 		p.nextLine = elapsed + min(elapsed, longestLinePause)
 		return
 	}
 	if p.bar == nil {
 		// The bar never fills, since a full one is finished for good and another round may follow.
-		p.bar = progressbar.NewOptions(1001, progressbar.OptionSetWriter(p.out), progressbar.OptionSetWidth(12), progressbar.OptionUseANSICodes(true),
+		p.bar = progressbar.NewOptions(1001, progressbar.OptionSetWriter(p.out), progressbar.OptionSetWidth(8), progressbar.OptionUseANSICodes(true),
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
 	}
 	_ = p.bar.Set(int(1000 * float64(done) / float64(total))) // a bar that cannot be drawn is no reason to stop
-	p.bar.Describe(fitTerminal(p.out, state, barColumns))
+	for len(facts) > 0 && barColumns+len(strings.Join(facts, ", ")) > terminalWidth(p.out) {
+		facts = facts[:len(facts)-1]
+	}
+	p.bar.Describe(strings.Join(facts, ", "))
 }
 
-// barColumns is the width of the bar with its percentage and margins.
-const barColumns = 24
+// barColumns is the width of the bar with its percentage and margins, and of the ^C that may follow.
+const barColumns = 22
+
+func roughly(length time.Duration) string {
+	if length < 10*time.Minute {
+		return length.Round(time.Second).String()
+	}
+	return strings.TrimSuffix(length.Round(time.Minute).String(), "0s")
+}
 
 func (p *progress) clear() {
 	if p.bar != nil {

@@ -72,8 +72,8 @@ func addForceFlag(cmd *cobra.Command, force *bool) {
 func (f *runFlags) check() error {
 	sharded := f.shard.parts > 0
 	switch {
-	case f.resume && (f.force || f.out == ""):
-		return usagef("--resume needs --out, and cannot go with --force")
+	case f.resume && f.out == "":
+		return usagef("--resume needs --out")
 	case sharded && (f.out == "" || f.job.goal.draws == 0 || !f.job.seed.given):
 		return usagef("--shard needs --out, and the same --draws and --seed for every shard")
 	case f.cluster.tasks > 0 && f.job.goal.draws == 0:

@@ -10,6 +10,7 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/job"
 	"github.com/manychain/manychain/internal/shell"
+	"github.com/manychain/manychain/internal/store"
 )
 
 // sample shows the progress of a run, and then what came of it, even after an interrupt.
@@ -47,6 +48,10 @@ func (f *summaryFlags) printInterrupted(cmd *cobra.Command, s source, options en
 		note(cmd, "interrupted; with --out, a run is saved and can be resumed")
 	} else {
 		note(cmd, "interrupted and saved; to go on: "+resumeCommand(options.Out))
+		var err error
+		if s.run, err = store.Open(options.Out); err != nil {
+			return exit{exitInterrupted, err}
+		}
 	}
 	if s.draws.Len() == 0 {
 		note(cmd, "the warm-up had not ended, so there is nothing to summarise")
@@ -54,7 +59,7 @@ func (f *summaryFlags) printInterrupted(cmd *cobra.Command, s source, options en
 	}
 	cmd.SetContext(context.WithoutCancel(cmd.Context()))
 	s.draws.Truncated = []string{fmt.Sprintf("The run was interrupted at %d draws a chain.", s.draws.Len())}
-	summary, err := s.summarize(cmd, diag.Options{Workers: options.Workers})
+	summary, err := s.summarize(cmd, diag.Options{MinESS: options.UntilESS, Workers: options.Workers})
 	if err == nil {
 		summary.Seed, f.check = &options.Seed, false
 		err = f.print(cmd, s, summary)

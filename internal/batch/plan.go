@@ -56,9 +56,7 @@ func Read(path string, keys Keys) (*Plan, error) {
 	var shared []entry
 	for _, e := range sections[0].entries {
 		if slices.Contains(keys.Batch, e.key) {
-			for _, alternative := range e.alternatives {
-				plan.Settings = append(plan.Settings, alternative...)
-			}
+			plan.Settings = append(plan.Settings, e.alternatives[0]...)
 		} else {
 			shared = append(shared, e)
 		}
@@ -170,6 +168,8 @@ func (p *Plan) checkKeys(sections []section, keys Keys) error {
 				return p.Errorf(e.line, "start each job with a line [[job]]")
 			case ofBatch && i > 0:
 				return p.Errorf(e.line, "%s holds for the whole batch; move it above the first [[job]]", e.key)
+			case ofBatch && len(e.alternatives) > 1:
+				return p.Errorf(e.line, "%s holds for the whole batch; give it one value", e.key)
 			case !ofBatch && !slices.Contains(known, e.key):
 				return p.Errorf(e.line, "unknown key %q; a job's keys are %s", e.key, strings.Join(known, ", "))
 			}

@@ -32,7 +32,7 @@ type Result struct {
 type Runner struct {
 	Workers int
 	// Build reads a job's data, and is called from several goroutines. A job that its options store goes
-	// on from what its folder holds, unless they overwrite it.
+	// on from what its folder holds.
 	Build func(Job) (*job.Job, engine.Options, error)
 	// Progress is told the number of jobs that have ended, often, and by one goroutine at a time.
 	Progress func(ended int)
@@ -99,7 +99,7 @@ func (s *session) run(ctx context.Context, planned Job, result *Result) error {
 	}
 	defer s.memory.Release(reserved)
 	options.Pool, options.Progress = s.pool, func(engine.Progress) { s.report(0) }
-	outcome, err := j.Run(ctx, options, options.Out != "" && !options.Overwrite)
+	outcome, err := j.Run(ctx, options, options.Out != "")
 	if err == nil {
 		result.Summary = outcome.Summary
 	}

@@ -63,9 +63,10 @@ func (j *Job) String() string {
 	return fmt.Sprintf("%s, on %d values of %s", strings.Join(parts, ", "), len(j.Data.Prepared.Values), j.Data.Name)
 }
 
-// Run is engine.Run. If resume is set and options.Out holds this same job, it goes on from there.
+// Run is engine.Run. If resume is set and options.Out holds this same job, it goes on from there, and
+// options.Overwrite replaces only a run that cannot go on.
 func (j *Job) Run(ctx context.Context, options engine.Options, resume bool) (*engine.Result, error) {
-	if !resume || !store.Holds(options.Out) {
+	if !resume || !store.Holds(options.Out) || j.replaces(options) {
 		return j.completed(engine.Run(ctx, j, options))
 	}
 	if _, err := j.storedIn(options); err != nil {

@@ -44,41 +44,11 @@ func (s Sharded) Merged() (bool, error) {
 	return false, store.CheckFree(out, false)
 }
 
-func (s Sharded) optionsOf(shard int) engine.Options {
-	options := s.Options
-	options.Out, options.Shard, options.Shards = s.Folders[shard-1], shard, len(s.Folders)
-	return options
-}
-
-// foreign reports whether a shard's folder holds a run that is damaged, is of another job, or has
-// gone past the draws asked for.
-func (s Sharded) foreign(shard int) bool {
-	if !store.Holds(s.Folders[shard-1]) {
-		return false
-	}
-	run, err := s.Job.storedIn(s.optionsOf(shard))
-	return err != nil || run.Checkpoint.Kept() > s.Options.Draws
-}
-
 // Finished reports whether a shard, from 1, has all its draws.
 func (s Sharded) Finished(shard int) (bool, error) {
-	if s.Options.Overwrite && s.foreign(shard) {
-		return false, nil
-	}
-	return s.Job.FinishedIn(s.optionsOf(shard))
-}
-
-// MakeRoom lets Options.Overwrite discard the shards of another run. This run's own are kept, so that
-// the same command again still does only what is missing.
-func (s Sharded) MakeRoom() error {
-	for i, folder := range s.Folders {
-		if s.Options.Overwrite && s.foreign(i+1) {
-			if err := store.Remove(folder); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	options := s.Options
+	options.Out, options.Shard, options.Shards = s.Folders[shard-1], shard, len(s.Folders)
+	return s.Job.FinishedIn(options)
 }
 
 // Merge joins the shards, and then removes them.

@@ -105,10 +105,20 @@ func (j *Job) storedIn(options engine.Options) (*store.Run, error) {
 	return run, nil
 }
 
+// replaces reports whether options.Overwrite applies to the run in options.Out, because that is
+// damaged, is of another job, or has gone past the draws asked for.
+func (j *Job) replaces(options engine.Options) bool {
+	if !options.Overwrite {
+		return false
+	}
+	run, err := j.storedIn(options)
+	return err != nil || options.Draws > 0 && run.Checkpoint.Kept() > options.Draws || run.Verify() != nil
+}
+
 // FinishedIn reports whether options.Out holds this job, run to the goal of these options.
 func (j *Job) FinishedIn(options engine.Options) (bool, error) {
-	if !store.Holds(options.Out) {
-		return false, store.CheckFree(options.Out, false)
+	if !store.Holds(options.Out) || j.replaces(options) {
+		return false, store.CheckFree(options.Out, options.Overwrite)
 	}
 	run, err := j.storedIn(options)
 	if err != nil {

@@ -94,6 +94,9 @@ func (r *Run) cutShort(err error) error {
 	return err
 }
 
+// Verify checks all the saved draws.
+func (r *Run) Verify() error { return r.scan(func(block) error { return nil }) }
+
 // Load checks all the saved draws, and copies those after the discarded ones as far as they fit.
 func (r *Run) Load(into Columns) error {
 	return r.scan(func(b block) error {

@@ -18,7 +18,7 @@ func Merge(dirs []string, out string, overwrite bool) error {
 	whole := Checkpoint{Plan: shards[0].Checkpoint.Plan}
 	for _, shard := range shards {
 		// Damage must come to light before a run in out is replaced.
-		if err := shard.scan(func(block) error { return nil }); err != nil {
+		if err := shard.Verify(); err != nil {
 			return err
 		}
 		whole.Chains = append(whole.Chains, shard.Checkpoint.Chains...)
