@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/manychain/manychain/engine/random"
 )
@@ -21,11 +22,18 @@ var searchStarts = [...]point{
 // Laplace's approximation. A series that holds a slow and a fast component has a mode for each, and
 // on a long series the heaviest may be so narrow that no chain would come upon it.
 func (m *Model) findModes() []part {
+	var tops [len(searchStarts)]part
+	var group sync.WaitGroup
+	for i, start := range searchStarts {
+		group.Go(func() { tops[i] = climb(m.logTarget, start) })
+	}
+	group.Wait()
+
 	var modes []part
 	var logMasses []float64
-	for _, start := range searchStarts {
-		if mode, logTarget, found := climb(m.logTarget, start, modes); found {
-			modes, logMasses = append(modes, mode), append(logMasses, logTarget-math.Log(mode.height))
+	for _, top := range tops {
+		if top.refactor() && !slices.ContainsFunc(modes, top.liesWithin) {
+			modes, logMasses = append(modes, top), append(logMasses, m.logTarget(top.centre)-math.Log(top.height))
 		}
 	}
 	for k := range modes {
@@ -40,6 +48,11 @@ func (m *Model) findModes() []part {
 	return slices.DeleteFunc(modes, func(mode part) bool { return mode.weight < leastShare })
 }
 
+func (p *part) liesWithin(other part) bool {
+	_, nearness := other.at(&p.centre)
+	return nearness > 0.5
+}
+
 func (m *Model) logTarget(at point) float64 {
 	var e evaluation
 	m.evaluate(&e, at)
@@ -47,25 +60,22 @@ func (m *Model) logTarget(at point) float64 {
 }
 
 // climb goes up f by Newton's method, damped as Levenberg's is, and returns a part of weight 1 at
-// the top. It gives up on coming within a mode that is known.
-func climb(f func(point) float64, at point, known []part) (mode part, top float64, found bool) {
+// the top. Its scale is singular if no top was reached.
+func climb(f func(point) float64, at point) part {
 	const maxSteps, closeEnough = 60, 0.01 // in log density
-	top = f(at)
+	level := f(at)
 	for range maxSteps {
-		if slices.ContainsFunc(known, func(p part) bool { _, nearness := p.at(&at); return nearness > 0.5 }) {
-			break
-		}
-		slope, curvature := derivatives(f, at, top)
-		mode = part{weight: 1, centre: at, scale: curvature.inverse()}
-		if mode.refactor() && slope.dot(mode.scale.symmetricTimes(slope))/2 < closeEnough {
-			return mode, top, true
+		slope, curvature := derivatives(f, at, level)
+		top := part{weight: 1, centre: at, scale: curvature.inverse()}
+		if slope.dot(top.scale.symmetricTimes(slope))/2 < closeEnough {
+			return top
 		}
 		var rose bool
-		if at, top, rose = rise(f, at, top, slope, curvature); !rose {
-			return mode, top, mode.refactor()
+		if at, level, rose = rise(f, at, level, slope, curvature); !rose {
+			return top
 		}
 	}
-	return mode, top, false
+	return part{}
 }
 
 // rise takes the least damped step that is short and gains.

@@ -56,8 +56,10 @@ type Step struct {
 	// Time continues the fit's times at their usual step.
 	Time series.Time `json:"time"`
 	Band
-	Q25  float64 `json:"q25"`
-	Q75  float64 `json:"q75"`
+	// Q25 and Q75 bound the central 50% interval.
+	Q25 float64 `json:"q25"`
+	Q75 float64 `json:"q75"`
+	// Mean is that of the simulated futures; see [Outlook.MeanMayNotExist].
 	Mean float64 `json:"mean"`
 	// Observed is the held-out value, and Error is that less the median. Both are NaN if there is none.
 	Observed float64 `json:"observed"`

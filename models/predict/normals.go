@@ -11,8 +11,9 @@ import (
 // Band is a median with its central 95% interval.
 type Band struct {
 	Median float64 `json:"median"`
-	Q025   float64 `json:"q2.5"`
-	Q975   float64 `json:"q97.5"`
+	// Q025 and Q975 are the 2.5% and 97.5% quantiles.
+	Q025 float64 `json:"q2.5"`
+	Q975 float64 `json:"q97.5"`
 }
 
 func (b Band) mapped(rising func(float64) float64) Band {
