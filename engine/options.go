@@ -11,7 +11,7 @@ import (
 	"github.com/manychain/manychain/internal/store"
 )
 
-// NoWarmup, as [Options.Warmup], keeps draws from the first sweep on.
+// NoWarmup is the [Options.Warmup] that keeps draws from the first sweep on.
 const NoWarmup = -1
 
 // What the zero values of [Options] stand for.
@@ -46,7 +46,7 @@ type Options struct {
 
 	// Workers is the number of cores to use; the default is all. It never changes the draws.
 	Workers int
-	// Pool, if set, replaces Workers with cores that several runs share.
+	// Pool, if set, replaces Workers with cores that several runs share. It comes from [NewPool].
 	Pool *Pool
 
 	// Out is a new or empty folder in which to store the run as it goes, so that [Resume] can
@@ -73,7 +73,7 @@ func (o Options) withDefaults() (Options, error) {
 		return o, err
 	}
 	o.Warmup = max(0, cmp.Or(o.Warmup, DefaultWarmup))
-	if o.Pool == nil {
+	if o.Pool == nil || o.Pool.workers == 0 {
 		o.Pool = NewPool(o.Workers)
 	}
 	return o, nil

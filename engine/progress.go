@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"github.com/manychain/manychain/diag"
@@ -11,7 +12,7 @@ import (
 // Progress is how far a run has come.
 type Progress struct {
 	// Sweeps counts those made by all chains, and Planned those that will have been made when this
-	// round ends. Planned grows if another round is needed.
+	// round ends. The two are equal while the draws are diagnosed, and Planned grows if another round is needed.
 	Sweeps, Planned int64
 	// Draws is the number that every chain has kept.
 	Draws int
@@ -26,6 +27,20 @@ const (
 	// workPerWeighing stretches that interval until the looks take at most 2% of one core.
 	workPerWeighing = 50
 )
+
+// startReporting reports progress until stop is called. The plan must not change meanwhile.
+func (r *run) startReporting(parent context.Context) (stop func()) {
+	if r.options.Progress == nil {
+		return func() {}
+	}
+	ctx, cancel := context.WithCancel(parent)
+	var reporter sync.WaitGroup
+	reporter.Go(func() { r.keepReporting(ctx) })
+	return func() {
+		cancel()
+		reporter.Wait()
+	}
+}
 
 func (r *run) keepReporting(ctx context.Context) {
 	o := r.options

@@ -203,6 +203,7 @@ func (r *run) kept() *chains.Draws {
 }
 
 func (r *run) diagnose(ctx context.Context, draws *chains.Draws) (*diag.Summary, error) {
+	defer r.startReporting(ctx)()
 	workers, err := r.options.Pool.borrowIdle(ctx)
 	if err != nil {
 		return nil, err

@@ -71,6 +71,7 @@ func (r *run) advance(parent context.Context) error {
 		timer := time.AfterFunc(maxTime-time.Since(r.began), func() { cancel(errTimeUp) })
 		defer timer.Stop()
 	}
+	defer r.startReporting(ctx)()
 	var helpers errgroup.Group
 	if r.writer != nil {
 		helpers.Go(func() error {
@@ -80,7 +81,6 @@ func (r *run) advance(parent context.Context) error {
 		})
 	}
 	if r.options.Progress != nil {
-		helpers.Go(func() error { r.keepReporting(ctx); return nil })
 		helpers.Go(func() error { r.keepWeighing(ctx); return nil })
 	}
 	err := r.takeTurns(ctx)

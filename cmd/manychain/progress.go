@@ -40,7 +40,9 @@ func (p *progress) showRun(run engine.Progress) {
 		facts = append(facts, fmt.Sprintf("max R-hat %.3f", run.WorstRhat), fmt.Sprintf("min ESS %.0f", run.SmallestESS))
 	}
 	stage := "warm-up"
-	if run.Draws > 0 {
+	if run.Sweeps == run.Planned {
+		stage = "diagnosing " + wording.Count(run.Draws, "draw")
+	} else if run.Draws > 0 {
 		stage = wording.Count(run.Draws, "draw")
 	}
 	p.show(run.Sweeps, run.Planned, append(facts, stage)...)
@@ -55,12 +57,12 @@ func (p *progress) show(done, total int64, facts ...string) {
 	if elapsed < blink || !onTerminal && elapsed < p.nextLine {
 		return
 	}
-	if rate := float64(done-p.atFirst) / elapsed.Seconds(); rate > 0 {
+	if rate := float64(done-p.atFirst) / elapsed.Seconds(); rate > 0 && done < total {
 		left := time.Duration(min(float64(total-done)/rate, 1e9) * float64(time.Second))
 		facts = append([]string{compact(rate) + " " + p.unit + "/s", roughly(left) + " left"}, facts...)
 	}
 	if !onTerminal {
-		fmt.Fprintf(p.out, "progress: %.0f%% after %s, %s\n", 100*float64(done)/float64(total), roughly(elapsed), strings.Join(facts, ", "))
+		fmt.Fprintf(p.out, "progress: %d%% after %s, %s\n", int(100*float64(done)/float64(total)), roughly(elapsed), strings.Join(facts, ", "))
 		p.nextLine = elapsed + min(elapsed, longestLinePause)
 		return
 	}

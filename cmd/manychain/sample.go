@@ -43,6 +43,9 @@ func (f *summaryFlags) sample(cmd *cobra.Command, j *job.Job, options engine.Opt
 	return f.print(cmd, s, result.Summary)
 }
 
+// slowToSummarize is a number of values that can take over a second.
+const slowToSummarize = 1e7
+
 func (f *summaryFlags) printInterrupted(cmd *cobra.Command, s source, options engine.Options) error {
 	if options.Out == "" {
 		note(cmd, "interrupted; with --out, a run is saved and can be resumed")
@@ -56,6 +59,9 @@ func (f *summaryFlags) printInterrupted(cmd *cobra.Command, s source, options en
 	if s.draws.Len() == 0 {
 		note(cmd, "the warm-up had not ended, so there is nothing to summarise")
 		return exit{status: exitInterrupted}
+	}
+	if float64(s.draws.Len())*float64(s.draws.Chains()*len(s.draws.Names)) > slowToSummarize {
+		note(cmd, "summarising the draws so far; interrupt again to skip that")
 	}
 	cmd.SetContext(context.WithoutCancel(cmd.Context()))
 	s.draws.Truncated = []string{fmt.Sprintf("The run was interrupted at %d draws a chain.", s.draws.Len())}

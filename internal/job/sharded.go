@@ -8,7 +8,7 @@ import (
 	"github.com/manychain/manychain/internal/store"
 )
 
-// ShardPrefix, followed by a shard's number, names its folder.
+// ShardPrefix comes before a shard's number in the name of its folder.
 const ShardPrefix = "shard-"
 
 // ShardFolders returns the folders of so many shards inside dir.
