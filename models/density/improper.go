@@ -12,8 +12,8 @@ import (
 const (
 	farOut    = 1e100
 	logFarOut = 230
-	// noFall is a change in log density that may be mere rounding.
-	noFall = 1e-6
+	// lastDigits is a relative distance from a bound that leaves only a few digits to tell the two apart.
+	lastDigits = 1e-13
 )
 
 // runaway returns a coordinate of u that is far out in a tail whose mass does not fall off, or -1.
@@ -21,7 +21,10 @@ const (
 func (t *transform) runaway(u []float64, logDensity func() float64) int {
 	for i, at := range u {
 		linear := t.bounds == everywhere && !t.simplex && (i == 0 || !t.ordered)
-		if math.Abs(at) < logFarOut || linear && math.Abs(at) < farOut {
+		noFall := 1e-6 // a change in log density that may be mere rounding
+		if t.touchesBound(at) {
+			noFall = 0.01
+		} else if math.Abs(at) < logFarOut || linear && math.Abs(at) < farOut {
 			continue
 		}
 		mass := func(factor float64) float64 { // for each power of ten
@@ -37,6 +40,22 @@ func (t *transform) runaway(u []float64, logDensity func() float64) int {
 		}
 	}
 	return -1
+}
+
+// touchesBound reports whether rounding is about to stop a coordinate at a bound other than 0.
+func (t *transform) touchesBound(u float64) bool {
+	if math.Abs(u) < 20 || t.ordered || t.bounds == everywhere {
+		return false
+	}
+	bound, gap := t.bounds.lower, math.Exp(u)
+	if width := t.bounds.upper - t.bounds.lower; moves.Finite(width) {
+		if gap = width * math.Exp(-math.Abs(u)); u > 0 {
+			bound = t.bounds.upper
+		}
+	} else if !moves.Finite(bound) {
+		bound = t.bounds.upper
+	}
+	return gap < lastDigits*math.Abs(bound)
 }
 
 func (t *target) checkProper(u []float64) error {

@@ -223,9 +223,13 @@ func TestAnImproperPosteriorNeverPasses(t *testing.T) {
 	}
 	flat := func(float64) (float64, float64) { return 0, 0 }
 	rising := func(x float64) (float64, float64) { return x, 1 }
+	belowOne := func(exponent float64) definition {
+		return scalarModel(func(x float64) (float64, float64) { return exponent * math.Log(1-x), -exponent / (1 - x) }, density.Between(0, 1))
+	}
 	eachSampler(t, func(t *testing.T, sampler density.Sampler) {
 		for name, define := range map[string]definition{
-			"flat": scalarModel(flat), "flat above 0": scalarModel(flat, density.Above(0)), "rising": scalarModel(rising), "1/x": power(-1), "1/x²": power(-2),
+			"flat": scalarModel(flat), "flat above 0": scalarModel(flat, density.Above(0)), "rising": scalarModel(rising),
+			"1/x": power(-1), "1/x²": power(-2), "1/(1−x)": belowOne(-1),
 		} {
 			model := build(t, define, density.Config{Sampler: sampler, MaxTreeDepth: 5, SkipGradientCheck: true})
 			if result, err := engine.Run(t.Context(), model, engine.Options{Draws: 1000}); err != nil {
@@ -236,7 +240,8 @@ func TestAnImproperPosteriorNeverPasses(t *testing.T) {
 		}
 	})
 	narrow := scalarModel(func(x float64) (float64, float64) { return -math.Pow(math.Log(x)+300, 2), 0 }, density.Above(0))
-	for _, proper := range []definition{power(-0.99), narrow} {
+	logUniform := scalarModel(func(x float64) (float64, float64) { return -math.Log(x), 0 }, density.Between(1e-20, 1))
+	for _, proper := range []definition{power(-0.99), belowOne(-0.9), narrow, logUniform} {
 		if _, err := engine.Run(t.Context(), build(t, proper, density.Config{Sampler: density.Slice}), engine.Options{Draws: 1000}); err != nil {
 			t.Errorf("a proper posterior far from 1: %v", err)
 		}
