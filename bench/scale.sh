@@ -2,9 +2,10 @@
 # Prints the time and peak memory of whole runs at a usual size, ten times it and a hundred times it,
 # as a Markdown table. Needs go and GNU time.
 set -euo pipefail
+bench=$(cd "$(dirname "$0")" && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-go build -C "$(dirname "$0")/../cmd/manychain" -o "$scratch/manychain"
+go build -C "$bench/../cmd/manychain" -o "$scratch/manychain"
 cd "$scratch"
 
 # row TITLE ARGUMENTS SIZE...: ARGUMENTS has @ for the size, and may name data/MODEL-N.csv or draws/N.csv.
@@ -27,10 +28,7 @@ prepare() {
   if [[ $1 == data/* && ! -e $1 ]]; then
     ./manychain simulate "${name%-*}" --n "${name#*-}" --seed 1 >"$1"
   elif [[ $1 == draws/* && ! -e $1 ]]; then
-    awk -v width="$name" 'BEGIN {
-      printf "chain"; for (j = 1; j <= width; j++) printf ",x[%d]", j; print ""
-      for (i = 0; i < 2000; i++) { printf "%d", i / 500; for (j = 1; j <= width; j++) printf ",%.6g", rand(); print "" }
-    }' >"$1"
+    awk -v width="$name" -f "$bench/wide.awk" >"$1"
   fi
 }
 

@@ -7,6 +7,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/manychain/manychain/internal/parallel"
 	"github.com/manychain/manychain/internal/textfile"
 )
 
@@ -25,20 +26,23 @@ func (t *table) eachBlock(ctx context.Context, most int, newWorker func() func(i
 	}
 	t.firstLine = r.Lines() + 1
 	queue := &blockQueue{reader: r, size: t.blockSize(), end: most, failedAt: math.MaxInt}
-	_ = forEach(t.workers, t.workers, func(int) error { // the queue keeps the error
+	parallel.Each(t.workers, t.workers, func(_, _ int) {
 		var text []byte
 		var work func(int, []byte, bool) error
 		for ctx.Err() == nil {
-			index, last, ok := queue.take(&text)
-			if !ok {
+			index, fetch, last := queue.take(text)
+			if fetch == nil {
 				break
 			}
 			if work == nil {
 				work = newWorker()
 			}
-			queue.report(index, work(index, text, last))
+			var err error
+			if text, err = fetch(); err == nil {
+				err = work(index, text, last)
+			}
+			queue.report(index, err)
 		}
-		return nil
 	})
 	return cmp.Or(ctx.Err(), r.Err(), queue.err)
 }
@@ -58,18 +62,19 @@ type blockQueue struct {
 	err       error
 }
 
-func (q *blockQueue) take(text *[]byte) (index int, last, ok bool) {
+// take claims the next block. fetch is nil if there is none.
+func (q *blockQueue) take(buffer []byte) (index int, fetch func() ([]byte, error), last bool) {
 	q.Lock()
 	defer q.Unlock()
 	if q.next >= q.end || q.err != nil {
-		return 0, false, false
+		return 0, nil, false
 	}
 	index = q.next
 	q.next++
-	if *text, last = q.reader.Block(*text, q.size); last {
+	if fetch, last = q.reader.Claim(buffer, q.size); last {
 		q.end = q.next
 	}
-	return index, last, true
+	return index, fetch, last
 }
 
 func (q *blockQueue) report(index int, err error) {

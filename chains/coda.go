@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/parallel"
 	"github.com/manychain/manychain/internal/textfile"
 )
 
@@ -76,7 +77,7 @@ func readCODA(ctx context.Context, inputs []*input, options ReadOptions) (*Draws
 		return nil, fmt.Errorf("%s: %w", c.index.path, err)
 	}
 	lengths := make([]int, len(c.files))
-	err = forEach(len(c.files), options.Workers, func(chain int) (err error) {
+	err = parallel.Try(options.Workers, len(c.files), func(_, chain int) (err error) {
 		lengths[chain], err = c.fill(ctx, d, chain)
 		return err
 	})

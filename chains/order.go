@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
+
+	"github.com/manychain/manychain/internal/parallel"
 )
 
 // disorderError says that a row is not the next draw of its chain. The rows may merely be unsorted,
@@ -51,7 +53,7 @@ func (t *table) fillAndSort(ctx context.Context, d *Draws, disorder error) error
 	if err := t.parseBlocks(ctx, d, iterations); err != nil {
 		return err
 	}
-	return forEach(len(t.chains), t.workers, func(i int) error {
+	return parallel.Try(t.workers, len(t.chains), func(_, i int) error {
 		order, even := risingOrder(iterations[i*d.stride:][:d.length])
 		if !even {
 			return disorder

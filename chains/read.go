@@ -9,13 +9,11 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"slices"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/parallel"
 	"github.com/manychain/manychain/internal/textfile"
 )
 
@@ -37,13 +35,11 @@ func Read(ctx context.Context, paths []string, options ReadOptions) (*Draws, err
 	if len(paths) == 0 {
 		return nil, errors.New("there is nothing to read; name a stored run, or files of draws")
 	}
+	options.Workers = parallel.Workers(options.Workers)
 	if len(paths) == 1 && isStored(paths[0]) {
-		return readStored(paths[0], options.MaxMemory)
+		return readStored(paths[0], options)
 	}
 	options.MaxMemory = limits.Memory(options.MaxMemory)
-	if options.Workers <= 0 {
-		options.Workers = runtime.GOMAXPROCS(0)
-	}
 	inputs, err := listInputs(paths)
 	if err != nil {
 		return nil, err
@@ -55,7 +51,7 @@ func Read(ctx context.Context, paths []string, options ReadOptions) (*Draws, err
 			}
 		}
 	}()
-	if err := forEach(len(inputs), options.Workers, func(i int) error { return inputs[i].open(ctx) }); err != nil {
+	if err := parallel.Try(options.Workers, len(inputs), func(_, i int) error { return inputs[i].open(ctx) }); err != nil {
 		return nil, err
 	}
 	if slices.ContainsFunc(inputs, func(in *input) bool { return in.format == codaIndexFormat }) {
@@ -172,21 +168,6 @@ func sortByPath(inputs []*input) {
 		keys[in] = naturalKey(in.path)
 	}
 	slices.SortStableFunc(inputs, func(a, b *input) int { return cmp.Compare(keys[a], keys[b]) })
-}
-
-// forEach runs n tasks in parallel, and returns the error of the first in order, whichever failed first in time.
-func forEach(n, workers int, task func(i int) error) error {
-	errs := make([]error, n)
-	group, failed := errgroup.WithContext(context.Background())
-	group.SetLimit(workers)
-	for i := 0; i < n && failed.Err() == nil; i++ {
-		group.Go(func() error {
-			errs[i] = task(i)
-			return errs[i]
-		})
-	}
-	_ = group.Wait() // errs has it
-	return cmp.Or(errs...)
 }
 
 // checkSize refuses draws, or the part of them counted so far, that will not fit.

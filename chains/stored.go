@@ -11,7 +11,7 @@ import (
 func isStored(path string) bool { return store.Holds(path) }
 
 // readStored returns a stored run's draws as of its last checkpoint, even while it is being written.
-func readStored(dir string, maxMemory int64) (*Draws, error) {
+func readStored(dir string, options ReadOptions) (*Draws, error) {
 	run, err := store.Open(dir)
 	if err != nil {
 		return nil, err
@@ -22,7 +22,7 @@ func readStored(dir string, maxMemory int64) (*Draws, error) {
 	}
 	_, chains := run.Manifest.Held()
 	plan, kept := run.Checkpoint.Plan, run.Checkpoint.Kept()
-	if err := limits.CheckDraws(len(schema.Names), chains, kept, maxMemory); err != nil {
+	if err := limits.CheckDraws(len(schema.Names), chains, kept, options.MaxMemory); err != nil {
 		return nil, fmt.Errorf("%s: %w", dir, err)
 	}
 	d, err := New(schema, chains, kept)
@@ -32,7 +32,7 @@ func readStored(dir string, maxMemory int64) (*Draws, error) {
 	if planned := plan.Target - plan.Discard; kept < planned {
 		d.Truncated = []string{fmt.Sprintf("The run is unfinished: every chain has reached %d of %d draws.", kept, planned)}
 	}
-	if err := run.Load(d.Chain); err != nil {
+	if err := run.Load(d.Chain, options.Workers); err != nil {
 		return nil, err
 	}
 	return d, nil

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/parallel"
 	"github.com/manychain/manychain/internal/textfile"
 )
 
@@ -51,7 +52,7 @@ func readTables(ctx context.Context, inputs []*input, options ReadOptions) (*Dra
 	for _, t := range tables {
 		b.rows.Add(-int64(t.settings.savedWarmup()))
 	}
-	if err := forEach(len(tables), options.Workers, func(i int) error { return tables[i].survey(ctx, b) }); err != nil {
+	if err := parallel.Try(options.Workers, len(tables), func(_, i int) error { return tables[i].survey(ctx, b) }); err != nil {
 		return nil, err
 	}
 	lengths, err := numberChains(tables)
@@ -66,7 +67,7 @@ func readTables(ctx context.Context, inputs []*input, options ReadOptions) (*Dra
 	if err != nil {
 		return nil, err
 	}
-	if err := forEach(len(tables), options.Workers, func(i int) error { return tables[i].fill(ctx, d) }); err != nil {
+	if err := parallel.Try(options.Workers, len(tables), func(_, i int) error { return tables[i].fill(ctx, d) }); err != nil {
 		return nil, err
 	}
 	for _, t := range tables {
@@ -94,7 +95,7 @@ func openTables(inputs []*input, workers int) ([]*table, error) {
 		return nil, tooManyChains(inputs[0].path)
 	}
 	tables := make([]*table, len(inputs))
-	return tables, forEach(len(inputs), workers, func(i int) error {
+	return tables, parallel.Try(workers, len(inputs), func(_, i int) error {
 		in := inputs[i]
 		if in.format == codaChainFormat {
 			return fmt.Errorf("%s looks like a CODA chain file; name its index file (CODAindex.txt) as well, or their folder", in.path)

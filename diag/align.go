@@ -8,6 +8,8 @@ import (
 	"hash/maphash"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/manychain/manychain/chains"
 )
 
@@ -156,7 +158,9 @@ func (a *Alignment) numbering(t team) []int {
 		keys[k] = float64(drawn)
 	}
 	if at := slices.IndexFunc(a.layout.features, func(f feature) bool { return f.family == a.draws.Labels.OrderBy }); at >= 0 {
-		t.each(len(keys), func(_, k int) { keys[k] = a.finiteMean(a.layout.features[at].columns[k]) })
+		for k := range keys {
+			keys[k] = a.finiteMean(t, a.layout.features[at].columns[k])
+		}
 	}
 	numbering := make([]int, len(keys))
 	for k := range numbering {
@@ -166,19 +170,25 @@ func (a *Alignment) numbering(t team) []int {
 	return numbering
 }
 
-func (a *Alignment) finiteMean(column int) float64 {
-	read, draws := a.source(column), make([]float64, a.draws.Len())
-	share := 1 / float64(a.draws.Chains()*a.draws.Len()) // scaling each term keeps the sum finite
-	var sum, finite float64
-	for chain := range a.draws.Chains() {
-		read(draws, chain, 0)
-		for _, x := range draws {
-			if isFinite(x) {
-				sum, finite = sum+x*share, finite+1
+func (a *Alignment) finiteMean(t team, column int) float64 {
+	read, length := a.source(column), a.draws.Len()
+	share := 1 / float64(a.draws.Chains()*length) // scaling each term keeps the sum finite
+	sums, counts := make([]float64, a.draws.Chains()), make([]float64, a.draws.Chains())
+	t.each(len(sums), func(_, chain int) {
+		var sum, finite float64
+		block := make([]float64, min(length, 1024))
+		for from := 0; from < length; from += len(block) {
+			draws := block[:min(len(block), length-from)]
+			read(draws, chain, from)
+			for _, x := range draws {
+				if isFinite(x) {
+					sum, finite = sum+x*share, finite+1
+				}
 			}
 		}
-	}
-	return sum / (finite * share)
+		sums[chain], counts[chain] = sum, finite
+	})
+	return floats.Sum(sums) / (floats.Sum(counts) * share)
 }
 
 func (a *Alignment) renumber(t team, numbering []int) {

@@ -2,10 +2,9 @@ package diag
 
 import (
 	"context"
-	"runtime"
-	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
+	"github.com/manychain/manychain/internal/parallel"
+	"github.com/manychain/manychain/internal/scan"
 )
 
 // team shares work among goroutines. Once its context is cancelled it skips what is left, so a
@@ -20,36 +19,36 @@ const worthAWorker = 4096
 
 // newTeam returns at most workers goroutines (0: one a core) for a job on this many values.
 func newTeam(ctx context.Context, workers, values int) team {
-	if workers <= 0 {
-		workers = runtime.GOMAXPROCS(0)
-	}
-	return team{ctx, max(1, min(workers, values/worthAWorker))}
+	return team{ctx, max(1, min(parallel.Workers(workers), values/worthAWorker))}
 }
 
 func (t team) err() error { return t.ctx.Err() }
 
 // each calls do for every item from 0 to n-1. Calls with the same worker never overlap.
 func (t team) each(n int, do func(worker, item int)) {
-	if min(t.size, n) <= 1 {
-		for item := 0; item < n && t.err() == nil; item++ {
-			do(0, item)
+	_ = parallel.Try(t.size, n, func(worker, item int) error { // the context keeps the error
+		err := t.err()
+		if err == nil {
+			do(worker, item)
 		}
-		return
-	}
-	var next atomic.Int64
-	var group errgroup.Group
-	for worker := range min(t.size, n) {
-		group.Go(func() error {
-			for item := int(next.Add(1)) - 1; item < n && t.err() == nil; item = int(next.Add(1)) - 1 {
-				do(worker, item)
-			}
-			return nil
-		})
-	}
-	_ = group.Wait() // no worker fails
+		return err
+	})
 }
 
 // spans calls do for the stretches of this length that cover 0 to n.
 func (t team) spans(n, length int, do func(worker, from, to int)) {
 	t.each((n+length-1)/length, func(worker, i int) { do(worker, i*length, min(n, (i+1)*length)) })
+}
+
+// span is the number of values that make a worker's turn in a pass over one long variable.
+const span = 1 << 15
+
+// extremes is [scan.Range].
+func (t team) extremes(x []float64) (low, high float64) {
+	if t.size == 1 {
+		return scan.Range(x)
+	}
+	found := make([]float64, (len(x)+span-1)/span*2)
+	t.spans(len(x), span, func(_, from, to int) { found[from/span*2], found[from/span*2+1] = scan.Range(x[from:to]) })
+	return scan.Range(found)
 }

@@ -3,15 +3,13 @@ package diag
 import (
 	"math"
 	"sort"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/manychain/manychain/internal/quantile"
 	"github.com/manychain/manychain/internal/scan"
 )
-
-// span is the number of values that make a worker's turn in a pass over one long variable.
-const span = 1 << 16
 
 // normalScores holds the lower half of the normal scores of an even number of ranks; the upper
 // half mirrors it. All variables share one.
@@ -51,10 +49,21 @@ func (s normalScores) assign(t team, dst, sorted []float64, order []uint32) (dis
 			dst[order[i]], dst[order[len(order)-1-i]] = s[i], -s[i]
 		}
 	})
-	distinct = len(sorted)
-	for last := 1; last < len(sorted); last++ {
+	var repeats atomic.Int64
+	t.spans(len(sorted), span, func(_, from, to int) { repeats.Add(int64(s.shareTies(dst, sorted, order, from, to))) })
+	return len(sorted) - int(repeats.Load())
+}
+
+// shareTies gives one score to each run of equal values that begins in sorted[from:to], and counts
+// the values that repeat another.
+func (s normalScores) shareTies(dst, sorted []float64, order []uint32, from, to int) (repeats int) {
+	for from > 0 && from < to && sorted[from] == sorted[from-1] {
+		from++
+	}
+	end := min(to+1, len(sorted))
+	for last := from + 1; last < end; last++ {
 		if sorted[last] != sorted[last-1] {
-			last += scan.Rising(sorted[last:]) - 1
+			last += scan.Rising(sorted[last:end]) - 1
 			continue
 		}
 		first := last - 1
@@ -65,9 +74,9 @@ func (s normalScores) assign(t team, dst, sorted []float64, order []uint32) (dis
 		for _, at := range order[first : last+1] {
 			dst[at] = score
 		}
-		distinct -= last - first
+		repeats += last - first
 	}
-	return distinct
+	return repeats
 }
 
 // nearest returns where the count sorted values that lie nearest to centre begin.

@@ -53,7 +53,7 @@ func (w *workspace) load(read source) (low, high float64) {
 			read(w.values[w.split+chain:][:1], chain, half)
 		}
 	})
-	return scan.Range(w.values)
+	return w.team.extremes(w.values)
 }
 
 // chainsWhere returns the chains, counted from 1, whose loaded draws pass a test. The test is given
@@ -71,13 +71,15 @@ func (w *workspace) chainsWhere(test func(halves, middle []float64) bool) (found
 // moments sets the mean, the sd and their Monte Carlo errors, for finite draws that vary.
 func (w *workspace) moments(v *Variable, u units) {
 	x, size := w.sorted, float64(len(w.sorted))
-	u.apply(x, w.values)
+	w.team.spans(len(x), span, func(_, from, to int) { u.apply(x[from:to], w.values[from:to]) })
 	mean, squares, ess := w.pooled(x)
 	v.Mean, v.SD = u.location(mean), u.spread(math.Sqrt(squares/(size-1)))
 	v.MCSEMean = v.SD / math.Sqrt(ess)
 
-	u.apply(x, w.values)
-	scan.Square(x, -mean)
+	w.team.spans(len(x), span, func(_, from, to int) {
+		u.apply(x[from:to], w.values[from:to])
+		scan.Square(x[from:to], -mean)
+	})
 	variance, squares, ess := w.pooled(x)
 	v.MCSESD = u.spread(math.Sqrt(squares / size / ess / variance / 4))
 }
@@ -101,10 +103,13 @@ func (w *workspace) pooled(x []float64) (mean, squares, ess float64) {
 
 // sort sorts the loaded draws, of which none may be NaN. It returns false if it was cancelled.
 func (w *workspace) sort() bool {
+	if w.team.err() != nil { // a NaN may have gone unseen
+		return false
+	}
 	if len(w.values) <= span {
 		w.sorters[0].Sort(w.sorted, w.order, w.values)
 	} else {
-		bounds := argsort.Split(w.sorted, w.order, w.values)
+		bounds := argsort.Split(w.sorted, w.order, w.values, w.team.size)
 		w.team.each(len(bounds)-1, func(worker, i int) {
 			w.sorters[worker].Finish(w.sorted[bounds[i]:bounds[i+1]], w.order[bounds[i]:bounds[i+1]])
 		})
@@ -121,14 +126,34 @@ func (w *workspace) sortNumbers() []float64 {
 
 // dropMiddles leaves only the draws of the halves in sorted and order, and returns them.
 func (w *workspace) dropMiddles() (sorted []float64, order []uint32) {
-	if w.split < len(w.order) {
+	if w.split == len(w.order) {
+		return w.sorted, w.order
+	}
+	// What each span keeps is copied to the scratch space, which then changes places with the original.
+	starts := make([]int, (len(w.order)+span-1)/span)
+	w.team.each(len(starts)-1, func(_, i int) {
 		kept := 0
-		for i, at := range w.order {
+		for _, at := range w.order[i*span:][:span] {
 			if int(at) < w.split {
-				w.sorted[kept], w.order[kept] = w.sorted[i], at
 				kept++
 			}
 		}
+		starts[i+1] = kept
+	})
+	for i := range len(starts) - 1 {
+		starts[i+1] += starts[i]
+	}
+	w.team.spans(len(w.order), span, func(_, from, to int) {
+		next := starts[from/span]
+		for i, at := range w.order[from:to] {
+			if int(at) < w.split {
+				w.values[next], w.foldedOrder[next] = w.sorted[from+i], at
+				next++
+			}
+		}
+	})
+	if w.team.err() == nil {
+		w.sorted, w.values, w.order, w.foldedOrder = w.values, w.sorted, w.foldedOrder, w.order
 	}
 	return w.sorted[:w.split], w.order[:w.split]
 }
@@ -155,10 +180,12 @@ func (w *workspace) quantileESS(sorted []float64, order []uint32, bound float64)
 	if 2*below > len(order) { // an indicator and its complement have one ESS
 		rarer = order[below:]
 	}
-	clear(w.values)
-	for _, at := range rarer {
-		w.values[at] = 1
-	}
+	w.team.spans(len(w.values), span, func(_, from, to int) { clear(w.values[from:to]) })
+	w.team.spans(len(rarer), span/8, func(_, from, to int) {
+		for _, at := range rarer[from:to] {
+			w.values[at] = 1
+		}
+	})
 	w.halves.centre(w.values)
 	return w.halves.ess()
 }

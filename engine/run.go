@@ -79,7 +79,7 @@ func Resume(ctx context.Context, model Model, dir string, options Options) (resu
 	if err := r.checkModel(stored, dir); err != nil {
 		return nil, err
 	}
-	if err := writer.Load(r.block.Chain); err != nil {
+	if err := writer.Load(r.block.Chain, r.options.Pool.workers); err != nil {
 		return nil, err
 	}
 	r.writer = writer

@@ -31,7 +31,13 @@ func addDataFlags(cmd *cobra.Command) *dataFlags {
 
 // read reads and prepares the data, and prints its notes.
 func (f *dataFlags) read(cmd *cobra.Command, path string, missing job.Missing) (*job.Data, error) {
-	data, err := job.ReadData(path, datafile.Options{Column: f.column, Stdin: cmd.InOrStdin()}, f.steps, missing)
+	options := datafile.Options{Column: f.column, Stdin: cmd.InOrStdin()}
+	if flag := cmd.Flags().Lookup("workers"); flag != nil {
+		if workers, ok := flag.Value.(count); ok {
+			options.Workers = *workers.value
+		}
+	}
+	data, err := job.ReadData(path, options, f.steps, missing)
 	if err != nil {
 		return nil, err
 	}

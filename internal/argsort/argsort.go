@@ -18,8 +18,6 @@ const (
 	lowMask  = 1<<lowBits - 1
 	highBits = 12
 	highMask = 1<<highBits - 1
-	// Split makes at most this many parts, since each is a place in memory that it writes to.
-	mostPartsBits = 11
 )
 
 // Sorter holds scratch space. Its zero value is ready for use by one goroutine.
@@ -41,40 +39,11 @@ func (s *Sorter) Sort(sorted []float64, order []uint32, x []float64) {
 	case len(x) <= inCache:
 		s.radix(sorted, order, x)
 	default:
-		bounds := Split(sorted, order, x)
+		bounds := Split(sorted, order, x, 1)
 		for i := range len(bounds) - 1 {
 			s.Finish(sorted[bounds[i]:bounds[i+1]], order[bounds[i]:bounds[i+1]])
 		}
 	}
-}
-
-// Split begins a sort: it moves the values into parts of a few thousand, no part with a value above
-// one of the next. Part i runs from bounds[i] to bounds[i+1]; [Sorter.Finish] completes it.
-func Split(sorted []float64, order []uint32, x []float64) (bounds []int) {
-	width := max(1, min(bits.Len(uint(len(x)))-12, mostPartsBits))
-	low, high := scan.Range(x)
-	curve := fit(x, low, high, width)
-	var keys [512]uint32
-	next := make([]int, 1<<width+1)
-	for block := range slices.Chunk(x, len(keys)) {
-		curve.Keys(keys[:], block)
-		for _, key := range keys[:len(block)] {
-			next[key+1]++
-		}
-	}
-	for i := range 1 << width {
-		next[i+1] += next[i]
-	}
-	bounds = slices.Clone(next)
-	for from := 0; from < len(x); from += len(keys) {
-		block := x[from:min(len(x), from+len(keys))]
-		curve.Keys(keys[:], block)
-		for i, v := range block {
-			at := next[keys[i]]
-			next[keys[i]], sorted[at], order[at] = at+1, v, uint32(from+i)
-		}
-	}
-	return bounds
 }
 
 // fit returns a curve that spreads x, whose extremes are given, over keys of this many bits, however

@@ -41,6 +41,10 @@ func TestSortsAnyDistribution(t *testing.T) {
 			if !slices.IsSorted(sorted) {
 				t.Errorf("%s, %d values: not sorted", name, n)
 			}
+			alone := make([]float64, n)
+			if Values(alone, x, 3); !slices.Equal(alone, sorted) {
+				t.Errorf("%s, %d values: sorted differently by three workers", name, n)
+			}
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/manychain/manychain/internal/parallel"
 	"github.com/manychain/manychain/internal/textfile"
 )
 
@@ -18,6 +19,8 @@ type Options struct {
 	Column string
 	// Stdin is read for the path "-"; nil means the process's standard input.
 	Stdin io.Reader
+	// Workers is the number of cores to parse on; 0 means all.
+	Workers int
 }
 
 // Column is one column of a table, oldest value first.
@@ -72,5 +75,6 @@ func Read(path string, options Options) (*Column, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.workers = parallel.Workers(options.Workers)
 	return t.read(options.Column)
 }

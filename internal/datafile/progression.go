@@ -34,6 +34,15 @@ func (p *progression) add(x float64) {
 	p.runs = append(p.runs, run{start: i, first: x})
 }
 
+// countOn adds the n whole numbers after last.
+func (p *progression) countOn(last, n int) {
+	const toSettle = 3 // numbers, after which the last run has their step
+	for i := range min(n, toSettle) {
+		p.add(float64(last + 1 + i))
+	}
+	p.length += max(0, n-toSettle)
+}
+
 func (p *progression) at(i int) float64 {
 	next := sort.Search(len(p.runs), func(k int) bool { return p.runs[k].start > i })
 	return p.runs[next-1].at(i)

@@ -89,6 +89,7 @@ func (t *table) scan(column int, point byte, values []float64) (*scan, error) {
 		s.result.Name = "column " + strconv.Itoa(column+1)
 	}
 	var r row
+	bare := t.workers > 0 && t.separator == textfile.OneColumn && s.index == nil
 	for {
 		text, ok := reader.Record()
 		switch {
@@ -102,8 +103,20 @@ func (t *table) scan(column int, point byte, values []float64) (*scan, error) {
 			if err := s.add(r); err != nil {
 				return nil, err
 			}
+			if bare && s.marks.settledAt > 0 && s.footer == nil && len(s.result.Values) >= sampleRows {
+				s.addPlainLines(reader)
+				bare = false
+			}
 		}
 	}
+}
+
+// addPlainLines takes the numbers ahead in bulk. Once the decimal mark is settled, they have nothing else to tell.
+func (s *scan) addPlainLines(reader *textfile.Reader) {
+	c, last := s.result, reader.Lines()
+	n := reader.PlainLines(c.Values[len(c.Values):cap(c.Values)], s.marks.point, s.workers)
+	c.Values = c.Values[:len(c.Values)+n]
+	c.lines.countOn(last, n)
 }
 
 func (s *scan) errorAt(line, column int, format string, args ...any) error {

@@ -46,6 +46,7 @@ type table struct {
 	above     []row // titles and headings
 	header    row   // one of them, or empty
 	rows      []row // the first rows of data
+	workers   int   // for a bare column of numbers; with none it is read row by row
 }
 
 func findTable(source *textfile.Source, wanted string) (*table, error) {

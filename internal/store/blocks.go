@@ -1,7 +1,7 @@
 package store
 
 import (
-	"bufio"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -10,12 +10,17 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
+
+	"github.com/manychain/manychain/internal/parallel"
 )
 
 const (
 	blockHeader  = 16 // chain, count, first
 	blockTrailer = 4  // checksum
 	blockValues  = 1 << 17
+	// worthAWorker is the bytes of draws beside which a worker's buffer of one block is slight.
+	worthAWorker = 4 << 20
 )
 
 // Columns gives the draws of a column of a chain, counted within the folder's chains.
@@ -24,6 +29,7 @@ type Columns func(column, chain int) []float64
 // block is count consecutive draws of one chain, column after column.
 type block struct {
 	chain, first, count int
+	offset              int64  // in the file
 	bytes               []byte // header, values and trailer
 }
 
@@ -44,47 +50,62 @@ func (r *Run) appendBlock(dst []byte, b block, values Columns, from int) []byte 
 	return binary.LittleEndian.AppendUint32(dst, crc32.Update(r.Checkpoint.Run, castagnoli, dst[start:]))
 }
 
-// scan checks and visits every block that the checkpoint covers. What lies beyond was never saved.
-func (r *Run) scan(visit func(block) error) (err error) {
+func blockSize(columns, count int) int64 {
+	return blockHeader + 8*int64(columns)*int64(count) + blockTrailer
+}
+
+// scan checks and visits every block that the checkpoint covers, in order if there is one worker.
+// What lies beyond was never saved.
+func (r *Run) scan(workers int, visit func(block) error) (err error) {
 	file, err := os.Open(filepath.Join(r.Dir, drawsFile))
 	if err != nil {
 		return unreadable(r.Dir, drawsFile, err)
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
-	columns := r.Manifest.Settings.Columns
-	firstChain, chains := r.Manifest.Held()
-	reader := bufio.NewReaderSize(file, 1<<16)
-	buffer := make([]byte, blockHeader+min(r.Checkpoint.DrawsBytes, int64(8*columns*longestBlock(columns)))+blockTrailer)
-	seen := make([]int, chains)
-	for offset := int64(0); offset < r.Checkpoint.DrawsBytes; {
-		if _, err := io.ReadFull(reader, buffer[:blockHeader]); err != nil {
-			return r.cutShort(err)
-		}
-		count := binary.LittleEndian.Uint32(buffer[4:])
-		size := blockHeader + 8*int64(columns)*int64(count) + blockTrailer
-		b := block{chain: int(binary.LittleEndian.Uint32(buffer)) - firstChain, count: int(count), first: int(binary.LittleEndian.Uint64(buffer[8:]))}
-		if size > int64(len(buffer)) || b.chain < 0 || b.chain >= chains || b.first != seen[b.chain] {
-			return damaged(r.Dir, drawsFile, fmt.Sprintf("has a broken block at byte %d", offset))
-		}
-		b.bytes = buffer[:size]
-		if _, err := io.ReadFull(reader, b.bytes[blockHeader:]); err != nil {
+	blocks, afterThem := r.listBlocks(file)
+	buffers := make([][]byte, max(1, min(int64(workers), r.Checkpoint.DrawsBytes/worthAWorker)))
+	return cmp.Or(parallel.Try(len(buffers), len(blocks), func(worker, i int) error {
+		b := blocks[i]
+		size := int(blockSize(r.Manifest.Settings.Columns, b.count))
+		buffers[worker] = slices.Grow(buffers[worker], size)
+		b.bytes = buffers[worker][:size]
+		if _, err := file.ReadAt(b.bytes, b.offset); err != nil {
 			return r.cutShort(err)
 		}
 		if body := b.bytes[:size-blockTrailer]; crc32.Update(r.Checkpoint.Run, castagnoli, body) != binary.LittleEndian.Uint32(b.bytes[len(body):]) {
-			return damaged(r.Dir, drawsFile, fmt.Sprintf("fails its checksum in the block at byte %d", offset))
+			return damaged(r.Dir, drawsFile, fmt.Sprintf("fails its checksum in the block at byte %d", b.offset))
 		}
-		if err := visit(b); err != nil {
-			return err
+		return visit(b)
+	}), afterThem)
+}
+
+// listBlocks reads the headers alone. With an error it returns the blocks before the fault, since
+// damage to one of them may be its cause.
+func (r *Run) listBlocks(file *os.File) (blocks []block, err error) {
+	columns := r.Manifest.Settings.Columns
+	firstChain, chains := r.Manifest.Held()
+	largest := min(r.Checkpoint.DrawsBytes+blockHeader+blockTrailer, blockSize(columns, longestBlock(columns)))
+	header, seen := make([]byte, blockHeader), make([]int, chains)
+	for offset := int64(0); offset < r.Checkpoint.DrawsBytes; {
+		if _, err := file.ReadAt(header, offset); err != nil {
+			return blocks, r.cutShort(err)
 		}
+		b := block{offset: offset, chain: int(binary.LittleEndian.Uint32(header)) - firstChain,
+			count: int(binary.LittleEndian.Uint32(header[4:])), first: int(binary.LittleEndian.Uint64(header[8:]))}
+		size := blockSize(columns, b.count)
+		if b.count < 1 || size > largest || b.chain < 0 || b.chain >= chains || b.first != seen[b.chain] {
+			return blocks, damaged(r.Dir, drawsFile, fmt.Sprintf("has a broken block at byte %d", offset))
+		}
+		blocks = append(blocks, b)
 		seen[b.chain] += b.count
 		offset += size
 	}
 	for chain, state := range r.Checkpoint.Chains {
 		if seen[chain] != state.Draws {
-			return damaged(r.Dir, drawsFile, "does not hold the draws that the checkpoint counts")
+			return blocks, damaged(r.Dir, drawsFile, "does not hold the draws that the checkpoint counts")
 		}
 	}
-	return nil
+	return blocks, nil
 }
 
 func (r *Run) cutShort(err error) error {
@@ -95,11 +116,11 @@ func (r *Run) cutShort(err error) error {
 }
 
 // Verify checks all the saved draws.
-func (r *Run) Verify() error { return r.scan(func(block) error { return nil }) }
+func (r *Run) Verify() error { return r.scan(1, func(block) error { return nil }) }
 
 // Load checks all the saved draws, and copies those after the discarded ones as far as they fit.
-func (r *Run) Load(into Columns) error {
-	return r.scan(func(b block) error {
+func (r *Run) Load(into Columns, workers int) error {
+	return r.scan(workers, func(b block) error {
 		start := b.first - r.Checkpoint.Plan.Discard
 		for column := range r.Manifest.Settings.Columns {
 			dst, src := into(column, b.chain), b.bytes[blockHeader+8*column*b.count:]

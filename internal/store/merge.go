@@ -40,7 +40,7 @@ func Merge(dirs []string, out string, overwrite bool) error {
 	}
 	err = w.save(whole, func(emit func([]byte) error) error {
 		for _, shard := range shards {
-			if err := shard.scan(func(b block) error { return emit(b.bytes) }); err != nil {
+			if err := shard.scan(1, func(b block) error { return emit(b.bytes) }); err != nil {
 				return err
 			}
 		}

@@ -71,7 +71,7 @@ func load(t *testing.T, dir string) (int, error) {
 	}
 	kept := run.Checkpoint.Kept()
 	var got [testColumns][testChains][testDraws]float64
-	if err := run.Load(func(column, chain int) []float64 { return got[column][chain][:kept] }); err != nil {
+	if err := run.Load(func(column, chain int) []float64 { return got[column][chain][:kept] }, 3); err != nil {
 		return 0, err
 	}
 	for chain, state := range run.Checkpoint.Chains {

@@ -37,8 +37,9 @@ const sniffed = 1024
 
 // decode undoes gzip and UTF-16, drops a byte-order mark, and ends every line with \n.
 // Windows-1252 is left for [Text], since numbers and separators are spelled the same in it.
-func decode(name string, raw io.Reader) (io.Reader, error) {
+func decode(name string, raw io.Reader) (*lineEnds, error) {
 	r, head := peek(raw)
+	undecoded, offset := r, 0
 	if bytes.HasPrefix(head, []byte("\x1f\x8b")) {
 		unzipped, err := gzip.NewReader(r)
 		if err != nil {
@@ -61,9 +62,9 @@ func decode(name string, raw io.Reader) (io.Reader, error) {
 		return nil, fmt.Errorf("%s holds binary data, not text; save the table as CSV", name)
 	}
 	if mark := "\ufeff"; bytes.HasPrefix(head, []byte(mark)) {
-		_, _ = r.Discard(len(mark)) // already buffered
+		offset, _ = r.Discard(len(mark)) // already buffered
 	}
-	return &lineEnds{r: r}, nil
+	return &lineEnds{r: r, verbatim: r == undecoded, offset: int64(offset)}, nil
 }
 
 // peek returns the first bytes of r. A failure to read them is met again by whoever reads on.
@@ -120,15 +121,25 @@ func damagedGzip(err error) error {
 type lineEnds struct {
 	r       io.Reader
 	afterCR bool
+	// As long as all that was read is the source's own bytes, offset says where it ends there.
+	verbatim bool
+	offset   int64
 }
 
 func (l *lineEnds) Read(p []byte) (int, error) {
 	n, err := l.r.Read(p)
-	if !l.afterCR && bytes.IndexByte(p[:n], '\r') < 0 {
-		return n, err
+	l.offset += int64(n)
+	return len(l.mend(p[:n])), err
+}
+
+// mend changes the next part of the text in place.
+func (l *lineEnds) mend(p []byte) []byte {
+	if !l.afterCR && bytes.IndexByte(p, '\r') < 0 {
+		return p
 	}
+	l.verbatim = false
 	kept := 0
-	for rest := p[:n]; len(rest) > 0; {
+	for rest := p; len(rest) > 0; {
 		if l.afterCR && rest[0] == '\n' {
 			rest = rest[1:]
 		}
@@ -140,7 +151,7 @@ func (l *lineEnds) Read(p []byte) (int, error) {
 			kept++
 		}
 	}
-	return kept, err
+	return p[:kept]
 }
 
 // Text returns a cell as a string, reading it as Windows-1252 unless it is valid UTF-8.

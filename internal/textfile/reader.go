@@ -19,13 +19,15 @@ type Reader struct {
 	// Line is the number of the line on which the last line or record started, from 1.
 	Line int
 
-	name   string
-	text   *bufio.Reader
-	file   io.Closer
-	lines  int    // lines read so far
-	long   []byte // a line longer than text's buffer
-	record []byte
-	err    error
+	name    string
+	text    *bufio.Reader
+	decoded *lineEnds // what text buffers
+	claimed int64     // bytes past what text has given
+	file    io.Closer
+	lines   int    // lines read so far
+	long    []byte // a line longer than text's buffer
+	record  []byte
+	err     error
 }
 
 // Read starts a reading of the source's text.
@@ -39,7 +41,7 @@ func (s *Source) Read() (*Reader, error) {
 		_ = raw.Close()
 		return nil, err
 	}
-	return &Reader{name: s.Name, text: bufio.NewReaderSize(text, 32<<10), file: raw}, nil
+	return &Reader{name: s.Name, text: bufio.NewReaderSize(text, 32<<10), decoded: text, file: raw}, nil
 }
 
 // Close ends the reading. Nothing is lost if that fails.
@@ -73,7 +75,7 @@ func (r *Reader) throughLineEnd() []byte {
 	r.long = append(r.long[:0], line...)
 	for errors.Is(err, bufio.ErrBufferFull) {
 		if len(r.long) > longestLine {
-			r.err = fmt.Errorf("%s has a line longer than the limit of %d MiB; put each row on a line of its own", r.name, longestLine>>20)
+			r.err = r.lineTooLong()
 			return nil
 		}
 		line, err = r.text.ReadSlice('\n')
@@ -84,6 +86,10 @@ func (r *Reader) throughLineEnd() []byte {
 		return nil
 	}
 	return r.long
+}
+
+func (r *Reader) lineTooLong() error {
+	return fmt.Errorf("%s has a line longer than the limit of %d MiB; put each row on a line of its own", r.name, longestLine>>20)
 }
 
 // Record is Next, but goes on over line ends within quotes, which it turns into spaces.

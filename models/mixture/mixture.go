@@ -16,9 +16,11 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/argsort"
 	"github.com/manychain/manychain/internal/limits"
 	"github.com/manychain/manychain/internal/mixing"
 	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/parallel"
 	"github.com/manychain/manychain/internal/prior"
 	"github.com/manychain/manychain/internal/vec"
 	"github.com/manychain/manychain/models"
@@ -60,7 +62,7 @@ func New(y []float64, config Config) (*Model, error) {
 
 	// The order of the values means nothing to this model.
 	sorted := m.posterior.Series.Values()
-	slices.Sort(sorted)
+	argsort.Values(sorted, y, parallel.Workers(0))
 	m.centre = sorted[len(sorted)/2]
 	for i := range sorted {
 		sorted[i] -= m.centre
