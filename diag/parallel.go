@@ -26,6 +26,12 @@ func (t team) err() error { return t.ctx.Err() }
 
 // each calls do for every item from 0 to n-1. Calls with the same worker never overlap.
 func (t team) each(n int, do func(worker, item int)) {
+	if t.size == 1 { // spares each of many short variables the closure below
+		for item := 0; item < n && t.err() == nil; item++ {
+			do(0, item)
+		}
+		return
+	}
 	_ = parallel.Try(t.size, n, func(worker, item int) error { // the context keeps the error
 		err := t.err()
 		if err == nil {
@@ -37,6 +43,10 @@ func (t team) each(n int, do func(worker, item int)) {
 
 // spans calls do for the stretches of this length that cover 0 to n.
 func (t team) spans(n, length int, do func(worker, from, to int)) {
+	if 0 < n && n <= length && t.err() == nil {
+		do(0, 0, n)
+		return
+	}
 	t.each((n+length-1)/length, func(worker, i int) { do(worker, i*length, min(n, (i+1)*length)) })
 }
 

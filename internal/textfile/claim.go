@@ -41,7 +41,7 @@ func (r *Reader) lineEndFrom(file *os.File, offset int64) (end int64, last bool,
 	if err != nil {
 		return 0, true, Unreadable(r.name, err)
 	}
-	for at, size := offset, int64(1<<10); at < info.Size(); at, size = at+size, min(2*size, 64<<10) {
+	for at, size := offset, int64(8<<10); at < info.Size(); at, size = at+size, min(2*size, 64<<10) {
 		if at-offset > longestLine {
 			return 0, true, r.lineTooLong()
 		}
