@@ -105,10 +105,25 @@ func (a *approximation) locate(p *Point, at *located) {
 	at.distance = a.distribution.SquaredDistance(at.x, a.scratch)
 }
 
-// draw fills p, but for its extras, with a draw whose components take the places in this order.
+// step fills x by a reversible move that keeps the t distribution, and whose correlation with the
+// point left is −recoil.
+func (a *approximation) step(s *random.Stream, from *located, recoil float64, x []float64) {
+	if recoil == 0 {
+		a.distribution.StudentT(s, degreesOfFreedom, x)
+		return
+	}
+	// A t is a normal with a random variance, which is drawn here given the point left.
+	variance := InverseGamma(s, (degreesOfFreedom+float64(len(x)))/2, (degreesOfFreedom+from.distance)/2)
+	spread := math.Sqrt((1 - recoil*recoil) * variance)
+	a.distribution.Normal(s, x)
+	for i, centre := range a.centre {
+		x[i] = centre + spread*(x[i]-centre) - recoil*(from.x[i]-centre)
+	}
+}
+
+// unlocate fills p, but for its extras, from at.x, with components that take the places in this order.
 // It returns false if they would be matched otherwise, and so are no proposal that could be undone.
-func (a *approximation) draw(s *random.Stream, order []int, p *Point, at *located) bool {
-	a.distribution.StudentT(s, degreesOfFreedom, at.x)
+func (a *approximation) unlocate(order []int, at *located, p *Point) bool {
 	odds := at.x[len(at.x)-a.Components:]
 	p.LogVariances[0] = odds[0]
 	for place, k := range order {

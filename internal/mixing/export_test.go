@@ -26,9 +26,11 @@ func (s *Sampler) Moves(narrowing float64) map[string]func() {
 		}
 	}
 	return map[string]func(){
-		"gibbs":  func() { s.gibbs(true) },
-		"trades": often(func() { s.metropolis(s.proposeTrade()) }),
-		"jumps":  often(func() { s.jumpStep(false) }),
+		"gibbs":     func() { s.gibbs(true) },
+		"trades":    often(func() { s.metropolis(s.proposeTrade()) }),
+		"handovers": often(s.handOver),
+		"recoils":   often(func() { s.snug = true; s.jumpStep(false) }),
+		"jumps":     often(func() { s.jumpStep(false) }),
 	}
 }
 

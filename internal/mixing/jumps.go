@@ -1,11 +1,21 @@
 package mixing
 
 const (
-	// jumpsPerSweep keeps sweeps frequent: only they can reach what the approximation has not seen.
-	jumpsPerSweep = 8
+	// Sweeps stay frequent, since only they can reach what the approximation has not seen.
+	snugJumpsPerSweep, looseJumpsPerSweep = 8, 2
+	// snugRecoil sends jumps towards the far side of the centre, so that the errors of successive
+	// draws tend to cancel. More would slow the tails, as would any in a skewed posterior.
+	snugRecoil = 0.35
 	// outlyingSweeps is the number of extra sweeps in a step that starts at an outlying point.
 	outlyingSweeps = 5
 )
+
+func (s *Sampler) sweepIsDue() bool {
+	if s.snug {
+		return s.steps%snugJumpsPerSweep == 0
+	}
+	return s.steps%looseJumpsPerSweep == 0
+}
 
 // jumpStep is a step of a chain that leans on jumps. Each of its parts keeps the posterior.
 func (s *Sampler) jumpStep(sweep bool) (accepted bool) {
@@ -23,12 +33,17 @@ func (s *Sampler) jumpStep(sweep bool) (accepted bool) {
 	return accepted
 }
 
-// jump is an independence Metropolis step on all but the extras, with the allocations summed out.
+// jump is a Metropolis step on all but the extras, with the allocations summed out.
 // Where components overlap, allocations and parameters hold each other in place, and one jump does
 // the work of many Gibbs sweeps.
 func (s *Sampler) jump() (accepted bool) {
 	copy(s.next.Extras, s.current.Extras)
-	if !s.approximation.draw(s.rand, s.here.order, s.next, s.there) {
+	recoil := 0.0
+	if s.snug {
+		recoil = snugRecoil
+	}
+	s.approximation.step(s.rand, s.here, recoil, s.there.x)
+	if !s.approximation.unlocate(s.here.order, s.there, s.next) {
 		return false
 	}
 	return s.arrive(s.metropolis(s.approximation.logRatio(s.here, s.there)))

@@ -31,11 +31,11 @@ type Sampler struct {
 
 	search search
 	tuning tuning
-	// The moves that the tuning chose.
-	trades, jumps bool
-	approximation *approximation
-	here, there   *located // the current and the next point, within a step
-	_             pad.Line
+	// The moves that the tuning chose, and whether the approximation is so snug that most jumps succeed.
+	trades, jumps, snug bool
+	approximation       *approximation
+	here, there         *located // the current and the next point, within a step
+	_                   pad.Line
 }
 
 // Start returns a chain at a dispersed point.
@@ -59,7 +59,7 @@ func (s *Sampler) Step() error {
 	case s.tuning.active():
 		s.tuningStep()
 	case s.jumps:
-		s.jumpStep(s.steps%jumpsPerSweep == 0)
+		s.jumpStep(s.sweepIsDue())
 	case s.trades:
 		s.sweep()
 	default:
@@ -85,10 +85,11 @@ func (s *Sampler) gibbs(again bool) {
 	}
 }
 
-// sweep makes a Gibbs sweep, and then a trade if those pay.
+// sweep makes a Gibbs sweep, and then a trade and a handover if those pay.
 func (s *Sampler) sweep() {
 	if s.gibbs(false); s.trades {
 		s.metropolis(s.proposeTrade())
+		s.handOver()
 	}
 }
 
@@ -155,7 +156,7 @@ func (s *Sampler) Record(draw []float64) {
 // Persist implements engine.Savable.
 func (s *Sampler) Persist(state *engine.State) {
 	state.Int(&s.steps)
-	persistFlags(state, &s.ahead, &s.trades, &s.jumps)
+	persistFlags(state, &s.ahead, &s.trades, &s.jumps, &s.snug)
 	state.Float(&s.logLikelihood)
 	state.Floats(s.current.values, s.next.values)
 	state.Uint64s(s.allocator.Generator())

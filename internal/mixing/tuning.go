@@ -12,8 +12,13 @@ const (
 	mostCoordinates = 48
 	// Gibbs sweeps with no more autocorrelation than this beat jumps.
 	quickSweeps = 0.35
-	// leastAcceptance is the share of jumps that must be accepted for them to be kept.
-	leastAcceptance = 0.15
+	// Sweeps with more than this need every help that they can get.
+	slowSweeps = 0.9
+	// The shares of jumps that must be accepted for them to be kept, and for them to be relied on.
+	leastAcceptance, snugAcceptance = 0.15, 0.6
+	// The noise of the approximation's fit is what most limits jumps. So each step of the tuning
+	// makes several, unless the data are so long that the wait would be felt.
+	practiceJumps, longestPractised = 4, 10000
 )
 
 // tuning chooses a chain's moves in the four quarters of the warm-up that follows the search. The
@@ -55,14 +60,24 @@ func (s *Sampler) tuningStep() {
 		s.survey()
 	} else {
 		// The first approximation may be poor, so the second quarter sweeps at every step.
-		if s.jumpStep(t.done < 2*t.quarter || s.steps%jumpsPerSweep == 0) {
-			t.accepted++
+		sweep := t.done < 2*t.quarter || s.sweepIsDue()
+		for i := range s.jumpsPerTuningStep() {
+			if s.jumpStep(sweep && i == 0) {
+				t.accepted++
+			}
+			s.approximation.observe(s.here.x)
 		}
-		s.approximation.observe(s.here.x)
 	}
 	if t.done++; t.done%t.quarter == 0 {
 		s.endQuarter(t.done / t.quarter)
 	}
+}
+
+func (s *Sampler) jumpsPerTuningStep() int {
+	if len(s.posterior.Series.Values()) > longestPractised {
+		return 1
+	}
+	return practiceJumps
 }
 
 func (s *Sampler) survey() {
@@ -102,7 +117,9 @@ func (s *Sampler) endQuarter(quarter int) {
 		s.jumps = t.autocorrelation > quickSweeps
 	case 4:
 		// The autocorrelation of jumps is about the share that is rejected.
-		s.jumps = float64(t.accepted)/float64(t.quarter) > max(leastAcceptance, 1-t.autocorrelation)
+		acceptance := float64(t.accepted) / float64(t.quarter*s.jumpsPerTuningStep())
+		s.jumps, s.snug = acceptance > max(leastAcceptance, 1-t.autocorrelation), acceptance > snugAcceptance
+		s.trades = s.trades || (t.autocorrelation > slowSweeps && !s.snug)
 	}
 	if s.jumps {
 		a.fit()
