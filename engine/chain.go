@@ -130,6 +130,10 @@ func (w *worker) turn(c *chain, length time.Duration) error {
 // sweep makes a batch of sweeps, or fewer if the tile fills or the target is reached.
 func (w *worker) sweep(c *chain) error {
 	r, sampler, cancelled := w.run, c.sampler, w.cancelled
+	if blocks, ok := sampler.(blockSampler); ok && r.options.Thin == 1 && c.sweeps >= int64(r.options.Warmup) {
+		w.copyBlocks(c, blocks)
+		return nil
+	}
 	width, thin := len(r.schema.Names), int64(r.options.Thin)
 	nextKept := int64(r.options.Warmup) + thin*int64(c.draws+1)
 	tile := w.tile[:width*min(len(w.tile)/width, r.plan.Target-c.draws)]
@@ -157,6 +161,26 @@ func (w *worker) sweep(c *chain) error {
 	}
 	c.draws += rows
 	return nil
+}
+
+// blockSampler is a built-in sampler whose sweeps cost less than the calls of Step and Record would.
+type blockSampler interface {
+	// StepBlock makes from 1 to most sweeps. Column j of their draws starts at draws[j*stride].
+	StepBlock(most int) (draws []float64, stride, sweeps int)
+}
+
+// copyBlocks makes a batch of sweeps that are all kept.
+func (w *worker) copyBlocks(c *chain, sampler blockSampler) {
+	r := w.run
+	for left := min(c.batch, r.plan.Target-c.draws); left > 0; {
+		draws, stride, sweeps := sampler.StepBlock(left)
+		for column := range r.schema.Names {
+			copy(r.block.Chain(column, c.slot)[c.draws-r.plan.Discard:], draws[column*stride:][:sweeps])
+		}
+		c.sweeps += int64(sweeps)
+		c.draws += sweeps
+		left -= sweeps
+	}
 }
 
 // publish shows the chain's progress to the goroutines that save and report. Chains are independent,

@@ -70,15 +70,17 @@ compare <- function(case) {
     sapply(case$tools, function(tool) {
       run <- tool(case, seed)
       draws <- without_labels(run$draws, case)
-      ess <- min(apply(draws, 2, function(x) posterior::ess_bulk(matrix(x, ncol = chains))))
-      c(rate = ess / run$seconds, centre = stats::median(draws[, 2]))
+      least <- function(ess) min(apply(draws, 2, function(x) ess(matrix(x, ncol = chains))))
+      c(rate = least(posterior::ess_bulk) / run$seconds, tail = least(posterior::ess_tail) / run$seconds, centre = stats::median(draws[, 2]))
     })
   })
   rates <- matrix(runs["rate", , ], length(case$tools))
   rate <- apply(rates, 1, stats::median)
+  tail <- apply(matrix(runs["tail", , ], length(case$tools)), 1, stats::median)
   data.frame(
     model = case$name, tool = names(case$tools), ess_per_second = sprintf("%.0f (%.0f-%.0f)", rate, apply(rates, 1, min), apply(rates, 1, max)),
-    manychain_ahead = signif(rate[1] / rate, 3), a_median = sprintf("%s %.3f", case$variables[2], runs["centre", , 1])
+    manychain_ahead = signif(rate[1] / rate, 3), in_the_tails = signif(tail[1] / tail, 3),
+    a_median = sprintf("%s %.3f", case$variables[2], runs["centre", , 1])
   )
 }
 

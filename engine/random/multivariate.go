@@ -63,7 +63,7 @@ func (m *Multivariate) Set(mean, covariance []float64) error {
 }
 
 // Normal fills dst with as many whole draws as it holds, one after another. Many draws in one call
-// are faster than, and equal to, the same draws in several calls.
+// are faster than the same number in several.
 func (m *Multivariate) Normal(s *Stream, dst []float64) {
 	// Blocks stay in the cache between being filled and being transformed.
 	const drawsPerBlock = 16

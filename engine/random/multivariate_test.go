@@ -62,8 +62,8 @@ func TestMultivariateLaws(t *testing.T) {
 	}
 }
 
-func TestBlocksEqualSingleDraws(t *testing.T) {
-	const d, count = 11, 39
+func TestBlocksOfSmallVectorsEqualSingleDraws(t *testing.T) {
+	const d, count = 7, 39
 	m := multivariate(t, d)
 	for name, draw := range map[string]func(*random.Stream, []float64){
 		"normal": m.Normal, "t": func(s *random.Stream, dst []float64) { m.StudentT(s, 4, dst) },

@@ -1,11 +1,15 @@
 package random
 
-import "math"
+import (
+	"math"
+
+	"github.com/manychain/manychain/internal/vec"
+)
 
 // The ziggurat (Marsaglia and Tsang, 2000) covers the half bell with layers of equal area. With
 // this many, 99.6% of draws cost one random word, one product and one comparison.
 const (
-	layers = 1024
+	layers = vec.ZigguratLayers
 	// tailStart is the width of the lowest rectangle at which the top layer ends at height 1.
 	tailStart = 4.038849846109505
 )
@@ -42,8 +46,16 @@ func (s *Stream) Normal() float64 {
 	return s.normalAtEdge(layer, x)
 }
 
-// Normals fills dst with standard normal draws: those that [Stream.Normal] would give, sooner.
+// worthLanes is the number of draws that repay the seeding of a generator for each vector lane.
+const worthLanes = 128
+
+// Normals fills dst with standard normal draws, sooner than [Stream.Normal] would.
 func (s *Stream) Normals(dst []float64) {
+	if len(dst) >= worthLanes {
+		whole := len(dst) - len(dst)%vec.Lanes
+		s.normalsInLanes(dst[:whole])
+		dst = dst[whole:]
+	}
 	state := s.state
 	for i := range dst {
 		layer, x := candidate(state.output())
@@ -56,6 +68,28 @@ func (s *Stream) Normals(dst []float64) {
 		dst[i] = x
 	}
 	s.state = state
+}
+
+func (s *Stream) normalsInLanes(dst []float64) {
+	var generator vec.Generator
+	state := s.state
+	for i := range generator {
+		generator[i], state = state.output(), state.next()
+	}
+	s.state = state
+	generator.Ziggurat(dst, &edges)
+	for ; len(dst) >= vec.Lanes; dst = dst[vec.Lanes:] {
+		if !math.IsNaN(dst[0] + dst[1] + dst[2] + dst[3] + dst[4] + dst[5] + dst[6] + dst[7]) {
+			continue
+		}
+		for i, x := range dst[:vec.Lanes] {
+			if math.IsNaN(x) {
+				// All that is known of the candidate is that it lay in its layer's edge, so it is placed there anew.
+				layer, across := vec.Layer(x), 2*s.Uniform()-1
+				dst[i] = s.normalAtEdge(layer, math.Copysign(edges[layer+1], across)+across*(edges[layer]-edges[layer+1]))
+			}
+		}
+	}
 }
 
 // normalAtEdge finishes a draw whose candidate is not wholly under the bell.

@@ -15,21 +15,50 @@ func (s *Stream) Gamma(shape float64) float64 {
 	if shape < 1 {
 		return s.Gamma(shape+1) * math.Exp(-s.Exponential()/shape)
 	}
-	d := shape - 1.0/3
-	c := 1 / (3 * math.Sqrt(d))
+	d, c := gammaConstants(shape)
 	for {
-		t := c * s.Normal()
-		v, u := 1+t, s.Uniform()
-		if v <= 0 {
-			continue
-		}
-		// The log of the acceptance probability is 3d times what is left of log(1+t) after three
-		// terms of its series. Bounding that remainder spares nearly every logarithm.
-		bound := 0.75 * d * (t * t) * (t * t)
-		if (u > bound && u*v > bound) || math.Log(1-u) < 3*d*(math.Log1p(t)-t*(1-t*(0.5-t/3))) {
-			return d * v * (v * v)
+		t, u := c*s.Normal(), s.Uniform()
+		if gammaSurelyAccepts(d, t, u) || gammaAccepts(d, t, u) {
+			return d * (1 + t) * ((1 + t) * (1 + t))
 		}
 	}
+}
+
+// Gammas fills dst with draws of one shape, sooner than [Stream.Gamma] would.
+func (s *Stream) Gammas(dst []float64, shape float64) {
+	if !(shape >= 1 && shape <= math.MaxFloat64) {
+		for i := range dst {
+			dst[i] = s.Gamma(shape)
+		}
+		return
+	}
+	d, c := gammaConstants(shape)
+	s.Normals(dst)
+	for i, z := range dst {
+		if t, u := c*z, s.Uniform(); gammaSurelyAccepts(d, t, u) || gammaAccepts(d, t, u) {
+			dst[i] = d * (1 + t) * ((1 + t) * (1 + t))
+		} else {
+			dst[i] = s.Gamma(shape)
+		}
+	}
+}
+
+// A gamma candidate is d (1+t)³, where t is c times a normal draw.
+func gammaConstants(shape float64) (d, c float64) {
+	d = shape - 1.0/3
+	return d, 1 / (3 * math.Sqrt(d))
+}
+
+// The log of the acceptance probability is 3d times what is left of log(1+t) after three terms of
+// its series.
+func gammaAccepts(d, t, u float64) bool {
+	return t > -1 && math.Log(1-u) < 3*d*(math.Log1p(t)-t*(1-t*(0.5-t/3)))
+}
+
+// gammaSurelyAccepts bounds that remainder, which spares nearly every logarithm.
+func gammaSurelyAccepts(d, t, u float64) bool {
+	bound := 0.75 * d * (t * t) * (t * t)
+	return u > bound && u*(1+t) > bound
 }
 
 // LogGamma returns the logarithm of a gamma draw, which stays finite for shapes such as 1e-6.

@@ -47,8 +47,13 @@ func TestSimpleLaws(t *testing.T) {
 
 // The ziggurat's rare branches are its tail and its top, which a Kolmogorov–Smirnov test cannot see.
 func TestNormalInEveryBandOutToTheTails(t *testing.T) {
-	const blocks, width, bands = 20000, 0.125, 38
-	s, block := random.New(2, 0), make([]float64, 1000)
+	t.Run("one at a time", func(t *testing.T) { requireNormalBands(t, 100) })
+	t.Run("in vector lanes", func(t *testing.T) { requireNormalBands(t, 1003) })
+}
+
+func requireNormalBands(t *testing.T, length int) {
+	const width, bands = 0.125, 38
+	s, block, blocks := random.New(2, 0), make([]float64, length), 20_000_000/length
 	var counts [2][bands]int
 	for range blocks {
 		s.Normals(block)
@@ -67,9 +72,11 @@ func TestNormalInEveryBandOutToTheTails(t *testing.T) {
 	}
 }
 
-func TestNormalsEqualSingleDraws(t *testing.T) {
+func TestShortNormalsEqualSingleDraws(t *testing.T) {
 	blockwise, single, block := random.New(3, 0), random.New(3, 0), make([]float64, 50000)
-	blockwise.Normals(block)
+	for part := range slices.Chunk(block, 100) {
+		blockwise.Normals(part)
+	}
 	for i, x := range block {
 		if x != single.Normal() {
 			t.Fatalf("draw %d differs", i)
@@ -85,6 +92,9 @@ func TestGamma(t *testing.T) {
 	for _, shape := range []float64{0.05, 0.5, 1, 1.3, 3, 40, 1e4} {
 		law := distuv.Gamma{Alpha: shape, Beta: 1}
 		requireLaw(t, fmt.Sprint("gamma ", shape), func() float64 { return s.Gamma(shape) }, law.CDF)
+		block := make([]float64, 1e5)
+		s.Gammas(block, shape)
+		requireLaw(t, fmt.Sprint("gammas ", shape), func() float64 { block = block[1:]; return block[0] }, law.CDF)
 		requireLaw(t, fmt.Sprint("log gamma ", shape), func() float64 { return math.Exp(s.LogGamma(shape)) }, law.CDF)
 	}
 	// As the shape goes to 0, −shape · log x becomes exponential.

@@ -50,13 +50,13 @@ func NewAllocator(series *Series, components int, seed func() uint64) *Allocator
 		Series: *series, level: active, components: components,
 		byMask:     masksPay(components, series.order),
 		terms:      aligned[float64](components * (slopeTerms + series.order)),
-		likelihood: aligned[float64](2 * lanes),
+		likelihood: aligned[float64](2 * Lanes),
 		residuals:  aligned[float64](block),
-		generator:  aligned[uint64](4 * lanes),
+		generator:  aligned[uint64](4 * Lanes),
 		labels:     aligned[uint64](block),
 	}
 	if a.byMask {
-		a.stride = lanes * maskSums(series.order)
+		a.stride = Lanes * maskSums(series.order)
 	} else {
 		a.stride, a.members = listSums(series.order), aligned[uint64](block)
 	}
@@ -90,8 +90,8 @@ func (a *Allocator) Allocate() float64 {
 }
 
 func (a *Allocator) sweep(allocating bool) float64 {
-	powers, products := a.likelihood[:lanes], a.likelihood[lanes:]
-	for lane := range lanes {
+	powers, products := a.likelihood[:Lanes], a.likelihood[Lanes:]
+	for lane := range Lanes {
 		powers[lane], products[lane] = 0, 1
 	}
 	for from := 0; from < a.points; from += blockPoints {
@@ -144,7 +144,7 @@ func (a *Allocator) sumByLists(y []float64, labels []uint64) {
 		}
 		own[0], own[1], own[2], start = own[0]+float64(len(members)), sum, squares, end
 		if len(members) > 0 {
-			a.level.sumByList(own[lanes:], y, members, a.residuals, a.order)
+			a.level.sumByList(own[Lanes:], y, members, a.residuals, a.order)
 		}
 	}
 }
@@ -165,7 +165,7 @@ func moveExponents(powers, products []float64) {
 func (a *Allocator) Residuals(k int) (count, sum, squares float64) {
 	own := a.sums[k*a.stride:]
 	if a.byMask {
-		return total(own), total(own[lanes:]), total(own[2*lanes:])
+		return total(own), total(own[Lanes:]), total(own[2*Lanes:])
 	}
 	return own[0], own[1], own[2]
 }
@@ -184,18 +184,18 @@ func (a *Allocator) Products(k int, intercept bool, matrix []float64) {
 		matrix[0], matrix[residual] = count, sum
 	}
 	// The kernels list the oldest lag first, and the matrix lists it last.
-	listed, rest := a.sums[k*a.stride+lanes:], a.sums[k*a.stride+residualSums*lanes:]
+	listed, rest := a.sums[k*a.stride+Lanes:], a.sums[k*a.stride+residualSums*Lanes:]
 	for age := range a.order {
 		lag := residual - 1 - age
 		row := matrix[lag*size:][:size]
 		if a.byMask {
-			sum, row[residual] = total(rest), total(rest[lanes:])
+			sum, row[residual] = total(rest), total(rest[Lanes:])
 			for other := range age + 1 {
-				row[residual-1-other] = total(rest[(2+other)*lanes:])
+				row[residual-1-other] = total(rest[(2+other)*Lanes:])
 			}
-			rest = rest[(3+age)*lanes:]
+			rest = rest[(3+age)*Lanes:]
 		} else {
-			sum, row[residual] = listed[listedLag(age)], listed[listedLag(age)+lanes]
+			sum, row[residual] = listed[listedLag(age)], listed[listedLag(age)+Lanes]
 			for other := range age + 1 {
 				row[residual-1-other] = listed[listedProduct(a.order, age, other)]
 			}

@@ -2,7 +2,6 @@ package vec
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/manychain/manychain/internal/limits"
 )
@@ -48,8 +47,8 @@ func weighGo(y []float64, n int, terms []float64, components, order int, likelih
 				total += exp2(lesser - reference)
 			}
 		}
-		likelihood[i%lanes] += reference
-		likelihood[lanes+i%lanes] *= total
+		likelihood[i%Lanes] += reference
+		likelihood[Lanes+i%Lanes] *= total
 	}
 }
 
@@ -58,7 +57,7 @@ func assignGo(y []float64, n int, terms []float64, components, order int, likeli
 	var weightSpace, residualSpace [limits.Components]float64
 	weights, candidates := weightSpace[:components], residualSpace[:components]
 	for i := range n {
-		lane := i % lanes
+		lane := i % Lanes
 		reference := logWeights(weights, candidates, y[i:][:order+1], terms)
 		total := 0.0
 		for k, logWeight := range weights {
@@ -66,7 +65,7 @@ func assignGo(y []float64, n int, terms []float64, components, order int, likeli
 			weights[k] = total
 		}
 		likelihood[lane] += reference
-		likelihood[lanes+lane] *= total
+		likelihood[Lanes+lane] *= total
 		threshold := math.FMA(oneToTwo(generator[lane:]), total, -total)
 		label := 0
 		for _, sum := range weights[:components-1] {
@@ -77,7 +76,7 @@ func assignGo(y []float64, n int, terms []float64, components, order int, likeli
 		labels[i], residuals[i] = uint64(label), candidates[label]
 	}
 	for i := n; i%groupPoints != 0; i++ {
-		oneToTwo(generator[i%lanes:])
+		oneToTwo(generator[i%Lanes:])
 		labels[i] = noLabel
 	}
 }
@@ -116,7 +115,7 @@ func exp2(x float64) float64 {
 
 // oneToTwo draws from [1, 2) with a xoshiro256+ generator whose four words lie lanes apart.
 func oneToTwo(state []uint64) float64 {
-	a, b, c, d := state[0], state[lanes], state[2*lanes], state[3*lanes]
-	state[0], state[lanes], state[2*lanes], state[3*lanes] = a^d^b, b^c^a, c^a^b<<17, bits.RotateLeft64(d^b, 45)
+	a, b, c, d := state[0], state[Lanes], state[2*Lanes], state[3*Lanes]
+	state[0], state[Lanes], state[2*Lanes], state[3*Lanes] = xoshiroStep(a, b, c, d)
 	return math.Float64frombits((a+d)>>12 | math.Float64bits(1))
 }

@@ -70,3 +70,36 @@ func (l level) triangle(panels, z []float64, size, count int) {
 		triangleGo(panels, z, size, count)
 	}
 }
+
+func (l level) ziggurat(dst []float64, n int, generator []uint64, edges []float64) {
+	switch l {
+	case avx512:
+		zigguratAVX512(dst, n, generator, edges)
+	case avx2:
+		zigguratAVX2(dst, n, generator, edges)
+	default:
+		zigguratGo(dst, n, generator, edges)
+	}
+}
+
+func (l level) mapColumns(z, squares, upper []float64, size, columns int) {
+	switch l {
+	case avx512:
+		mapColumnsAVX512(z, squares, upper, size, columns)
+	case avx2:
+		mapColumnsAVX2(z, squares, upper, size, columns)
+	default:
+		mapColumnsGo(z, squares, upper, size, columns)
+	}
+}
+
+func (l level) spreadColumns(z, variances, means []float64, size, columns int) {
+	switch l {
+	case avx512:
+		spreadColumnsAVX512(z, variances, means, size, columns)
+	case avx2:
+		spreadColumnsAVX2(z, variances, means, size, columns)
+	default:
+		spreadColumnsGo(z, variances, means, size, columns)
+	}
+}

@@ -20,6 +20,15 @@ func sumByListAVX512(sums []float64, y []float64, members []uint64, residuals []
 func triangleAVX512(panels []float64, z []float64, size int, count int)
 
 //go:noescape
+func zigguratAVX512(dst []float64, n int, generator []uint64, edges []float64)
+
+//go:noescape
+func mapColumnsAVX512(z []float64, squares []float64, upper []float64, size int, columns int)
+
+//go:noescape
+func spreadColumnsAVX512(z []float64, variances []float64, means []float64, size int, columns int)
+
+//go:noescape
 func weighAVX2(y []float64, n int, terms []float64, components int, order int, likelihood []float64)
 
 //go:noescape
@@ -33,3 +42,12 @@ func sumByListAVX2(sums []float64, y []float64, members []uint64, residuals []fl
 
 //go:noescape
 func triangleAVX2(panels []float64, z []float64, size int, count int)
+
+//go:noescape
+func zigguratAVX2(dst []float64, n int, generator []uint64, edges []float64)
+
+//go:noescape
+func mapColumnsAVX2(z []float64, squares []float64, upper []float64, size int, columns int)
+
+//go:noescape
+func spreadColumnsAVX2(z []float64, variances []float64, means []float64, size int, columns int)

@@ -1068,6 +1068,189 @@ done35:
 	VZEROUPPER
 	RET
 
+// func zigguratAVX512(dst []float64, n int, generator []uint64, edges []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·zigguratAVX512(SB), $0-80
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    n+24(FP), CX
+	MOVQ    generator_base+32(FP), DX
+	MOVQ    edges_base+56(FP), BX
+	LEAQ    (AX), AX
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+
+loop38:
+	VPADDQ     Z0, Z3, Z4
+	VPROLQ     $0x17, Z4, Z4
+	VPADDQ     Z0, Z4, Z4
+	VPSLLQ     $0x11, Z1, Z5
+	VPXORQ     Z0, Z2, Z2
+	VPXORQ     Z1, Z3, Z3
+	VPXORQ     Z2, Z1, Z1
+	VPXORQ     Z3, Z0, Z0
+	VPXORQ     Z5, Z2, Z2
+	VPROLQ     $0x2d, Z3, Z3
+	VANDPD     lastLayer<>+0(SB), Z4, Z5
+	VPSRLQ     $0x0c, Z4, Z4
+	VPXORQ     two<>+0(SB), Z4, Z4
+	VSUBPD     three<>+0(SB), Z4, Z4
+	VMOVUPD    zero<>+0(SB), Z6
+	VPCMPEQQ   Z6, Z6, K1
+	VGATHERQPD (BX)(Z5*8), K1, Z6
+	VMULPD     Z6, Z4, Z4
+	VANDPD     allButSign<>+0(SB), Z4, Z6
+	VMOVUPD    zero<>+0(SB), Z7
+	VPCMPEQQ   Z7, Z7, K1
+	VGATHERQPD 8(BX)(Z5*8), K1, Z7
+	VCMPPD     $0x1d, Z7, Z6, K1
+	VPXORQ     quietNaN<>+0(SB), Z5, Z5
+	VMOVUPD    Z5, K1, Z4
+	VMOVUPD    Z4, (AX)
+	ADDQ       $+64, AX
+	SUBQ       $+8, CX
+	JG         loop38
+	VMOVUPD    Z0, (DX)
+	VMOVUPD    Z1, 64(DX)
+	VMOVUPD    Z2, 128(DX)
+	VMOVUPD    Z3, 192(DX)
+	VZEROUPPER
+	RET
+
+DATA lastLayer<>+0(SB)/8, $0x00000000000003ff
+DATA lastLayer<>+8(SB)/8, $0x00000000000003ff
+DATA lastLayer<>+16(SB)/8, $0x00000000000003ff
+DATA lastLayer<>+24(SB)/8, $0x00000000000003ff
+DATA lastLayer<>+32(SB)/8, $0x00000000000003ff
+DATA lastLayer<>+40(SB)/8, $0x00000000000003ff
+DATA lastLayer<>+48(SB)/8, $0x00000000000003ff
+DATA lastLayer<>+56(SB)/8, $0x00000000000003ff
+GLOBL lastLayer<>(SB), RODATA|NOPTR, $64
+
+DATA two<>+0(SB)/8, $0x4000000000000000
+DATA two<>+8(SB)/8, $0x4000000000000000
+DATA two<>+16(SB)/8, $0x4000000000000000
+DATA two<>+24(SB)/8, $0x4000000000000000
+DATA two<>+32(SB)/8, $0x4000000000000000
+DATA two<>+40(SB)/8, $0x4000000000000000
+DATA two<>+48(SB)/8, $0x4000000000000000
+DATA two<>+56(SB)/8, $0x4000000000000000
+GLOBL two<>(SB), RODATA|NOPTR, $64
+
+DATA three<>+0(SB)/8, $0x4008000000000000
+DATA three<>+8(SB)/8, $0x4008000000000000
+DATA three<>+16(SB)/8, $0x4008000000000000
+DATA three<>+24(SB)/8, $0x4008000000000000
+DATA three<>+32(SB)/8, $0x4008000000000000
+DATA three<>+40(SB)/8, $0x4008000000000000
+DATA three<>+48(SB)/8, $0x4008000000000000
+DATA three<>+56(SB)/8, $0x4008000000000000
+GLOBL three<>(SB), RODATA|NOPTR, $64
+
+DATA allButSign<>+0(SB)/8, $0x7fffffffffffffff
+DATA allButSign<>+8(SB)/8, $0x7fffffffffffffff
+DATA allButSign<>+16(SB)/8, $0x7fffffffffffffff
+DATA allButSign<>+24(SB)/8, $0x7fffffffffffffff
+DATA allButSign<>+32(SB)/8, $0x7fffffffffffffff
+DATA allButSign<>+40(SB)/8, $0x7fffffffffffffff
+DATA allButSign<>+48(SB)/8, $0x7fffffffffffffff
+DATA allButSign<>+56(SB)/8, $0x7fffffffffffffff
+GLOBL allButSign<>(SB), RODATA|NOPTR, $64
+
+DATA quietNaN<>+0(SB)/8, $0x7ff8000000000000
+DATA quietNaN<>+8(SB)/8, $0x7ff8000000000000
+DATA quietNaN<>+16(SB)/8, $0x7ff8000000000000
+DATA quietNaN<>+24(SB)/8, $0x7ff8000000000000
+DATA quietNaN<>+32(SB)/8, $0x7ff8000000000000
+DATA quietNaN<>+40(SB)/8, $0x7ff8000000000000
+DATA quietNaN<>+48(SB)/8, $0x7ff8000000000000
+DATA quietNaN<>+56(SB)/8, $0x7ff8000000000000
+GLOBL quietNaN<>(SB), RODATA|NOPTR, $64
+
+// func mapColumnsAVX512(z []float64, squares []float64, upper []float64, size int, columns int)
+// Requires: AVX, AVX512F
+TEXT ·mapColumnsAVX512(SB), $0-88
+	MOVQ z_base+0(FP), AX
+	MOVQ squares_base+24(FP), CX
+	MOVQ upper_base+48(FP), DX
+	MOVQ size+72(FP), BX
+	MOVQ columns+80(FP), SI
+	MOVQ BX, DI
+	DECQ DI
+	MOVQ SI, R8
+
+loop39:
+	LEAQ    (AX), R9
+	LEAQ    (DX), R10
+	MOVQ    BX, R11
+	VMOVUPD zero<>+0(SB), Z0
+	MOVQ    $+0, R12
+
+loop40:
+	VMOVUPD (R9), Z1
+	VMULPD  (R9), Z1, Z1
+	VADDPD  Z1, Z0, Z0
+	LEAQ    (R9), R13
+	LEAQ    (R10), R14
+	VMOVUPD zero<>+0(SB), Z1
+	MOVQ    R11, R15
+
+loop41:
+	VBROADCASTSD (R14), Z2
+	VMULPD       (R13), Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	ADDQ         $+8, R14
+	LEAQ         (R13)(SI*8), R13
+	SUBQ         $+1, R15
+	JG           loop41
+	VMOVUPD      Z1, (R9)
+	LEAQ         (R9)(SI*8), R9
+	LEAQ         8(R10)(BX*8), R10
+	DECQ         R11
+	ADDQ         $+1, R12
+	CMPQ         R12, DI
+	JLE          loop40
+	VMOVUPD      Z0, (CX)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	SUBQ         $+8, R8
+	JG           loop39
+	VZEROUPPER
+	RET
+
+// func spreadColumnsAVX512(z []float64, variances []float64, means []float64, size int, columns int)
+// Requires: AVX, AVX512F
+TEXT ·spreadColumnsAVX512(SB), $0-88
+	MOVQ z_base+0(FP), AX
+	MOVQ variances_base+24(FP), CX
+	MOVQ means_base+48(FP), DX
+	MOVQ size+72(FP), BX
+	MOVQ columns+80(FP), SI
+	MOVQ SI, DI
+
+loop42:
+	LEAQ    (AX), R8
+	LEAQ    (DX), R9
+	VSQRTPD (CX), Z0
+	MOVQ    BX, R10
+
+loop43:
+	VMULPD       (R8), Z0, Z1
+	VBROADCASTSD (R9), Z2
+	VADDPD       Z2, Z1, Z1
+	VMOVUPD      Z1, (R8)
+	ADDQ         $+8, R9
+	LEAQ         (R8)(SI*8), R8
+	SUBQ         $+1, R10
+	JG           loop43
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	SUBQ         $+8, DI
+	JG           loop42
+	VZEROUPPER
+	RET
+
 // func weighAVX2(y []float64, n int, terms []float64, components int, order int, likelihood []float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·weighAVX2(SB), $16448-96
@@ -1080,7 +1263,7 @@ TEXT ·weighAVX2(SB), $16448-96
 	LEAQ 63(SP), R8
 	ANDQ $-64, R8
 
-loop38:
+loop44:
 	// Residuals and log weights
 	VMOVUPD minusInfinity<>+0(SB), Y0
 	VMOVUPD minusInfinity<>+0(SB), Y1
@@ -1090,7 +1273,7 @@ loop38:
 	LEAQ    (R8), R10
 	MOVQ    SI, R11
 
-loop39:
+loop45:
 	VMOVUPD      (AX)(DI*8), Y4
 	VMOVUPD      32(AX)(DI*8), Y5
 	VMOVUPD      64(AX)(DI*8), Y6
@@ -1105,10 +1288,10 @@ loop39:
 	ADDQ         $+24, R9
 	LEAQ         (AX), R12
 	TESTQ        DI, DI
-	JZ           skip40
+	JZ           skip46
 	MOVQ         DI, R13
 
-loop41:
+loop47:
 	VBROADCASTSD (R9), Y10
 	VFNMADD231PD (R12), Y10, Y4
 	VFNMADD231PD 32(R12), Y10, Y5
@@ -1117,9 +1300,9 @@ loop41:
 	ADDQ         $+8, R9
 	ADDQ         $+8, R12
 	SUBQ         $+1, R13
-	JG           loop41
+	JG           loop47
 
-skip40:
+skip46:
 	VMULPD       Y4, Y4, Y4
 	VFNMADD213PD Y8, Y9, Y4
 	VMINPD       Y4, Y0, Y10
@@ -1142,7 +1325,7 @@ skip40:
 	VMAXPD       Y3, Y7, Y3
 	ADDQ         $+256, R10
 	SUBQ         $+1, R11
-	JG           loop39
+	JG           loop45
 	VADDPD       one<>+0(SB), Y0, Y0
 	VADDPD       one<>+0(SB), Y1, Y1
 	VADDPD       one<>+0(SB), Y2, Y2
@@ -1155,9 +1338,9 @@ skip40:
 	MOVQ         SI, R10
 	DECQ         R10
 	TESTQ        R10, R10
-	JZ           skip42
+	JZ           skip48
 
-loop43:
+loop49:
 	ADDQ $+256, R9
 
 	// Weights
@@ -1244,12 +1427,12 @@ loop43:
 	VADDPD      Y11, Y6, Y6
 	VADDPD      Y13, Y7, Y7
 	SUBQ        $+1, R10
-	JG          loop43
+	JG          loop49
 
-skip42:
+skip48:
 	// The likelihood
 	CMPQ         BX, $+16
-	JGE          whole44
+	JGE          whole50
 	VMOVUPD      zero<>+0(SB), Y8
 	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
@@ -1299,7 +1482,7 @@ skip42:
 	VBLENDVPD    Y9, Y7, Y8, Y8
 	VMOVUPD      Y8, Y7
 
-whole44:
+whole50:
 	VMOVUPD (DX), Y8
 	VMOVUPD 64(DX), Y9
 	VADDPD  Y0, Y8, Y8
@@ -1318,7 +1501,7 @@ whole44:
 	VMOVUPD Y2, 96(DX)
 	ADDQ    $+128, AX
 	SUBQ    $+16, BX
-	JG      loop38
+	JG      loop44
 	VZEROUPPER
 	RET
 
@@ -1347,7 +1530,7 @@ TEXT ·assignAVX2(SB), $16448-168
 	MOVQ labels_base+120(FP), R10
 	MOVQ residuals_base+144(FP), R11
 
-tile45:
+tile51:
 	// Residuals and log weights
 	VMOVUPD minusInfinity<>+0(SB), Y0
 	VMOVUPD minusInfinity<>+0(SB), Y1
@@ -1357,7 +1540,7 @@ tile45:
 	LEAQ    (R8), R13
 	MOVQ    SI, R14
 
-loop46:
+loop52:
 	VMOVUPD      (AX)(DI*8), Y4
 	VMOVUPD      32(AX)(DI*8), Y5
 	VMOVUPD      64(AX)(DI*8), Y6
@@ -1372,10 +1555,10 @@ loop46:
 	ADDQ         $+24, R12
 	LEAQ         (AX), R15
 	TESTQ        DI, DI
-	JZ           skip47
+	JZ           skip53
 	MOVQ         DI, BP
 
-loop48:
+loop54:
 	VBROADCASTSD (R12), Y10
 	VFNMADD231PD (R15), Y10, Y4
 	VFNMADD231PD 32(R15), Y10, Y5
@@ -1384,9 +1567,9 @@ loop48:
 	ADDQ         $+8, R12
 	ADDQ         $+8, R15
 	SUBQ         $+1, BP
-	JG           loop48
+	JG           loop54
 
-skip47:
+skip53:
 	VMOVUPD      Y4, 128(R13)
 	VMOVUPD      Y5, 160(R13)
 	VMOVUPD      Y6, 192(R13)
@@ -1409,7 +1592,7 @@ skip47:
 	VMAXPD       Y3, Y7, Y3
 	ADDQ         $+256, R13
 	SUBQ         $+1, R14
-	JG           loop46
+	JG           loop52
 	VADDPD       one<>+0(SB), Y0, Y0
 	VADDPD       one<>+0(SB), Y1, Y1
 	VADDPD       one<>+0(SB), Y2, Y2
@@ -1421,7 +1604,7 @@ skip47:
 	LEAQ         (R8), R12
 	MOVQ         SI, R13
 
-loop49:
+loop55:
 	// Weights
 	VMOVUPD     (R12), Y8
 	VSUBPD      Y0, Y8, Y8
@@ -1511,11 +1694,11 @@ loop49:
 	VMOVUPD     Y7, 96(R12)
 	ADDQ        $+256, R12
 	SUBQ        $+1, R13
-	JG          loop49
+	JG          loop55
 
 	// The likelihood
 	CMPQ         BX, $+16
-	JGE          whole50
+	JGE          whole56
 	VMOVUPD      zero<>+0(SB), Y8
 	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Y9
@@ -1565,7 +1748,7 @@ loop49:
 	VBLENDVPD    Y9, Y7, Y8, Y8
 	VMOVUPD      Y8, Y7
 
-whole50:
+whole56:
 	VMOVUPD (DX), Y8
 	VMOVUPD 64(DX), Y9
 	VADDPD  Y0, Y8, Y8
@@ -1667,9 +1850,9 @@ whole50:
 	MOVQ    SI, R14
 	DECQ    R14
 	TESTQ   R14, R14
-	JZ      skip51
+	JZ      skip57
 
-loop52:
+loop58:
 	INCQ         R13
 	VMOVQ        R13, X12
 	VPBROADCASTQ X12, Y12
@@ -1687,15 +1870,15 @@ loop52:
 	VBLENDVPD    Y13, 480(R12), Y11, Y11
 	ADDQ         $+256, R12
 	SUBQ         $+1, R14
-	JG           loop52
+	JG           loop58
 
-skip51:
+skip57:
 	VMOVUPD      Y8, (R11)
 	VMOVUPD      Y9, 32(R11)
 	VMOVUPD      Y10, 64(R11)
 	VMOVUPD      Y11, 96(R11)
 	CMPQ         BX, $+16
-	JGE          whole53
+	JGE          whole59
 	VMOVUPD      noLabel<>+0(SB), Y4
 	VMOVQ        BX, X5
 	VPBROADCASTQ X5, Y5
@@ -1721,7 +1904,7 @@ skip51:
 	VBLENDVPD    Y5, Y3, Y4, Y4
 	VMOVUPD      Y4, Y3
 
-whole53:
+whole59:
 	VMOVUPD Y0, (R10)
 	VMOVUPD Y1, 32(R10)
 	VMOVUPD Y2, 64(R10)
@@ -1730,11 +1913,11 @@ whole53:
 	ADDQ    $+128, R10
 	ADDQ    $+128, R11
 	SUBQ    $+16, BX
-	JG      tile45
+	JG      tile51
 	MOVQ    n+24(FP), R12
 	SUBQ    BX, R12
 	TESTQ   $+31, R12
-	JNZ     tile45
+	JNZ     tile51
 	VZEROUPPER
 	RET
 
@@ -1750,11 +1933,11 @@ TEXT ·sumByMaskAVX2(SB), $0-120
 	DECQ SI
 	MOVQ n+96(FP), R8
 
-loop54:
+loop60:
 	LEAQ (AX), R9
 	MOVQ $+0, R10
 
-loop55:
+loop61:
 	VMOVQ        R10, X0
 	VPBROADCASTQ X0, Y0
 	VPCMPEQQ     (DX), Y0, Y1
@@ -1798,12 +1981,12 @@ loop55:
 	VMOVUPD      Y8, 32(R9)
 	ADDQ         $+64, R9
 	TESTQ        DI, DI
-	JZ           skip56
+	JZ           skip62
 	MOVQ         DI, R11
 	DECQ         R11
 	MOVQ         $+0, R12
 
-loop57:
+loop63:
 	VANDPD      (CX)(R12*8), Y1, Y8
 	VANDPD      32(CX)(R12*8), Y2, Y9
 	VANDPD      64(CX)(R12*8), Y3, Y10
@@ -1828,10 +2011,10 @@ loop57:
 	ADDQ        $+64, R9
 	LEAQ        (CX), R13
 	TESTQ       R12, R12
-	JZ          skip58
+	JZ          skip64
 	MOVQ        R12, R14
 
-loop59:
+loop65:
 	VMOVUPD     (R9), Y12
 	VFMADD231PD (R13), Y8, Y12
 	VFMADD231PD 64(R13), Y10, Y12
@@ -1843,9 +2026,9 @@ loop59:
 	ADDQ        $+64, R9
 	ADDQ        $+8, R13
 	SUBQ        $+1, R14
-	JG          loop59
+	JG          loop65
 
-skip58:
+skip64:
 	VMOVUPD     (R9), Y12
 	VFMADD231PD Y8, Y8, Y12
 	VFMADD231PD Y10, Y10, Y12
@@ -1857,17 +2040,17 @@ skip58:
 	ADDQ        $+64, R9
 	ADDQ        $+1, R12
 	CMPQ        R12, R11
-	JLE         loop57
+	JLE         loop63
 
-skip56:
+skip62:
 	ADDQ $+1, R10
 	CMPQ R10, SI
-	JLE  loop55
+	JLE  loop61
 	ADDQ $+128, CX
 	ADDQ $+128, DX
 	ADDQ $+128, BX
 	SUBQ $+16, R8
-	JG   loop54
+	JG   loop60
 	VZEROUPPER
 	RET
 
@@ -1883,16 +2066,16 @@ TEXT ·sumByListAVX2(SB), $0-104
 	DECQ DI
 	MOVQ $+0, R8
 
-loop60:
+loop66:
 	LEAQ    (CX)(R8*8), R9
 	VMOVUPD (AX), Y0
 	VMOVUPD 64(AX), Y1
 	LEAQ    (DX), R10
 	TESTQ   SI, SI
-	JZ      skip61
+	JZ      skip67
 	MOVQ    SI, R11
 
-loop62:
+loop68:
 	MOVQ         (R10), R12
 	VMOVUPD      (R9)(R12*8), Y2
 	VMOVUPD      one<>+0(SB), Y3
@@ -1901,19 +2084,19 @@ loop62:
 	VFMADD231PD  Y2, Y3, Y1
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JG           loop62
+	JG           loop68
 
-skip61:
+skip67:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 64(AX)
 	VMOVUPD 32(AX), Y0
 	VMOVUPD 96(AX), Y1
 	LEAQ    (DX), R10
 	TESTQ   SI, SI
-	JZ      skip63
+	JZ      skip69
 	MOVQ    SI, R11
 
-loop64:
+loop70:
 	MOVQ         (R10), R12
 	VMOVUPD      32(R9)(R12*8), Y2
 	VMOVUPD      one<>+0(SB), Y3
@@ -1922,22 +2105,22 @@ loop64:
 	VFMADD231PD  Y2, Y3, Y1
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JG           loop64
+	JG           loop70
 
-skip63:
+skip69:
 	VMOVUPD Y0, 32(AX)
 	VMOVUPD Y1, 96(AX)
 	ADDQ    $+128, AX
 	ADDQ    $+8, R8
 	CMPQ    R8, DI
-	JLE     loop60
+	JLE     loop66
 	MOVQ    $+0, BX
 
-loop65:
+loop71:
 	LEAQ (CX)(BX*8), R8
 	MOVQ $+0, R9
 
-loop66:
+loop72:
 	LEAQ    (CX)(R9*8), R10
 	VMOVUPD (AX), Y0
 	VMOVUPD 64(AX), Y1
@@ -1949,10 +2132,10 @@ loop66:
 	VMOVUPD 448(AX), Y7
 	LEAQ    (DX), R11
 	TESTQ   SI, SI
-	JZ      skip67
+	JZ      skip73
 	MOVQ    SI, R12
 
-loop68:
+loop74:
 	MOVQ         (R11), R13
 	VMOVUPD      (R10)(R13*8), Y8
 	VBROADCASTSD (R8)(R13*8), Y9
@@ -1973,9 +2156,9 @@ loop68:
 	VFMADD231PD  Y8, Y9, Y7
 	ADDQ         $+8, R11
 	SUBQ         $+1, R12
-	JG           loop68
+	JG           loop74
 
-skip67:
+skip73:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 64(AX)
 	VMOVUPD Y2, 128(AX)
@@ -1994,10 +2177,10 @@ skip67:
 	VMOVUPD 480(AX), Y7
 	LEAQ    (DX), R11
 	TESTQ   SI, SI
-	JZ      skip69
+	JZ      skip75
 	MOVQ    SI, R12
 
-loop70:
+loop76:
 	MOVQ         (R11), R13
 	VMOVUPD      32(R10)(R13*8), Y8
 	VBROADCASTSD (R8)(R13*8), Y9
@@ -2018,9 +2201,9 @@ loop70:
 	VFMADD231PD  Y8, Y9, Y7
 	ADDQ         $+8, R11
 	SUBQ         $+1, R12
-	JG           loop70
+	JG           loop76
 
-skip69:
+skip75:
 	VMOVUPD Y0, 32(AX)
 	VMOVUPD Y1, 96(AX)
 	VMOVUPD Y2, 160(AX)
@@ -2032,10 +2215,10 @@ skip69:
 	ADDQ    $+512, AX
 	ADDQ    $+8, R9
 	CMPQ    R9, BX
-	JLE     loop66
+	JLE     loop72
 	ADDQ    $+8, BX
 	CMPQ    BX, DI
-	JLE     loop65
+	JLE     loop71
 	VZEROUPPER
 	RET
 
@@ -2047,9 +2230,9 @@ TEXT ·triangleAVX2(SB), $0-64
 	MOVQ size+48(FP), DX
 	MOVQ count+56(FP), BX
 
-vectors71:
+vectors77:
 	CMPQ BX, $+4
-	JL   done72
+	JL   done78
 	LEAQ (CX), SI
 	LEAQ (CX)(DX*8), CX
 	LEAQ (CX), DI
@@ -2062,7 +2245,7 @@ vectors71:
 	MOVQ DX, R11
 	DECQ R11
 
-rows73:
+rows79:
 	VMOVUPD (R10), Y0
 	VMOVUPD 32(R10), Y1
 	VMOVUPD (R10), Y2
@@ -2074,7 +2257,7 @@ rows73:
 	ADDQ    $+64, R10
 	MOVQ    $+0, R12
 
-loop74:
+loop80:
 	VMOVUPD      (R10), Y8
 	VMOVUPD      32(R10), Y9
 	VBROADCASTSD (SI)(R12*8), Y10
@@ -2092,7 +2275,7 @@ loop74:
 	ADDQ         $+64, R10
 	ADDQ         $+1, R12
 	CMPQ         R12, R11
-	JLE          loop74
+	JLE          loop80
 	MOVQ         DX, R12
 	ANDQ         $-8, R11
 	SUBQ         R11, R12
@@ -2111,27 +2294,27 @@ loop74:
 	VMASKMOVPD   Y5, Y0, 32(R8)(R11*8)
 	VMASKMOVPD   Y7, Y0, 32(R9)(R11*8)
 	DECQ         R11
-	JGE          rows73
+	JGE          rows79
 	SUBQ         $+4, BX
-	JMP          vectors71
+	JMP          vectors77
 
-done72:
-vectors75:
+done78:
+vectors81:
 	CMPQ BX, $+1
-	JL   done76
+	JL   done82
 	LEAQ (CX), SI
 	LEAQ (CX)(DX*8), CX
 	LEAQ (AX), DI
 	MOVQ DX, R8
 	DECQ R8
 
-rows77:
+rows83:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	ADDQ    $+64, DI
 	MOVQ    $+0, R9
 
-loop78:
+loop84:
 	VMOVUPD      (DI), Y2
 	VMOVUPD      32(DI), Y3
 	VBROADCASTSD (SI)(R9*8), Y4
@@ -2140,7 +2323,7 @@ loop78:
 	ADDQ         $+64, DI
 	ADDQ         $+1, R9
 	CMPQ         R9, R8
-	JLE          loop78
+	JLE          loop84
 	MOVQ         DX, R9
 	ANDQ         $-8, R8
 	SUBQ         R8, R9
@@ -2153,10 +2336,192 @@ loop78:
 	VPCMPGTQ     counting<>+32(SB), Y0, Y0
 	VMASKMOVPD   Y1, Y0, 32(SI)(R8*8)
 	DECQ         R8
-	JGE          rows77
+	JGE          rows83
 	SUBQ         $+1, BX
-	JMP          vectors75
+	JMP          vectors81
 
-done76:
+done82:
+	VZEROUPPER
+	RET
+
+// func zigguratAVX2(dst []float64, n int, generator []uint64, edges []float64)
+// Requires: AVX, AVX2
+TEXT ·zigguratAVX2(SB), $0-80
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    n+24(FP), CX
+	MOVQ    generator_base+32(FP), DX
+	MOVQ    edges_base+56(FP), BX
+	LEAQ    (AX), SI
+	VMOVUPD (DX), Y0
+	VMOVUPD 64(DX), Y1
+	VMOVUPD 128(DX), Y2
+	VMOVUPD 192(DX), Y3
+	MOVQ    CX, DI
+
+loop85:
+	VPADDQ     Y0, Y3, Y4
+	VPSLLQ     $0x17, Y4, Y5
+	VPSRLQ     $0x29, Y4, Y4
+	VPXOR      Y5, Y4, Y4
+	VPADDQ     Y0, Y4, Y4
+	VPSLLQ     $0x11, Y1, Y5
+	VPXOR      Y0, Y2, Y2
+	VPXOR      Y1, Y3, Y3
+	VPXOR      Y2, Y1, Y1
+	VPXOR      Y3, Y0, Y0
+	VPXOR      Y5, Y2, Y2
+	VPSLLQ     $0x2d, Y3, Y5
+	VPSRLQ     $0x13, Y3, Y3
+	VPXOR      Y5, Y3, Y3
+	VANDPD     lastLayer<>+0(SB), Y4, Y5
+	VPSRLQ     $0x0c, Y4, Y4
+	VPXOR      two<>+0(SB), Y4, Y4
+	VSUBPD     three<>+0(SB), Y4, Y4
+	VMOVUPD    zero<>+0(SB), Y6
+	VPCMPEQQ   Y6, Y6, Y7
+	VGATHERQPD Y7, (BX)(Y5*8), Y6
+	VMULPD     Y6, Y4, Y4
+	VANDPD     allButSign<>+0(SB), Y4, Y6
+	VMOVUPD    zero<>+0(SB), Y7
+	VPCMPEQQ   Y7, Y7, Y8
+	VGATHERQPD Y8, 8(BX)(Y5*8), Y7
+	VCMPPD     $0x1d, Y7, Y6, Y6
+	VPXOR      quietNaN<>+0(SB), Y5, Y5
+	VBLENDVPD  Y6, Y5, Y4, Y4
+	VMOVUPD    Y4, (SI)
+	ADDQ       $+64, SI
+	SUBQ       $+8, DI
+	JG         loop85
+	VMOVUPD    Y0, (DX)
+	VMOVUPD    Y1, 64(DX)
+	VMOVUPD    Y2, 128(DX)
+	VMOVUPD    Y3, 192(DX)
+	LEAQ       32(AX), AX
+	VMOVUPD    32(DX), Y0
+	VMOVUPD    96(DX), Y1
+	VMOVUPD    160(DX), Y2
+	VMOVUPD    224(DX), Y3
+
+loop86:
+	VPADDQ     Y0, Y3, Y4
+	VPSLLQ     $0x17, Y4, Y5
+	VPSRLQ     $0x29, Y4, Y4
+	VPXOR      Y5, Y4, Y4
+	VPADDQ     Y0, Y4, Y4
+	VPSLLQ     $0x11, Y1, Y5
+	VPXOR      Y0, Y2, Y2
+	VPXOR      Y1, Y3, Y3
+	VPXOR      Y2, Y1, Y1
+	VPXOR      Y3, Y0, Y0
+	VPXOR      Y5, Y2, Y2
+	VPSLLQ     $0x2d, Y3, Y5
+	VPSRLQ     $0x13, Y3, Y3
+	VPXOR      Y5, Y3, Y3
+	VANDPD     lastLayer<>+0(SB), Y4, Y5
+	VPSRLQ     $0x0c, Y4, Y4
+	VPXOR      two<>+0(SB), Y4, Y4
+	VSUBPD     three<>+0(SB), Y4, Y4
+	VMOVUPD    zero<>+0(SB), Y6
+	VPCMPEQQ   Y6, Y6, Y7
+	VGATHERQPD Y7, (BX)(Y5*8), Y6
+	VMULPD     Y6, Y4, Y4
+	VANDPD     allButSign<>+0(SB), Y4, Y6
+	VMOVUPD    zero<>+0(SB), Y7
+	VPCMPEQQ   Y7, Y7, Y8
+	VGATHERQPD Y8, 8(BX)(Y5*8), Y7
+	VCMPPD     $0x1d, Y7, Y6, Y6
+	VPXOR      quietNaN<>+0(SB), Y5, Y5
+	VBLENDVPD  Y6, Y5, Y4, Y4
+	VMOVUPD    Y4, (AX)
+	ADDQ       $+64, AX
+	SUBQ       $+8, CX
+	JG         loop86
+	VMOVUPD    Y0, 32(DX)
+	VMOVUPD    Y1, 96(DX)
+	VMOVUPD    Y2, 160(DX)
+	VMOVUPD    Y3, 224(DX)
+	VZEROUPPER
+	RET
+
+// func mapColumnsAVX2(z []float64, squares []float64, upper []float64, size int, columns int)
+// Requires: AVX
+TEXT ·mapColumnsAVX2(SB), $0-88
+	MOVQ z_base+0(FP), AX
+	MOVQ squares_base+24(FP), CX
+	MOVQ upper_base+48(FP), DX
+	MOVQ size+72(FP), BX
+	MOVQ columns+80(FP), SI
+	MOVQ BX, DI
+	DECQ DI
+	MOVQ SI, R8
+
+loop87:
+	LEAQ    (AX), R9
+	LEAQ    (DX), R10
+	MOVQ    BX, R11
+	VMOVUPD zero<>+0(SB), Y0
+	MOVQ    $+0, R12
+
+loop88:
+	VMOVUPD (R9), Y1
+	VMULPD  (R9), Y1, Y1
+	VADDPD  Y1, Y0, Y0
+	LEAQ    (R9), R13
+	LEAQ    (R10), R14
+	VMOVUPD zero<>+0(SB), Y1
+	MOVQ    R11, R15
+
+loop89:
+	VBROADCASTSD (R14), Y2
+	VMULPD       (R13), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	ADDQ         $+8, R14
+	LEAQ         (R13)(SI*8), R13
+	SUBQ         $+1, R15
+	JG           loop89
+	VMOVUPD      Y1, (R9)
+	LEAQ         (R9)(SI*8), R9
+	LEAQ         8(R10)(BX*8), R10
+	DECQ         R11
+	ADDQ         $+1, R12
+	CMPQ         R12, DI
+	JLE          loop88
+	VMOVUPD      Y0, (CX)
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	SUBQ         $+4, R8
+	JG           loop87
+	VZEROUPPER
+	RET
+
+// func spreadColumnsAVX2(z []float64, variances []float64, means []float64, size int, columns int)
+// Requires: AVX
+TEXT ·spreadColumnsAVX2(SB), $0-88
+	MOVQ z_base+0(FP), AX
+	MOVQ variances_base+24(FP), CX
+	MOVQ means_base+48(FP), DX
+	MOVQ size+72(FP), BX
+	MOVQ columns+80(FP), SI
+	MOVQ SI, DI
+
+loop90:
+	LEAQ    (AX), R8
+	LEAQ    (DX), R9
+	VSQRTPD (CX), Y0
+	MOVQ    BX, R10
+
+loop91:
+	VMULPD       (R8), Y0, Y1
+	VBROADCASTSD (R9), Y2
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      Y1, (R8)
+	ADDQ         $+8, R9
+	LEAQ         (R8)(SI*8), R8
+	SUBQ         $+1, R10
+	JG           loop91
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	SUBQ         $+4, DI
+	JG           loop90
 	VZEROUPPER
 	RET

@@ -22,18 +22,18 @@ func maskSums(order int) int { return residualSums + 2*order + order*(order+1)/2
 func sumByMaskGo(sums, y []float64, labels []uint64, residuals []float64, n, components, order int) {
 	stride := len(sums) / components
 	for i, e := range residuals[:n] {
-		own := sums[int(labels[i])*stride+i%lanes:]
+		own := sums[int(labels[i])*stride+i%Lanes:]
 		own[0]++
-		own[lanes] += e
-		own[2*lanes] = math.FMA(e, e, own[2*lanes])
-		at, lags := residualSums*lanes, y[i:][:order]
+		own[Lanes] += e
+		own[2*Lanes] = math.FMA(e, e, own[2*Lanes])
+		at, lags := residualSums*Lanes, y[i:][:order]
 		for row, x := range lags {
 			own[at] += x
-			own[at+lanes] = math.FMA(x, e, own[at+lanes])
-			at += 2 * lanes
+			own[at+Lanes] = math.FMA(x, e, own[at+Lanes])
+			at += 2 * Lanes
 			for _, other := range lags[:row+1] {
 				own[at] = math.FMA(x, other, own[at])
-				at += lanes
+				at += Lanes
 			}
 		}
 	}
@@ -43,17 +43,17 @@ func sumByMaskGo(sums, y []float64, labels []uint64, residuals []float64, n, com
 // row holds the residuals' sums. Then each eight lags have a row of their sums, and a row of their
 // products with e. Last come the products of lags, in squares of 8×8 down to the diagonal.
 func listSums(order int) int {
-	groups := roundUp(order, lanes) / lanes
-	return lanes + 2*lanes*groups + lanes*lanes*groups*(groups+1)/2
+	groups := roundUp(order, Lanes) / Lanes
+	return Lanes + 2*Lanes*groups + Lanes*Lanes*groups*(groups+1)/2
 }
 
 // listedLag returns where, after the first row, a lag's sum is. Its product with e is a row later.
-func listedLag(lag int) int { return lag/lanes*2*lanes + lag%lanes }
+func listedLag(lag int) int { return lag/Lanes*2*Lanes + lag%Lanes }
 
 // listedProduct returns where, after the first row, the product of a lag and one up to it is.
 func listedProduct(order, lag, other int) int {
-	square := lag/lanes*(lag/lanes+1)/2 + other/lanes
-	return 2*roundUp(order, lanes) + square*lanes*lanes + lag%lanes*lanes + other%lanes
+	square := lag/Lanes*(lag/Lanes+1)/2 + other/Lanes
+	return 2*roundUp(order, Lanes) + square*Lanes*Lanes + lag%Lanes*Lanes + other%Lanes
 }
 
 // sumByListGo defines the sumByList kernel, which adds the points listed to one component's sums
@@ -63,10 +63,10 @@ func sumByListGo(sums, y []float64, members []uint64, residuals []float64, order
 		lags := y[point:][:order]
 		for lag, x := range lags {
 			own := sums[listedLag(lag):]
-			own[0], own[lanes] = own[0]+x, math.FMA(x, residuals[point], own[lanes])
-			for first := 0; first <= lag; first += lanes {
+			own[0], own[Lanes] = own[0]+x, math.FMA(x, residuals[point], own[Lanes])
+			for first := 0; first <= lag; first += Lanes {
 				row := sums[listedProduct(order, lag, first):]
-				for j, other := range lags[first:min(first+lanes, lag+1)] {
+				for j, other := range lags[first:min(first+Lanes, lag+1)] {
 					row[j] = math.FMA(x, other, row[j])
 				}
 			}
@@ -76,6 +76,6 @@ func sumByListGo(sums, y []float64, members []uint64, residuals []float64, order
 
 // total adds up the lanes' parts of a sum.
 func total(parts []float64) float64 {
-	p := (*[lanes]float64)(parts)
+	p := (*[Lanes]float64)(parts)
 	return ((p[0] + p[1]) + (p[2] + p[3])) + ((p[4] + p[5]) + (p[6] + p[7]))
 }

@@ -13,8 +13,8 @@ type Triangle struct {
 // NewTriangle returns a map of vectors of this size, with zero shift and L.
 func NewTriangle(size int) *Triangle {
 	length := 0
-	for top := 0; top < size; top += lanes {
-		length += lanes * (1 + min(top+lanes, size))
+	for top := 0; top < size; top += Lanes {
+		length += Lanes * (1 + min(top+Lanes, size))
 	}
 	return &Triangle{size: size, panels: aligned[float64](length)}
 }
@@ -22,15 +22,15 @@ func NewTriangle(size int) *Triangle {
 // Set copies the shift, and the lower triangle of a row-major square matrix.
 func (t *Triangle) Set(shift, lower []float64) {
 	panel := t.panels
-	for top := roundUp(t.size, lanes) - lanes; top >= 0; top -= lanes {
-		end := min(top+lanes, t.size)
+	for top := roundUp(t.size, Lanes) - Lanes; top >= 0; top -= Lanes {
+		end := min(top+Lanes, t.size)
 		copy(panel, shift[top:end])
 		for row := top; row < end; row++ {
 			for column, value := range lower[row*t.size:][:row+1] {
-				panel[lanes*(1+column)+row-top] = value
+				panel[Lanes*(1+column)+row-top] = value
 			}
 		}
-		panel = panel[lanes*(1+end):]
+		panel = panel[Lanes*(1+end):]
 	}
 }
 
@@ -44,16 +44,16 @@ func (t *Triangle) Apply(z []float64) {
 func triangleGo(panels, z []float64, size, count int) {
 	for ; count > 0; count, z = count-1, z[size:] {
 		panel := panels
-		for top := roundUp(size, lanes) - lanes; top >= 0; top -= lanes {
-			end := min(top+lanes, size)
-			sums := [lanes]float64(panel)
+		for top := roundUp(size, Lanes) - Lanes; top >= 0; top -= Lanes {
+			end := min(top+Lanes, size)
+			sums := [Lanes]float64(panel)
 			for column, x := range z[:end] {
-				for lane, value := range panel[lanes*(1+column):][:end-top] {
+				for lane, value := range panel[Lanes*(1+column):][:end-top] {
 					sums[lane] = math.FMA(value, x, sums[lane])
 				}
 			}
 			copy(z[top:end], sums[:])
-			panel = panel[lanes*(1+end):]
+			panel = panel[Lanes*(1+end):]
 		}
 	}
 }

@@ -11,7 +11,7 @@ import (
 
 func TestTriangleMatchesPlainProductOnEveryLevel(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	for size := 1; size <= 4*lanes+1; size++ {
+	for size := 1; size <= 4*Lanes+1; size++ {
 		shift, lower := normals(rng, size, 1), normals(rng, size*size, 1)
 		triangle := NewTriangle(size)
 		triangle.Set(shift, lower)

@@ -112,16 +112,3 @@ func (d *Distribution) moments(variable int) (mean, sd float64) {
 	}
 	return noise, above(2, noise/math.Sqrt(d.shape-2))
 }
-
-// transform turns standard normal draws z into coefficients, given the noise's sd.
-func (d *Distribution) transform(beta, z []float64, sigma float64) {
-	k := len(d.mean)
-	beta, z = beta[:k], z[:k]
-	for i, mean := range d.mean {
-		row, sum := d.root[i*k:][:k], 0.0
-		for j := i; j < k; j++ {
-			sum += float64(row[j] * z[j])
-		}
-		beta[i] = mean + float64(sigma*sum)
-	}
-}

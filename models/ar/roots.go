@@ -137,14 +137,15 @@ func (m *Model) drawRoots(ctx context.Context, options DrawOptions, extra int) (
 }
 
 func (s *sampler) fillRoots(ctx context.Context, draws [][]complex128, guesses []complex128) error {
-	beta := make([]float64, len(s.z))
+	k := len(s.mean)
+	beta := make([]float64, k)
 	for i := range draws {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		s.stepDirect()
-		s.transform(beta, s.z, math.Sqrt(s.spread))
-		roots, err := rootsNear(beta[len(beta)-len(guesses):], guesses)
+		s.StepBlock(1)
+		s.Record(beta)
+		roots, err := rootsNear(beta[k-len(guesses):], guesses)
 		if err != nil {
 			return err
 		}

@@ -1,79 +1,95 @@
 package ar
 
 import (
-	"math"
-
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/vec"
 )
 
-// sampler keeps the coefficients as mean + √spread · Mz, and multiplies that out only for the draws
-// that are recorded.
+// A block has as many sweeps as fit in about blockValues, up to longestBlock.
+const blockValues, longestBlock = 2048, 128
+
+// sampler makes a block of sweeps at a time, and hands them out one by one. The random numbers of
+// both samplers do not depend on the state, so the sweeps of a block fill the vector lanes.
 type sampler struct {
 	_ pad.Line
 	*Distribution
-	rand           *random.Stream
-	gibbs          bool
-	z              []float64
-	spread, sigma2 float64
-	_              pad.Line
+	rand  *random.Stream
+	gibbs bool
+	// block has a row of length sweeps for each coefficient, sigma2 and lp__. Of these sweeps, used
+	// have been handed out.
+	block        []float64
+	length, used int
+	variances    []float64 // of each sweep's coefficients, as a multiple of MMᵀ
+	_            pad.Line
 }
 
 // Start returns a sampler whose sigma2 is scattered over a factor of several either way, far wider
-// than a posterior, and its coefficients to match.
+// than a posterior.
 func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) {
 	s := m.posterior.newSampler(chain.Rand)
 	s.gibbs = m.gibbs
-	s.sigma2 = s.scale / s.shape * s.rand.Exponential() / s.rand.Exponential()
-	s.spread = s.sigma2
-	s.rand.Normals(s.z)
+	s.row(len(s.mean))[s.length-1] = s.scale / s.shape * s.rand.Exponential() / s.rand.Exponential()
 	return s, nil
 }
 
 func (d *Distribution) newSampler(rand *random.Stream) *sampler {
-	return &sampler{Distribution: d, rand: rand, z: pad.Slice[float64](len(d.mean))}
+	width := len(d.mean) + 2
+	length := min(max(blockValues/width/vec.Lanes, 1)*vec.Lanes, longestBlock)
+	return &sampler{Distribution: d, rand: rand, block: pad.Slice[float64](width * length), length: length, used: length, variances: pad.Slice[float64](length)}
 }
 
+func (s *sampler) row(variable int) []float64 { return s.block[variable*s.length:][:s.length] }
+
 func (s *sampler) Step() error {
-	if s.gibbs {
-		s.stepGibbs()
-	} else {
-		s.stepDirect()
-	}
+	s.StepBlock(1)
 	return nil
 }
 
-func (s *sampler) stepDirect() {
-	s.sigma2 = s.scale / s.rand.Gamma(s.shape)
-	s.spread = s.sigma2
-	s.rand.Normals(s.z)
-}
-
-func (s *sampler) stepGibbs() {
-	s.spread = s.sigma2
-	s.rand.Normals(s.z)
-	s.sigma2 = s.scaleGivenCoefficients() / s.rand.Gamma(s.shapeGivenCoefficients())
-}
-
-func (s *sampler) shapeGivenCoefficients() float64 { return s.shape + float64(len(s.z))/2 }
-
-func (s *sampler) scaleGivenCoefficients() float64 {
-	squares := 0.0
-	for _, z := range s.z {
-		squares += float64(z * z)
+// StepBlock lets the engine take the rest of a block at once.
+func (s *sampler) StepBlock(most int) (draws []float64, stride, sweeps int) {
+	if s.used == s.length {
+		s.refill()
 	}
-	return s.scale + float64(s.spread*squares/2)
+	draws, sweeps = s.block[s.used:], min(most, s.length-s.used)
+	s.used += sweeps
+	return draws, s.length, sweeps
+}
+
+// refill draws the coefficients as mean + √variance · Mz, where the direct sampler's variance is the
+// new sigma2, and Gibbs's the one before. Rows hold the random numbers until they hold the draws.
+func (s *sampler) refill() {
+	k := len(s.mean)
+	coefficients, sigma2, lp, variances := s.block[:k*s.length], s.row(k), s.row(k+1), s.variances[:s.length]
+	previous, shapeGivenCoefficients := sigma2[s.length-1], s.shape+float64(k)/2
+	s.rand.Normals(coefficients)
+	vec.MapColumns(coefficients, lp, s.root, k)
+	// The part of lp__ that is the scale of sigma2 given the coefficients, over sigma2, is at hand.
+	if s.gibbs {
+		s.rand.Gammas(sigma2, shapeGivenCoefficients)
+		for t, gamma := range sigma2 {
+			variances[t], previous = previous, (s.scale+float64(previous*lp[t]/2))/gamma
+			sigma2[t], lp[t] = previous, -float64((shapeGivenCoefficients+1)*quickLog(previous))-gamma
+		}
+	} else {
+		s.rand.Gammas(variances, s.shape)
+		for t, gamma := range variances {
+			variances[t] = s.scale / gamma
+			sigma2[t], lp[t] = variances[t], -float64((shapeGivenCoefficients+1)*quickLog(variances[t]))-(gamma+float64(lp[t]/2))
+		}
+	}
+	vec.SpreadColumns(coefficients, variances, s.mean)
+	s.used = 0
 }
 
 func (s *sampler) Record(draw []float64) {
-	k := len(s.z)
-	s.transform(draw, s.z, math.Sqrt(s.spread))
-	draw[k] = s.sigma2
-	draw[k+1] = -float64((s.shapeGivenCoefficients()+1)*quickLog(s.sigma2)) - s.scaleGivenCoefficients()/s.sigma2
+	for variable := range draw {
+		draw[variable] = s.block[variable*s.length+s.used-1]
+	}
 }
 
 func (s *sampler) Persist(state *engine.State) {
-	state.Floats(s.z)
-	state.Float(&s.spread, &s.sigma2)
+	state.Floats(s.block)
+	state.Int(&s.used)
 }

@@ -51,8 +51,11 @@ func TestLogPosteriorEqualsAPlainEvaluation(t *testing.T) {
 			config.Sampler, config.Prior = sampler, firm()
 			m := must(New(y, config))
 			s, draw := must(m.Start(engine.Chain{Rand: random.New(1, 0)})), make([]float64, len(m.Schema().Names))
-			gaps := make([]float64, 20)
+			gaps := make([]float64, 2*longestBlock+1)
 			for i := range gaps {
+				if err := s.Step(); err != nil {
+					t.Fatal(err)
+				}
 				s.Record(draw)
 				beta, sigma2 := draw[:len(draw)-2], draw[len(draw)-2]
 				plain := logLikelihood(y, config, beta, sigma2) + distuv.InverseGamma{Alpha: 3, Beta: 2}.LogProb(sigma2)
@@ -60,9 +63,6 @@ func TestLogPosteriorEqualsAPlainEvaluation(t *testing.T) {
 					plain += distuv.Normal{Mu: 0.3, Sigma: math.Sqrt(0.5 * sigma2)}.LogProb(coefficient)
 				}
 				gaps[i] = draw[len(draw)-1] - plain
-				if err := s.Step(); err != nil {
-					t.Fatal(err)
-				}
 			}
 			checkNear(t, "the range of lp__ less the plain figure", floats.Max(gaps)-floats.Min(gaps), 0, 1e-9)
 		}

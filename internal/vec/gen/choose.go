@@ -3,32 +3,22 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 )
 
 // scaleByUniforms multiplies each element by a draw from its lane's xoshiro256+ generator.
 func (a assignment) scaleByUniforms(t tile, generator operand.Mem) {
 	build.Comment("Uniform draws")
 	for part := range a.parts() {
-		word := func(i int) operand.Mem { return a.at(generator.Offset(i*lineBytes), part) }
-		s := [4]reg.Register{a.load(word(0)), a.load(word(1)), a.load(word(2)), a.load(word(3))}
+		state := a.loadGenerator(generator, part)
 		for i := part; i < tileSize; i += a.parts() {
-			u, shifted := a.vector(), a.vector()
-			build.VPADDQ(s[0], s[3], u)
+			u := a.vector()
+			build.VPADDQ(state[0], state[3], u)
 			build.VPSRLQ(operand.U8(12), u, u)
 			a.xor(one(), u)
 			build.VFMSUB213PD(t[i], u, t[i])
-			build.VPSLLQ(operand.U8(17), s[1], shifted)
-			a.xor(s[0], s[2])
-			a.xor(s[1], s[3])
-			a.xor(s[2], s[1])
-			a.xor(s[3], s[0])
-			a.xor(shifted, s[2])
-			a.rotateLeft(45, s[3])
+			a.stepGenerator(state)
 		}
-		for i, v := range s {
-			build.VMOVUPD(v, word(i))
-		}
+		a.storeGenerator(state, generator, part)
 	}
 }
 

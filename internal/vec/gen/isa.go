@@ -143,6 +143,18 @@ func (s isa) firstOf(count reg.Register, i int) reg.Register {
 	return mask
 }
 
+// gather returns the elements of a table at these indices.
+func (s isa) gather(table operand.Mem, indices reg.Register) reg.Register {
+	v, all := s.load(zero()), s.mask()
+	build.VPCMPEQQ(v, v, all)
+	if s.wide() {
+		build.VGATHERQPD(table.Idx(indices, 8), all, v)
+	} else {
+		build.VGATHERQPD(all, table.Idx(indices, 8), v)
+	}
+	return v
+}
+
 func (s isa) xor(src operand.Op, dst reg.Register) {
 	if s.wide() {
 		build.VPXORQ(src, dst, dst)
@@ -206,7 +218,11 @@ func counting() operand.Mem {
 
 // constant returns the address of a register's worth of copies of a value.
 func constant(name string, value float64) operand.Mem {
-	return table(name, lanes, func(int) uint64 { return math.Float64bits(value) })
+	return bitPattern(name, math.Float64bits(value))
+}
+
+func bitPattern(name string, word uint64) operand.Mem {
+	return table(name, lanes, func(int) uint64 { return word })
 }
 
 func one() operand.Mem { return constant("one", 1) }

@@ -13,10 +13,11 @@ import (
 
 // These agree with package vec.
 const (
-	lanes         = 8
-	groupPoints   = 32
-	maxComponents = 64
-	lineBytes     = 8 * lanes
+	lanes          = 8
+	groupPoints    = 32
+	maxComponents  = 64
+	zigguratLayers = 1024
+	lineBytes      = 8 * lanes
 )
 
 func main() {
@@ -33,6 +34,9 @@ func main() {
 		set.sumByMask()
 		set.sumByList()
 		set.triangle()
+		set.ziggurat()
+		set.mapColumns()
+		set.spreadColumns()
 	}
 	build.Generate()
 }
