@@ -6,9 +6,8 @@ const worthAsking = 4 << 20 / 8
 
 // Floats returns n zeros, on huge pages where the system grants them.
 func Floats(n int) []float64 {
-	block := make([]float64, n)
-	if n >= worthAsking {
-		advise(block)
+	if n < worthAsking {
+		return make([]float64, n)
 	}
-	return block
+	return large(n)
 }
