@@ -6,7 +6,7 @@ import "unsafe"
 // lineBytes covers two 64-byte lines, which Intel's prefetcher fetches as a pair.
 const lineBytes = 128
 
-// Line, as a struct's first and last field, keeps the fields between from their heap neighbours.
+// Line keeps the fields of a struct from their heap neighbours, if it is the first field and the last.
 type Line [lineBytes]byte
 
 // Slice returns n zero values that share no cache line with another allocation.
