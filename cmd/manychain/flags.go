@@ -2,6 +2,7 @@ package main
 
 import (
 	"math/rand/v2"
+	"runtime"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -58,6 +59,15 @@ func addInterceptFlag(cmd *cobra.Command) *bool {
 
 func addWorkersFlag(cmd *cobra.Command, workers *int) {
 	addCountFlag(cmd, workers, "workers", 0, 0, "cores to use; the results do not depend on it (default: all)")
+}
+
+// obeyWorkers holds the whole process to --workers, so that reading data and setting a model up do too.
+func obeyWorkers(cmd *cobra.Command) {
+	if flag := cmd.Flags().Lookup("workers"); flag != nil {
+		if workers, _ := strconv.Atoi(flag.Value.String()); workers > 0 && workers < runtime.GOMAXPROCS(0) {
+			runtime.GOMAXPROCS(workers)
+		}
+	}
 }
 
 func addMemoryFlag(cmd *cobra.Command, limit *int64) {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -43,6 +44,7 @@ type outcome struct {
 // call runs the command in this process.
 func call(t *testing.T, args ...string) outcome {
 	t.Helper()
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0)) // --workers lowers it
 	var stdout, stderr strings.Builder
 	root := newRootCommand()
 	root.SetArgs(args)

@@ -21,10 +21,13 @@ sufficient, and prints a table and a verdict. It also diagnoses draws from Stan,
 		Example: `  manychain demo
   manychain run mixture data.csv --components 3
   manychain diagnose output_*.csv`,
-		Version:           version.Number,
-		SilenceErrors:     true,
-		SilenceUsage:      true,
-		PersistentPreRunE: func(*cobra.Command, []string) error { return vec.CheckSetting() },
+		Version:       version.Number,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			obeyWorkers(cmd)
+			return vec.CheckSetting()
+		},
 	}
 	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped "+table.Int(table.Width).String()+" "))
 	addGroup(root, "Sample and diagnose:",

@@ -4,6 +4,7 @@ import (
 	"math"
 	"os"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -150,6 +151,20 @@ func TestSizesAndTimes(t *testing.T) {
 		var got timeLimit
 		if err := got.Set(text); got.String() != want || (err != nil) != (want == "") {
 			t.Errorf("%q reads as %s, %v", text, got, err)
+		}
+	}
+}
+
+func TestWorkersHoldTheWholeProcess(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	for _, c := range []struct {
+		workers string
+		cores   int
+	}{{"0", 4}, {"9", 4}, {"3", 3}} {
+		cmd := newDemoCommand()
+		must(t, cmd.ParseFlags([]string{"--workers", c.workers}))
+		if obeyWorkers(cmd); runtime.GOMAXPROCS(0) != c.cores {
+			t.Errorf("--workers %s leaves %d of 4 cores", c.workers, runtime.GOMAXPROCS(0))
 		}
 	}
 }
