@@ -168,3 +168,10 @@ func TestWorkersHoldTheWholeProcess(t *testing.T) {
 		}
 	}
 }
+
+func TestCSVSummaryStillGivesItsReasons(t *testing.T) {
+	got := call(t, "diagnose", writeFile(t, "draws.csv", "chain,x\n1,0.1\n1,0.2\n2,0.3\n"), "--format", "csv")
+	if !strings.Contains(got.stderr, "undetermined") || !strings.Contains(got.stderr, "truncated") || strings.Count(got.stdout, "\n") != 2 {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -42,6 +42,9 @@ func (f *summaryFlags) print(cmd *cobra.Command, s source, summary *diag.Summary
 	}
 	if f.format.value == table.CSV {
 		note(cmd, "the verdict is "+string(summary.Verdict))
+		for _, reason := range summary.Reasons {
+			note(cmd, fmt.Sprintf("%s: %s", reason.Code, reason.Message))
+		}
 	}
 	if err := f.draw(cmd, s, summary); err != nil {
 		return err
