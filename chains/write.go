@@ -10,11 +10,10 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
+	"github.com/manychain/manychain/internal/parallel"
 )
 
 // WriteCSV writes the columns .chain and .iteration and then the draws, one chain after another,
@@ -73,22 +72,16 @@ func appendDraw(text []byte, x float64) []byte {
 func writeInOrder(w io.Writer, rows, width int, appendRow func(text []byte, row int) []byte) error {
 	const numbersInBatch = 1 << 15
 	batch := max(1, numbersInBatch/max(1, width))
-	texts := make([][]byte, runtime.GOMAXPROCS(0))
-	for next := 0; next < rows; {
-		var group errgroup.Group
-		started := 0
-		for ; started < len(texts) && next < rows; started, next = started+1, next+batch {
-			slot, from := &texts[started], next
-			group.Go(func() error {
-				text := (*slot)[:0]
-				for row := from; row < min(from+batch, rows); row++ {
-					text = appendRow(text, row)
-				}
-				*slot = text
-				return nil
-			})
-		}
-		_ = group.Wait() // spelling cannot fail
+	texts := make([][]byte, parallel.Workers(0))
+	for next := 0; next < rows; next += batch * len(texts) {
+		started := min(len(texts), (rows-next+batch-1)/batch)
+		parallel.Each(started, started, func(_, slot int) {
+			text, from := texts[slot][:0], next+slot*batch
+			for row := from; row < min(from+batch, rows); row++ {
+				text = appendRow(text, row)
+			}
+			texts[slot] = text
+		})
 		for _, text := range texts[:started] {
 			if _, err := w.Write(text); err != nil {
 				return err

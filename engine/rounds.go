@@ -13,6 +13,7 @@ import (
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/evidence"
 	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/parallel"
 	"github.com/manychain/manychain/internal/store"
 )
 
@@ -180,7 +181,7 @@ func (r *run) planNextRound(ctx context.Context, draws *chains.Draws, summary *d
 	if err != nil {
 		return err
 	}
-	r.options.Pool.each(len(r.chains), func(c int) {
+	parallel.Each(r.options.Pool.workers, len(r.chains), func(_, c int) {
 		for column := range r.schema.Names {
 			copy(block.Chain(column, c), r.block.Chain(column, c)[discard:])
 		}

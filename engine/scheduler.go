@@ -4,12 +4,13 @@ import (
 	"context"
 	"errors"
 	"runtime"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
+
+	"github.com/manychain/manychain/internal/parallel"
 )
 
 // Pool is a number of cores on which the chains of several runs, of any models, take turns. Give it
@@ -21,9 +22,7 @@ type Pool struct {
 
 // NewPool returns a pool of so many workers, or of one for each core if workers is 0.
 func NewPool(workers int) *Pool {
-	if workers < 1 {
-		workers = runtime.GOMAXPROCS(0)
-	}
+	workers = parallel.Workers(workers)
 	return &Pool{workers: workers, idle: semaphore.NewWeighted(int64(workers))}
 }
 
@@ -40,20 +39,6 @@ func (p *Pool) borrowIdle(ctx context.Context) (int, error) {
 }
 
 func (p *Pool) giveBack(workers int) { p.idle.Release(int64(workers)) }
-
-// each spreads brief, even tasks over as many goroutines as the pool has workers.
-func (p *Pool) each(tasks int, do func(task int)) {
-	var group sync.WaitGroup
-	workers := min(p.workers, tasks)
-	for worker := range workers {
-		group.Go(func() {
-			for task := worker; task < tasks; task += workers {
-				do(task)
-			}
-		})
-	}
-	group.Wait()
-}
 
 // Turns are short enough for every chain to have one in each cycle, and for the workers to finish together.
 const (

@@ -1,10 +1,8 @@
 package batch
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"runtime"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
@@ -13,6 +11,7 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/job"
 	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/parallel"
 )
 
 // Interrupted is the error of a job that had not finished when the batch was stopped.
@@ -50,7 +49,7 @@ func (r Runner) Run(ctx context.Context, jobs []Job) []Result {
 	close(queue)
 	var group sync.WaitGroup
 	// More jobs than cores keep the pool busy while some read, save or run their last chain.
-	for range min(2*cmp.Or(r.Workers, runtime.GOMAXPROCS(0)), len(jobs)) {
+	for range min(2*parallel.Workers(r.Workers), len(jobs)) {
 		group.Go(func() {
 			for i := range queue {
 				if ctx.Err() != nil {

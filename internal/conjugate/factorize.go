@@ -3,10 +3,8 @@ package conjugate
 import (
 	"context"
 	"math"
-	"runtime"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/manychain/manychain/internal/parallel"
 	"github.com/manychain/manychain/internal/vec"
 )
 
@@ -89,18 +87,14 @@ func (s stepped) step(t int) float64  { return s.y[t] - s.y[t-1] - s.drift }
 func (s stepped) products(ctx context.Context) (factor, error) {
 	f, n := newFactor(firstStep+s.order), len(s.y)
 	blocks := make([][]float64, (n-s.order+blockRows-1)/blockRows)
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for b := range blocks {
-		group.Go(func() error {
-			if ctx.Err() == nil {
-				from := s.order + b*blockRows
-				blocks[b] = s.firstRows(from, min(from+blockRows, n))
-			}
-			return ctx.Err()
-		})
-	}
-	if err := group.Wait(); err != nil {
+	err := parallel.Try(parallel.Workers(0), len(blocks), func(_, b int) error {
+		if ctx.Err() == nil {
+			from := s.order + b*blockRows
+			blocks[b] = s.firstRows(from, min(from+blockRows, n))
+		}
+		return ctx.Err()
+	})
+	if err != nil {
 		return f, err
 	}
 	for _, block := range blocks {

@@ -3,13 +3,11 @@
 package report
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"strings"
 	"sync/atomic"
 
@@ -18,6 +16,7 @@ import (
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/parallel"
 	"github.com/manychain/manychain/internal/summaryview"
 )
 
@@ -123,7 +122,7 @@ func (r *Report) plates() []*plate {
 // eachPlate does the work in parallel.
 func (r *Report) eachPlate(ctx context.Context, work func(ctx context.Context, i int, p *plate) error) error {
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(cmp.Or(r.input.Workers, runtime.GOMAXPROCS(0)))
+	group.SetLimit(parallel.Workers(r.input.Workers))
 	for i, p := range r.plates() {
 		group.Go(func() error {
 			if err := ctx.Err(); err != nil {

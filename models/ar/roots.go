@@ -1,18 +1,17 @@
 package ar
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
-	"runtime"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/parallel"
 	"github.com/manychain/manychain/internal/quantile"
 )
 
@@ -126,7 +125,7 @@ func (m *Model) drawRoots(ctx context.Context, options DrawOptions, extra int) (
 	}
 	draws = make([][]complex128, count)
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(cmp.Or(max(0, options.Workers), runtime.GOMAXPROCS(0)))
+	group.SetLimit(parallel.Workers(options.Workers))
 	for from := 0; from < count; from += drawsPerStream {
 		group.Go(func() error {
 			s := m.posterior.newSampler(random.New(options.Seed, from/drawsPerStream))

@@ -2,11 +2,9 @@ package ar1noise
 
 import (
 	"math"
-	"runtime"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/manychain/manychain/internal/kalman"
+	"github.com/manychain/manychain/internal/parallel"
 )
 
 const (
@@ -50,15 +48,10 @@ func newLagSums(y []float64, fit line) *lagSums {
 		l.lags[h].headR, l.lags[h].headU = l.terms(y, h)
 		l.lags[h].tailR, l.lags[h].tailU = l.terms(y, n-1-h)
 	}
-	var group errgroup.Group
-	shares := min(runtime.GOMAXPROCS(0), 1+n/maxLags)
-	for share := range shares {
-		group.Go(func() error {
-			l.sumProducts(y, share*len(l.lags)/shares, (share+1)*len(l.lags)/shares)
-			return nil
-		})
-	}
-	_ = group.Wait() // no share can fail
+	shares := min(parallel.Workers(0), 1+n/maxLags)
+	parallel.Each(shares, shares, func(_, share int) {
+		l.sumProducts(y, share*len(l.lags)/shares, (share+1)*len(l.lags)/shares)
+	})
 	return l
 }
 

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/parallel"
 )
 
 // leastShare is the part of the posterior under which a mode is not worth a chain's visit.
@@ -23,11 +23,7 @@ var searchStarts = [...]point{
 // on a long series the heaviest may be so narrow that no chain would come upon it.
 func (m *Model) findModes() []part {
 	var tops [len(searchStarts)]part
-	var group sync.WaitGroup
-	for i, start := range searchStarts {
-		group.Go(func() { tops[i] = climb(m.logTarget, start) })
-	}
-	group.Wait()
+	parallel.Each(parallel.Workers(0), len(tops), func(_, i int) { tops[i] = climb(m.logTarget, searchStarts[i]) })
 
 	var modes []part
 	var logMasses []float64

@@ -10,12 +10,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/parallel"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/series"
 )
@@ -116,16 +114,10 @@ func blockCount(points, draws int) int { return (points-1)/blockLength(draws) + 
 
 // inParallel calls do for each index below n, until ctx ends.
 func inParallel(ctx context.Context, workers, n int, do func(i int)) error {
-	if workers <= 0 {
-		workers = runtime.GOMAXPROCS(0)
-	}
-	var group errgroup.Group
-	group.SetLimit(workers)
-	for i := 0; i < n && ctx.Err() == nil; i++ {
-		group.Go(func() error {
+	parallel.Each(parallel.Workers(workers), n, func(_, i int) {
+		if ctx.Err() == nil {
 			do(i)
-			return nil
-		})
-	}
-	return errors.Join(group.Wait(), ctx.Err())
+		}
+	})
+	return ctx.Err()
 }
