@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/internal/finite"
 )
 
 // Alignment holds, for each draw, the order of its components that agrees best with all the chains.
@@ -175,18 +176,18 @@ func (a *Alignment) finiteMean(t team, column int) float64 {
 	share := 1 / float64(a.draws.Chains()*length) // scaling each term keeps the sum finite
 	sums, counts := make([]float64, a.draws.Chains()), make([]float64, a.draws.Chains())
 	t.each(len(sums), func(_, chain int) {
-		var sum, finite float64
+		var sum, counted float64
 		block := make([]float64, min(length, 1024))
 		for from := 0; from < length; from += len(block) {
 			draws := block[:min(len(block), length-from)]
 			read(draws, chain, from)
 			for _, x := range draws {
-				if isFinite(x) {
-					sum, finite = sum+x*share, finite+1
+				if finite.Is(x) {
+					sum, counted = sum+x*share, counted+1
 				}
 			}
 		}
-		sums[chain], counts[chain] = sum, finite
+		sums[chain], counts[chain] = sum, counted
 	})
 	return floats.Sum(sums) / (floats.Sum(counts) * share)
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/scan"
 )
 
@@ -25,7 +26,7 @@ func (w *workspace) wholeChains(read source) (wholeChains, bool) {
 		read(c.chain(i), i, 0)
 	}
 	low, high := scan.Range(c.centred)
-	if !isFinite(low) || !isFinite(high) || low == high {
+	if !finite.Is(low) || !finite.Is(high) || low == high {
 		return c, false
 	}
 	unitsOf(low, high).apply(c.centred, c.centred)

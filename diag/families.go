@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/limits"
 	"github.com/manychain/manychain/internal/wording"
 )
@@ -165,7 +166,7 @@ func weightFeature(name string, column int) feature {
 // isShare reports whether a column's finite draws all lie between 0 and 1.
 func isShare(d *chains.Draws, column int) bool {
 	for c := range d.Chains() {
-		if slices.ContainsFunc(d.Chain(column, c), func(x float64) bool { return isFinite(x) && (x < 0 || x > 1) }) {
+		if slices.ContainsFunc(d.Chain(column, c), func(x float64) bool { return finite.Is(x) && (x < 0 || x > 1) }) {
 			return false
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/scan"
 )
 
@@ -18,7 +19,7 @@ const mpsrfVariables = 2000
 func (a *analysis) mpsrf() float64 {
 	var used []int
 	for i, v := range a.summary.Variables {
-		if v.SD > 0 && isFinite(v.SD) {
+		if v.SD > 0 && finite.Is(v.SD) {
 			used = append(used, i)
 		}
 	}

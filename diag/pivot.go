@@ -8,6 +8,7 @@ import (
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/internal/argsort"
 	"github.com/manychain/manychain/internal/assignment"
+	"github.com/manychain/manychain/internal/finite"
 )
 
 const (
@@ -181,7 +182,7 @@ func (s *sample) locate(worker int, value func(i int) float64) (centre, spread f
 	w := &s.workers[worker]
 	values := w.values[:0]
 	for i := range s.size {
-		if x := value(i); isFinite(x) {
+		if x := value(i); finite.Is(x) {
 			values = append(values, x)
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"os"
 	"slices"
 	"testing"
+
+	"github.com/manychain/manychain/internal/finite"
 )
 
 // reference is a case of testdata/reference.R, with the figures that R gave.
@@ -64,7 +66,7 @@ func TestFiguresEqualPosteriorAndCoda(t *testing.T) {
 		t.Run(fmt.Sprint(r.Shape, " ", r.Chains, r.Length, r.Rho), func(t *testing.T) {
 			got := figures(summarize(t, drawsOf(t, column{"x", r.draws()}), Options{Classic: true}).Variables[0])
 			for i, want := range r.Figures {
-				if want == nil && isFinite(got[i]) {
+				if want == nil && finite.Is(got[i]) {
 					t.Errorf("figure %d is %v, and undefined in R", i, got[i])
 				} else if want != nil && !near(got[i], *want, 1e-8*math.Abs(*want)) {
 					t.Errorf("figure %d is %v, and %v in R", i, got[i], *want)

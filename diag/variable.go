@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/quantile"
 )
 
@@ -19,7 +20,7 @@ type finding struct {
 func (w *workspace) describe(v *Variable, read source) (f finding) {
 	low, high := w.load(read)
 	switch {
-	case !isFinite(low) || !isFinite(high):
+	case !finite.Is(low) || !finite.Is(high):
 		f.nonFinite = w.chainsWhere(hasNonFinite)
 		if math.IsNaN(low) {
 			v.setQuantiles(w.sortNumbers())
@@ -67,7 +68,7 @@ func (w *workspace) describeRanks(v *Variable, f *finding) {
 	if v.Rhat > MaxRhat {
 		f.odd = w.halves.oddChains()
 	}
-	if !isFinite(v.Median) {
+	if !finite.Is(v.Median) {
 		return
 	}
 	w.centreFoldedScores(sorted, order, v.Median)
@@ -80,7 +81,7 @@ func (w *workspace) describeRanks(v *Variable, f *finding) {
 }
 
 func hasNonFinite(halves, middle []float64) bool {
-	test := func(x float64) bool { return !isFinite(x) }
+	test := func(x float64) bool { return !finite.Is(x) }
 	return slices.ContainsFunc(halves, test) || slices.ContainsFunc(middle, test)
 }
 

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/manychain/manychain/internal/argsort"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/hugepage"
 	"github.com/manychain/manychain/internal/quantile"
 	"github.com/manychain/manychain/internal/scan"
@@ -199,7 +200,7 @@ func (w *workspace) rhat(read source) float64 {
 	sorted, order := w.dropMiddles()
 	w.centreScores(sorted, order)
 	bulk := w.halves.rhat()
-	if !isFinite(median) {
+	if !finite.Is(median) {
 		return bulk
 	}
 	w.centreFoldedScores(sorted, order, median)
@@ -214,5 +215,3 @@ func largerDefined(a, b float64) float64 {
 	}
 	return a
 }
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot"
+
+	"github.com/manychain/manychain/internal/finite"
 )
 
 // Axis describes one axis of a panel. The zero value is a linear axis that spans the data.
@@ -70,14 +72,12 @@ type span struct{ low, high float64 }
 
 func emptySpan() span { return span{math.Inf(1), math.Inf(-1)} }
 
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 func (s *span) add(values ...float64) {
 	for _, x := range values {
-		if x < s.low && finite(x) {
+		if x < s.low && finite.Is(x) {
 			s.low = x
 		}
-		if x > s.high && finite(x) {
+		if x > s.high && finite.Is(x) {
 			s.high = x
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/manychain/manychain/internal/finite"
 )
 
 // Layer is something drawn in a panel. Every layer skips values that are not finite.
@@ -150,7 +152,7 @@ func (b Bars) extend(x, y *span) {
 func (b Bars) draw(f frame) {
 	var path vg.Path
 	for i, middle := range b.X {
-		if finite(middle) && finite(b.Y[i]) && b.Y[i] != b.Base {
+		if finite.Is(middle) && finite.Is(b.Y[i]) && b.Y[i] != b.Base {
 			path = appendBox(path, f.inside(middle-b.Width/2, b.Base), f.inside(middle+b.Width/2, b.Y[i]))
 		}
 	}
@@ -172,7 +174,7 @@ func (s Shape) extend(x, y *span) {
 func (s Shape) draw(f frame) {
 	var points []vg.Point
 	for i, x := range s.X {
-		if finite(x) && finite(s.Y[i]) {
+		if finite.Is(x) && finite.Is(s.Y[i]) {
 			points = append(points, f.inside(x, s.Y[i]))
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/store"
+	"github.com/manychain/manychain/internal/wording"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/ar"
 	"github.com/manychain/manychain/models/series"
@@ -55,7 +56,7 @@ func (j *Job) String() string {
 	kind, _ := KindOf(j.Spec.Kind)
 	parts := []string{kind.Name}
 	if kind.Takes("components") {
-		parts = append(parts, fmt.Sprintf("%d component%s", j.Spec.Components, strings.Repeat("s", min(j.Spec.Components-1, 1))))
+		parts = append(parts, wording.Count(j.Spec.Components, "component"))
 	}
 	if kind.Takes("order") {
 		parts = append(parts, fmt.Sprintf("order %d", j.Spec.Order))

@@ -6,7 +6,7 @@ import (
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/moves"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/pad"
 	"github.com/manychain/manychain/internal/vec"
 )
@@ -66,7 +66,7 @@ func (s *Sampler) Step() error {
 		s.gibbs(true)
 	}
 	s.steps++
-	if !moves.Finite(s.logLikelihood) {
+	if !finite.Is(s.logLikelihood) {
 		return errOverflow
 	}
 	return nil
@@ -97,7 +97,7 @@ func (s *Sampler) sweep() {
 func (s *Sampler) metropolis(logBackwards float64) (accepted bool) {
 	logLikelihood := s.likelihoodAt(s.next)
 	logRatio := logLikelihood - s.logLikelihood + s.logPrior(s.next, 1) - s.logPrior(s.current, 1) + logBackwards
-	if !moves.Finite(logRatio) || (logRatio < 0 && s.rand.Uniform() >= math.Exp(logRatio)) {
+	if !finite.Is(logRatio) || (logRatio < 0 && s.rand.Uniform() >= math.Exp(logRatio)) {
 		return false
 	}
 	s.current, s.next, s.logLikelihood = s.next, s.current, logLikelihood

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/moves"
 	"github.com/manychain/manychain/internal/prior"
 	"github.com/manychain/manychain/models"
 )
@@ -57,7 +57,7 @@ func (p Process) Simulate(s *random.Stream, n int, reader *prior.Reader) ([]floa
 		for j, slope := range p.Slopes[k*order:][:order] {
 			y[t] += slope * y[t-1-j]
 		}
-		if !moves.Finite(y[t]) {
+		if !finite.Is(y[t]) {
 			return nil, errors.New("the series explodes and overflows; choose a smaller phi")
 		}
 	}

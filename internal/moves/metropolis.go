@@ -5,6 +5,7 @@ import (
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/pad"
 )
 
@@ -81,7 +82,7 @@ func (m *Metropolis) Jump(s *random.Stream, x []float64, logDensity float64, tar
 }
 
 func accept(s *random.Stream, logRatio float64) bool {
-	return Finite(logRatio) && (logRatio >= 0 || s.Exponential() > -logRatio)
+	return finite.Is(logRatio) && (logRatio >= 0 || s.Exponential() > -logRatio)
 }
 
 // Adapt ends a sweep, for a caller that does not itself call [Shape.Observe] and Restart.

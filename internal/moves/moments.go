@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/pad"
 )
 
@@ -74,7 +75,7 @@ func (m *moments) moved() bool {
 	return slices.ContainsFunc(m.jumps, usable)
 }
 
-func usable(spread float64) bool { return spread > 0 && Finite(spread) }
+func usable(spread float64) bool { return spread > 0 && finite.Is(spread) }
 
 // scale estimates the sd of coordinate i. With gradients it is (var x / var gradient)^¼, which is
 // exact for independent normals however little of them the window has explored.

@@ -4,8 +4,6 @@
 package moves
 
 import (
-	"math"
-
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/pad"
 	"github.com/manychain/manychain/internal/vec"
@@ -13,9 +11,6 @@ import (
 
 // Target is a log density up to a constant. A value that is not finite is a rejection.
 type Target func(x []float64) float64
-
-// Finite reports whether x is neither NaN nor infinite.
-func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // kernelFrom is the dimension from which the vector kernel beats a plain loop.
 const kernelFrom = 6

@@ -3,6 +3,7 @@ package moves
 import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/pad"
 )
 
@@ -64,7 +65,7 @@ func (m *Slice) along(axis int, s *random.Stream, x []float64, logDensity float6
 	inside := func(step float64) bool {
 		m.shape.slide(m.proposal, x, step, axis)
 		newLogDensity = target(m.proposal)
-		return Finite(newLogDensity) && logDensity-newLogDensity < depth
+		return finite.Is(newLogDensity) && logDensity-newLogDensity < depth
 	}
 	width := m.widths[axis]
 	low := -width * s.Uniform()

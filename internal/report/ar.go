@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/wording"
 	"github.com/manychain/manychain/models/ar"
 )
@@ -65,7 +66,7 @@ func parameterPanel(model *ar.Model, i int, v ar.Variable, draws []float64) figu
 	low, high := max(posterior.Quantile(i, 0.0005), v.Q025-reach), min(posterior.Quantile(i, 0.9995), v.Q975+reach)
 	points := grid(low, high, 120)
 	sampled := histogram(draws, low, high, 36)
-	if isFinite(v.OLS) && (v.OLS < low || v.OLS > high) {
+	if finite.Is(v.OLS) && (v.OLS < low || v.OLS > high) {
 		points = append(points, grid(min(low, v.OLS), max(high, v.OLS), 120)...)
 		slices.Sort(points)
 	}

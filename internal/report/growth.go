@@ -8,6 +8,7 @@ import (
 
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/finite"
 )
 
 const (
@@ -77,7 +78,7 @@ func (b *builder) growth(ctx context.Context, variables []variable) (figure.Figu
 	}
 	// The first few draws can give an R-hat so high that the end would not show.
 	_, last := extremes(each(variables, func(v variable) float64 { return v.Rhat }))
-	if top := 1 + max(0.05, 6*(last-1)); isFinite(top) {
+	if top := 1 + max(0.05, 6*(last-1)); finite.Is(top) {
 		f.Panels[0].Y = figure.Axis{Min: 1 - (top-1)/12, Max: top}
 	}
 	return f, nil

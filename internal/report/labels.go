@@ -12,6 +12,7 @@ import (
 
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/finite"
 )
 
 const (
@@ -53,7 +54,7 @@ func (b *builder) labelsSection() section {
 func (b *builder) labelled(limit int) []variable {
 	family := func(v variable) string { name, _, _ := strings.Cut(v.Name, "["); return name }
 	members := slices.DeleteFunc(slices.Clone(b.ranked), func(v variable) bool {
-		return !slices.Contains(b.draws.Labels.Families, family(v)) || !(v.SD > 0 && isFinite(v.SD))
+		return !slices.Contains(b.draws.Labels.Families, family(v)) || !(v.SD > 0 && finite.Is(v.SD))
 	})
 	if len(members) == 0 {
 		return nil

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/wording"
 )
 
@@ -95,7 +96,7 @@ func pairAxis(name string, series [][]float64) figure.Axis {
 	low, high := extremes(series...)
 	axis := newSample(series...).axis(name, low, high)
 	axis.Min, axis.Max = low, high
-	if room := high/30 - low/30; axis.Squeeze == nil && isFinite(low-room) && isFinite(high+room) {
+	if room := high/30 - low/30; axis.Squeeze == nil && finite.Is(low-room) && finite.Is(high+room) {
 		axis.Min, axis.Max = low-room, high+room
 	}
 	return axis

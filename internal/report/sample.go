@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/quantile"
 )
 
@@ -33,15 +34,13 @@ func pool(series [][]float64, limit int) []float64 {
 	return pooled
 }
 
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 // sample is a sorted set of finite values, large enough to stand for a distribution in a picture.
 type sample []float64
 
 const sampleSize = 8000
 
 func newSample(series ...[]float64) sample {
-	values := slices.DeleteFunc(pool(series, sampleSize), func(x float64) bool { return !isFinite(x) })
+	values := slices.DeleteFunc(pool(series, sampleSize), func(x float64) bool { return !finite.Is(x) })
 	slices.Sort(values)
 	return values
 }

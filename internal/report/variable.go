@@ -7,6 +7,7 @@ import (
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/summaryview"
 	"github.com/manychain/manychain/internal/wording"
 )
@@ -54,16 +55,16 @@ func whyNoPlot(name string, series [][]float64) string {
 	switch {
 	case low > high:
 		return name + " has no draws."
-	case isFinite(low) && low == high:
+	case finite.Is(low) && low == high:
 		return fmt.Sprintf("%s is constant: every draw of every chain is %g, so there is nothing to plot.", name, low)
-	case isFinite(low) && isFinite(high):
+	case finite.Is(low) && finite.Is(high):
 		return ""
 	}
 	var first string
 	bad := 0
 	for chain, draws := range series {
 		for i, x := range draws {
-			if !isFinite(x) {
+			if !finite.Is(x) {
 				if bad++; bad == 1 {
 					first = fmt.Sprintf("%g at draw %d of chain %d", x, i+1, chain+1)
 				}
@@ -86,7 +87,7 @@ func choose(d *chains.Draws, ranked []variable, limit int) choice {
 	const maxRemarks = 8
 	c := choice{anchors: map[string]string{}}
 	for _, v := range ranked {
-		if len(c.plotted) == limit && v.SD > 0 && isFinite(v.SD) {
+		if len(c.plotted) == limit && v.SD > 0 && finite.Is(v.SD) {
 			continue
 		}
 		switch sentence := whyNoPlot(v.label(), byChain(d, v.column)); {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/manychain/manychain/internal/conjugate"
+	"github.com/manychain/manychain/internal/finite"
 )
 
 var errExtremePrior = errors.New("the prior is too extreme to compute with; give values nearer the scale of the series")
@@ -28,13 +29,11 @@ func newDistribution(q *conjugate.Posterior) *Distribution {
 
 func posteriorUnder(p *conjugate.Prior) (*Distribution, error) {
 	d := newDistribution(p.Posterior())
-	if !isFinite(d.shape+d.scale+floats.Sum(d.mean)+floats.Sum(d.root)) || d.shape > 1e15 {
+	if !finite.Is(d.shape+d.scale+floats.Sum(d.mean)+floats.Sum(d.root)) || d.shape > 1e15 {
 		return nil, errExtremePrior
 	}
 	return d, nil
 }
-
-func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // Density returns the marginal density of one variable at x.
 func (d *Distribution) Density(variable int, x float64) float64 {

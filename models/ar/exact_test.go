@@ -13,6 +13,7 @@ import (
 
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/datasets"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/models"
 )
 
@@ -213,7 +214,7 @@ func TestQuantilesOfTheLongestSeries(t *testing.T) {
 
 func TestMomentsThatDoNotExistAreUndefined(t *testing.T) {
 	sigma2 := must(New([]float64{1, 3}, Config{Prior: models.Prior{"sigma2.shape": {0.5}}})).Exact().Variables[1]
-	if !isFinite(sigma2.Mean) || !math.IsNaN(sigma2.SD) || !isFinite(sigma2.Q975) {
+	if !finite.Is(sigma2.Mean) || !math.IsNaN(sigma2.SD) || !finite.Is(sigma2.Q975) {
 		t.Errorf("at shape 1.5, got %+v", sigma2)
 	}
 }

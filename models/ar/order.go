@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/manychain/manychain/internal/conjugate"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/models"
 )
 
@@ -106,7 +107,7 @@ func scoreOrder(design *conjugate.Design, given models.Prior) (OrderScore, error
 		return OrderScore{}, err
 	}
 	evidence := p.LogEvidence(p.Posterior())
-	if !isFinite(evidence) {
+	if !finite.Is(evidence) {
 		return OrderScore{}, errExtremePrior
 	}
 	n, parameters := float64(design.Rows), float64(design.Columns()+1)

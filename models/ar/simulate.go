@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/limits"
 	"github.com/manychain/manychain/internal/prior"
 	"github.com/manychain/manychain/models"
@@ -41,7 +42,7 @@ func Simulate(s *random.Stream, n int, parameters models.Parameters) ([]float64,
 		for j, weight := range p.phi[:min(t, len(p.phi))] {
 			y[t] += float64(weight * y[t-1-j])
 		}
-		if !isFinite(y[t]) {
+		if !finite.Is(y[t]) {
 			return nil, fmt.Errorf("the series explodes, and overflows at value %d; choose a stationary phi, or a shorter series", t+1)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/kalman"
 	"github.com/manychain/manychain/internal/moves"
 	"github.com/manychain/manychain/internal/pad"
@@ -56,7 +57,7 @@ func newMarginal(m *Model, chain engine.Chain) (*marginal, error) {
 	c.at, c.proposal = dispersedPoint(c.rand), dispersedProposal(c.rand)
 	c.walkShape = moves.NewShape(c.at[:], 0, true)
 	c.walk = moves.NewMetropolis(c.walkShape)
-	if !moves.Finite(c.try(c.at)) {
+	if !finite.Is(c.try(c.at)) {
 		return nil, errors.New("the posterior density cannot be computed; check that the prior is on the scale of the series")
 	}
 	c.current = c.tried
@@ -133,7 +134,7 @@ func (m *Model) evaluate(e *evaluation, at point) {
 	e.system, e.alphaSD = s, math.Sqrt(alphaVar)
 	e.logPosterior = p.logDensity(s, logOmega2, logSigma2) - (q.level-shift*(2*q.slope-shift*q.curvature))/2
 	// The Jacobian is proportional to (1 - beta²) omega2 sigma2.
-	if logTarget := e.logPosterior + logOmega2 + logSigma2 + math.Log(odds*perOdds*perOdds*e.alphaSD); moves.Finite(logTarget) {
+	if logTarget := e.logPosterior + logOmega2 + logSigma2 + math.Log(odds*perOdds*perOdds*e.alphaSD); finite.Is(logTarget) {
 		e.logTarget = logTarget
 	}
 }

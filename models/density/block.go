@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/moves"
 	"github.com/manychain/manychain/internal/pad"
 )
 
@@ -46,7 +46,7 @@ func NewBlock(chain engine.Chain, sampler Sampler, size int, conditional func(x 
 
 func (b *Block) logDensity(u []float64) float64 {
 	logJacobian := b.transform.constrain(b.proposal, u)
-	if !moves.Finite(logJacobian) {
+	if !finite.Is(logJacobian) {
 		return math.Inf(-1)
 	}
 	return b.conditional(b.proposal) + logJacobian
@@ -62,7 +62,7 @@ func (b *Block) Update(x []float64) error {
 	if !b.transform.unconstrain(w.u, x) {
 		return fmt.Errorf("a block's values %s are not strictly inside its constraints", spell(x))
 	}
-	if w.logDensity = b.logDensity(w.u); !moves.Finite(w.logDensity) {
+	if w.logDensity = b.logDensity(w.u); !finite.Is(w.logDensity) {
 		return fmt.Errorf("a block's log density is %v at its current values %s; start it where that is finite", w.logDensity, spell(x))
 	}
 	w.sweep()

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/moves"
+	"github.com/manychain/manychain/internal/finite"
 )
 
 // checkedElements bounds the work on a long vector, which would grow with the square of its length.
@@ -66,7 +66,7 @@ func (t *target) checkDerivative(u []float64, p *parameter, i int) error {
 		return logDensity, p.Grad[i] - p.Grad[last]
 	}
 	_, claimed := along(at)
-	if !moves.Finite(claimed) {
+	if !finite.Is(claimed) {
 		return fmt.Errorf("the gradient for %s is %v at %s, where the density is finite; check that derivative", name, claimed, t.describe())
 	}
 	measured, differs := contradict(claimed, along, at, min(p.room(p.Value, i), max(1, math.Abs(at))))

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/manychain/manychain/internal/moves"
+	"github.com/manychain/manychain/internal/finite"
 )
 
 // Constraint restricts a parameter. Several can be given, such as Ordered() and Above(0). The
@@ -69,7 +69,7 @@ func newSupport(size int, constraints []Constraint) (support, error) {
 		return s, errors.New("a simplex needs a vector of two or more elements")
 	case s.starts != nil:
 		inside := s.starts.intersect(s.bounds)
-		if width := inside.upper - inside.lower; !(width > 0 && moves.Finite(width)) {
+		if width := inside.upper - inside.lower; !(width > 0 && finite.Is(width)) {
 			return s, fmt.Errorf("StartIn(%v, %v) is not a finite range that meets the bounds", s.starts.lower, s.starts.upper)
 		}
 		s.starts = &inside

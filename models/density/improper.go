@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/manychain/manychain/internal/moves"
+	"github.com/manychain/manychain/internal/finite"
 )
 
 // Slice and Metropolis steps cross the whole range of floating-point numbers within a warm-up. On an
@@ -35,7 +35,7 @@ func (t *transform) runaway(u []float64, logDensity func() float64) int {
 			return logDensity()
 		}
 		inner, here, outer := mass(0.5), mass(1), mass(1.1)
-		if falls := inner > here+noFall || moves.Finite(outer) && outer < here-noFall; !falls {
+		if falls := inner > here+noFall || finite.Is(outer) && outer < here-noFall; !falls {
 			return i
 		}
 	}
@@ -48,11 +48,11 @@ func (t *transform) touchesBound(u float64) bool {
 		return false
 	}
 	bound, gap := t.bounds.lower, math.Exp(u)
-	if width := t.bounds.upper - t.bounds.lower; moves.Finite(width) {
+	if width := t.bounds.upper - t.bounds.lower; finite.Is(width) {
 		if gap = width * math.Exp(-math.Abs(u)); u > 0 {
 			bound = t.bounds.upper
 		}
-	} else if !moves.Finite(bound) {
+	} else if !finite.Is(bound) {
 		bound = t.bounds.upper
 	}
 	return gap < lastDigits*math.Abs(bound)

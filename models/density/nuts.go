@@ -5,6 +5,7 @@ import (
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/moves"
 	"github.com/manychain/manychain/internal/pad"
 )
@@ -156,7 +157,7 @@ func (n *nuts) leapfrog(p *phase, step float64) float64 {
 		momentum[i] += half * g
 		squared += momentum[i] * momentum[i]
 	}
-	if p.energy = squared/2 - p.logDensity; !moves.Finite(p.energy) {
+	if p.energy = squared/2 - p.logDensity; !finite.Is(p.energy) {
 		return math.Inf(-1)
 	}
 	return n.startEnergy - p.energy

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/moves"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/pad"
 )
 
@@ -38,7 +38,7 @@ func (t *target) findStart(s *random.Stream, anchor []float64) ([]float64, error
 	for try := range nearTries + farTries {
 		t.scatter(s, u, try)
 		logDensity := t.logDensity(u)
-		if moves.Finite(logDensity) {
+		if finite.Is(logDensity) {
 			return u, nil
 		}
 		if try == 0 {
@@ -50,7 +50,7 @@ func (t *target) findStart(s *random.Stream, anchor []float64) ([]float64, error
 		for i := range u {
 			u[i] = anchor[i] + share*(u[i]-anchor[i])
 		}
-		if moves.Finite(t.logDensity(u)) {
+		if finite.Is(t.logDensity(u)) {
 			return u, nil
 		}
 	}

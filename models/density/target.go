@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/manychain/manychain/internal/moves"
+	"github.com/manychain/manychain/internal/finite"
 )
 
 // target is one chain's copy of a model, as a density over unconstrained coordinates.
@@ -64,7 +64,7 @@ func (t *target) evaluate() float64 {
 
 func (t *target) logDensity(u []float64) float64 {
 	logJacobian := t.constrain(u)
-	if !moves.Finite(logJacobian) {
+	if !finite.Is(logJacobian) {
 		return math.Inf(-1)
 	}
 	return t.evaluate() + logJacobian

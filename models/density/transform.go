@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/moves"
+	"github.com/manychain/manychain/internal/finite"
 	"github.com/manychain/manychain/internal/pad"
 )
 
@@ -61,7 +61,7 @@ func (t *transform) constrain(x, u []float64) (logJacobian float64) {
 	}
 	for i, free := range u {
 		bounds := t.boundsOf(x, i)
-		switch hasLower, hasUpper := moves.Finite(bounds.lower), moves.Finite(bounds.upper); {
+		switch hasLower, hasUpper := finite.Is(bounds.lower), finite.Is(bounds.upper); {
 		case hasLower && hasUpper:
 			l, width := &t.links[i], bounds.upper-bounds.lower
 			share, rest := logistic(free - l.offset)
@@ -143,7 +143,7 @@ func (t *transform) unconstrain(u, x []float64) bool {
 	}
 	for i, value := range x {
 		bounds := t.boundsOf(x, i)
-		switch hasLower, hasUpper := moves.Finite(bounds.lower), moves.Finite(bounds.upper); {
+		switch hasLower, hasUpper := finite.Is(bounds.lower), finite.Is(bounds.upper); {
 		case !bounds.holds(value):
 			return false
 		case hasLower && hasUpper:
