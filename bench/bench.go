@@ -15,7 +15,7 @@ import (
 
 	"github.com/klauspost/cpuid/v2"
 
-	"github.com/manychain/manychain/internal/vec"
+	"github.com/manychain/manychain/internal/numeric/vec"
 )
 
 const (

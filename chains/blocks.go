@@ -7,8 +7,8 @@ import (
 	"math"
 	"sync"
 
-	"github.com/manychain/manychain/internal/parallel"
-	"github.com/manychain/manychain/internal/textfile"
+	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/text/textfile"
 )
 
 // eachBlock hands the table's rows to workers, in blocks of whole lines that are cut alike in every

@@ -8,9 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/parallel"
-	"github.com/manychain/manychain/internal/textfile"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/text/textfile"
 )
 
 // CODA, the format of BUGS and JAGS, has an index with a line "name first last" for each variable.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/textfile"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/text/textfile"
 )
 
 // codaFormat tells the two CODA files by their first lines, and takes anything else for a table.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/textfile"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/text/textfile"
 )
 
 // Index columns, the most trusted first. Those with underscores are CmdStanPy's, and "iter" is coda's.

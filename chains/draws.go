@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/manychain/manychain/internal/hugepage"
-	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/machine/hugepage"
+	"github.com/manychain/manychain/internal/machine/limits"
 )
 
 // Schema says what the columns of a set of draws are.

@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/textfile"
+	"github.com/manychain/manychain/internal/text/textfile"
 )
 
 // fill parses the table into its chains of d.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/manychain/manychain/internal/parallel"
+	"github.com/manychain/manychain/internal/machine/parallel"
 )
 
 // disorderError says that a row is not the next draw of its chain. The rows may merely be unsorted,

@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/parallel"
-	"github.com/manychain/manychain/internal/textfile"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/text/textfile"
 )
 
 // ReadOptions bounds what [Read] may use.

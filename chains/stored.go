@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/store"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/textfile"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/text/textfile"
 )
 
 // block is what the survey learns about some lines of a table.

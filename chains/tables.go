@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/parallel"
-	"github.com/manychain/manychain/internal/textfile"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/text/textfile"
 )
 
 // table is one file with a row for each draw. It is read twice, in blocks of lines and in parallel:

@@ -13,7 +13,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/manychain/manychain/internal/parallel"
+	"github.com/manychain/manychain/internal/machine/parallel"
 )
 
 // WriteCSV writes the columns .chain and .iteration and then the draws, one chain after another,

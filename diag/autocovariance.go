@@ -6,7 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/manychain/manychain/internal/scan"
+	"github.com/manychain/manychain/internal/numeric/vecstat"
 )
 
 // Autocorrelation fills dst with the autocorrelations of one chain at lags 0, 1, 2… Those past the
@@ -14,8 +14,8 @@ import (
 func Autocorrelation(dst, x []float64) {
 	centred, squares := slices.Clone(x), 0.0
 	if len(x) > 0 {
-		unitsOf(scan.Range(x)).apply(centred, x)
-		_, squares = scan.Centre(centred)
+		unitsOf(vecstat.Range(x)).apply(centred, x)
+		_, squares = vecstat.Centre(centred)
 	}
 	var covariance autocovariance
 	covariance.reset(team{context.Background(), 1}, centred, len(x))
@@ -38,8 +38,8 @@ type autocovariance struct {
 	x        []float64 // the series, one after another
 	length   int
 	known    []float64
-	sums     []scan.LagSums
-	everyLag scan.Correlator
+	sums     []vecstat.LagSums
+	everyLag vecstat.Correlator
 }
 
 func (a *autocovariance) reset(t team, x []float64, length int) {
@@ -68,15 +68,15 @@ func (a *autocovariance) sumNextLags() {
 	// The series are grouped by their length alone, so that rounding does not depend on the team.
 	group := a.length * max(1, (1<<16)/a.length)
 	groups := (len(a.x) + group - 1) / group
-	a.sums = append(a.sums[:0], make([]scan.LagSums, groups)...)
+	a.sums = append(a.sums[:0], make([]vecstat.LagSums, groups)...)
 	a.team.spans(len(a.x), group, func(_, from, to int) {
-		var sums scan.LagSums
+		var sums vecstat.LagSums
 		for series := range slices.Chunk(a.x[from:to], a.length) {
 			sums.Add(series, len(a.known))
 		}
 		a.sums[from/group] = sums
 	})
-	for lag := range scan.Lags {
+	for lag := range vecstat.Lags {
 		sum := 0.0
 		for i := range a.sums {
 			sum += a.sums[i].Sum(lag)
@@ -95,5 +95,5 @@ func (a *autocovariance) transform() {
 	}
 	a.known = slices.Grow(a.known[:0], a.length)[:a.length]
 	a.everyLag.Sums(a.known)
-	scan.Affine(a.known, a.known, 1/float64(len(a.x)), 0)
+	vecstat.Affine(a.known, a.known, 1/float64(len(a.x)), 0)
 }

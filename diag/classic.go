@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/manychain/manychain/internal/finite"
-	"github.com/manychain/manychain/internal/scan"
+	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/internal/numeric/vecstat"
 )
 
 // wholeChains holds a variable's chains, neither split nor ranked, in units of its own.
@@ -25,16 +25,16 @@ func (w *workspace) wholeChains(read source) (wholeChains, bool) {
 	for i := range w.chains {
 		read(c.chain(i), i, 0)
 	}
-	low, high := scan.Range(c.centred)
+	low, high := vecstat.Range(c.centred)
 	if !finite.Is(low) || !finite.Is(high) || low == high {
 		return c, false
 	}
 	unitsOf(low, high).apply(c.centred, c.centred)
 	for i := range w.chains {
-		c.means[i], c.variances[i] = scan.Centre(c.chain(i))
+		c.means[i], c.variances[i] = vecstat.Centre(c.chain(i))
 		c.variances[i] /= float64(max(1, c.length-1))
 	}
-	scan.Centre(c.means)
+	vecstat.Centre(c.means)
 	return c, true
 }
 
@@ -48,7 +48,7 @@ func (c wholeChains) nestedRhat(superchains int) float64 {
 	}
 	means, within := make([]float64, 0, superchains), stat.Mean(c.variances, nil)
 	for members := range slices.Chunk(slices.Clone(c.means), size) {
-		mean, squares := scan.Centre(members)
+		mean, squares := vecstat.Centre(members)
 		means = append(means, mean)
 		within += squares / float64(max(1, size-1)*superchains)
 	}
@@ -96,7 +96,7 @@ func geweke(t team, chain []float64) float64 {
 // meanWithVariance takes the variance of the mean from the Yule–Walker autoregression of least AIC.
 func meanWithVariance(t team, x []float64) (mean, variance float64) {
 	x = slices.Clone(x)
-	mean, squares := scan.Centre(x)
+	mean, squares := vecstat.Centre(x)
 	if squares == 0 || len(x) == 2 { // coda gives no variance to draws on a straight line
 		return mean, 0
 	}

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/scan"
+	"github.com/manychain/manychain/internal/numeric/vecstat"
 )
 
 // ESS returns the effective sample size of the mean of one variable, given as one slice a chain.
@@ -23,7 +23,7 @@ func ESS(chains [][]float64) float64 {
 	for _, chain := range chains {
 		x = append(append(x, chain[:half]...), chain[length-half:length]...)
 	}
-	unitsOf(scan.Range(x)).apply(x, x)
+	unitsOf(vecstat.Range(x)).apply(x, x)
 	h := newHalves(team{context.Background(), 1}, len(chains), half)
 	h.centre(x)
 	return h.ess()
@@ -51,9 +51,9 @@ func (h *halves) half(i int) []float64 { return h.centred[i*h.length : (i+1)*h.l
 // centre takes up a series, and subtracts from each half its mean.
 func (h *halves) centre(x []float64) {
 	h.centred = x[:len(h.means)*h.length]
-	h.team.each(len(h.means), func(_, i int) { h.means[i], h.squares[i] = scan.Centre(h.half(i)) })
+	h.team.each(len(h.means), func(_, i int) { h.means[i], h.squares[i] = vecstat.Centre(h.half(i)) })
 	copy(h.offsets, h.means)
-	h.mean, h.between = scan.Centre(h.offsets)
+	h.mean, h.between = vecstat.Centre(h.offsets)
 	h.between /= float64(len(h.means) - 1)
 	h.within = 0
 	for _, squares := range h.squares {
@@ -112,7 +112,7 @@ func unitsOf(low, high float64) units {
 	return units{scale, -scale * max(low, min(0, high))}
 }
 
-func (u units) apply(dst, x []float64) { scan.Affine(dst, x, u.scale, u.shift) }
+func (u units) apply(dst, x []float64) { vecstat.Affine(dst, x, u.scale, u.shift) }
 
 // location returns a point to the variable's own units, and spread a distance.
 func (u units) location(v float64) float64 { return (v - u.shift) / u.scale }

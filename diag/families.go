@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/manychain/manychain/chains"
-	"github.com/manychain/manychain/internal/finite"
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // family is the variables that share a name, arranged by their first index.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/scan"
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/internal/numeric/vecstat"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // usualTreeDepth is the limit of Stan and PyMC, assumed where the draws state none and none is deeper.
@@ -105,8 +105,8 @@ func ebfmi(energy []float64) float64 {
 		return math.NaN()
 	}
 	energy = slices.Clone(energy)
-	unitsOf(scan.Range(energy)).apply(energy, energy)
-	_, squares := scan.Centre(energy)
+	unitsOf(vecstat.Range(energy)).apply(energy, energy)
+	_, squares := vecstat.Centre(energy)
 	steps := 0.0
 	for i, e := range energy[1:] {
 		steps += (e - energy[i]) * (e - energy[i])

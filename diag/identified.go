@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/manychain/manychain/internal/scan"
+	"github.com/manychain/manychain/internal/numeric/vecstat"
 )
 
 const (
@@ -41,11 +41,11 @@ func (s *sample) unidentified(numbering []int) (overlapping, empty []int) {
 				values = append(values, s.aligned(i, k, feature))
 			}
 		}
-		u, isWeight := unitsOf(scan.Range(values)), s.sumsToOne(feature, finite)
+		u, isWeight := unitsOf(vecstat.Range(values)), s.sumsToOne(feature, finite)
 		u.apply(values, values)
 		for k := range clouds {
 			c, x := &clouds[k], values[k*len(finite):][:len(finite)]
-			mean, squares := scan.Centre(x)
+			mean, squares := vecstat.Centre(x)
 			variance := squares / float64(len(x)-1)
 			c.means, c.variances, c.centred = append(c.means, mean), append(c.variances, variance), append(c.centred, x)
 			if isWeight && u.location(mean) <= emptySDs*u.spread(math.Sqrt(variance)) {

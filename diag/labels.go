@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // noteLabels gives the summary its labels, and the notes on them.

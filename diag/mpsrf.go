@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/manychain/manychain/internal/finite"
-	"github.com/manychain/manychain/internal/scan"
+	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/internal/numeric/vecstat"
 )
 
 // mpsrfVariables is the most variables for which the multivariate PSRF, cubic in them, is computed.
@@ -75,7 +75,7 @@ func (a *analysis) standardMoments(used []int) (means *mat.Dense, within *mat.Sy
 		}
 	}
 	for row := range used {
-		scan.Centre(means.RawRowView(row))
+		vecstat.Centre(means.RawRowView(row))
 	}
 	return means, within
 }

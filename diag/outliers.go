@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/quantile"
-	"github.com/manychain/manychain/internal/scan"
+	"github.com/manychain/manychain/internal/numeric/quantile"
+	"github.com/manychain/manychain/internal/numeric/vecstat"
 )
 
 // oddChains names the few chains, counted from 1, that stand apart from the rest in one variable.
@@ -53,9 +53,9 @@ func findLowChains(read source, chains, length int) (low lowChains) {
 	early, late, spreads := make([]float64, chains), make([]float64, chains), make([]float64, chains)
 	for c := range chains {
 		read(half, c, 0)
-		early[c], _ = scan.Centre(half)
+		early[c], _ = vecstat.Centre(half)
 		read(half, c, length-len(half))
-		late[c], spreads[c] = scan.Centre(half)
+		late[c], spreads[c] = vecstat.Centre(half)
 	}
 	spread := math.Sqrt(median(spreads) / float64(len(half)))
 	best := slices.Max(late)

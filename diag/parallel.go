@@ -3,8 +3,8 @@ package diag
 import (
 	"context"
 
-	"github.com/manychain/manychain/internal/parallel"
-	"github.com/manychain/manychain/internal/scan"
+	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/numeric/vecstat"
 )
 
 // team shares work among goroutines. Once its context is cancelled it skips what is left, so a
@@ -53,12 +53,12 @@ func (t team) spans(n, length int, do func(worker, from, to int)) {
 // span is the number of values that make a worker's turn in a pass over one long variable.
 const span = 1 << 15
 
-// extremes is [scan.Range].
+// extremes is [vecstat.Range].
 func (t team) extremes(x []float64) (low, high float64) {
 	if t.size == 1 {
-		return scan.Range(x)
+		return vecstat.Range(x)
 	}
 	found := make([]float64, (len(x)+span-1)/span*2)
-	t.spans(len(x), span, func(_, from, to int) { found[from/span*2], found[from/span*2+1] = scan.Range(x[from:to]) })
-	return scan.Range(found)
+	t.spans(len(x), span, func(_, from, to int) { found[from/span*2], found[from/span*2+1] = vecstat.Range(x[from:to]) })
+	return vecstat.Range(found)
 }

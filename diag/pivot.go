@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/chains"
-	"github.com/manychain/manychain/internal/argsort"
-	"github.com/manychain/manychain/internal/assignment"
-	"github.com/manychain/manychain/internal/finite"
+	"github.com/manychain/manychain/diag/internal/assignment"
+	"github.com/manychain/manychain/internal/numeric/argsort"
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/manychain/manychain/internal/quantile"
-	"github.com/manychain/manychain/internal/scan"
+	"github.com/manychain/manychain/internal/numeric/quantile"
+	"github.com/manychain/manychain/internal/numeric/vecstat"
 )
 
 // normalScores holds the lower half of the normal scores of an even number of ranks; the upper
@@ -63,7 +63,7 @@ func (s normalScores) shareTies(dst, sorted []float64, order []uint32, from, to 
 	end := min(to+1, len(sorted))
 	for last := from + 1; last < end; last++ {
 		if sorted[last] != sorted[last-1] {
-			last += scan.Rising(sorted[last:end]) - 1
+			last += vecstat.Rising(sorted[last:end]) - 1
 			continue
 		}
 		first := last - 1

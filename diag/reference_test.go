@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/manychain/manychain/internal/finite"
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // reference is a case of testdata/reference.R, with the figures that R gave.

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/manychain/manychain/chains"
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // Options adjusts [Summarize]. The zero value gives the usual diagnosis.

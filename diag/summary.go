@@ -3,7 +3,7 @@
 // It knows no model and prints nothing. A figure that is undefined is NaN, and null in JSON.
 package diag
 
-import "github.com/manychain/manychain/internal/nulljson"
+import "github.com/manychain/manychain/internal/text/nulljson"
 
 // The thresholds of the verdict.
 const (

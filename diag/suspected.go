@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/manychain/manychain/chains"
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // suspect is a family or a weight that fails R-hat, and was not relabelled.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/finite"
-	"github.com/manychain/manychain/internal/quantile"
+	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/internal/numeric/quantile"
 )
 
 // finding is what the verdict needs to know of a variable besides its figures. Chains count from 1.

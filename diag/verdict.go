@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // judge gives the summary its reasons, causes before symptoms and failures before notes, and its verdict.

@@ -5,11 +5,11 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/manychain/manychain/internal/argsort"
-	"github.com/manychain/manychain/internal/finite"
-	"github.com/manychain/manychain/internal/hugepage"
-	"github.com/manychain/manychain/internal/quantile"
-	"github.com/manychain/manychain/internal/scan"
+	"github.com/manychain/manychain/internal/machine/hugepage"
+	"github.com/manychain/manychain/internal/numeric/argsort"
+	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/internal/numeric/quantile"
+	"github.com/manychain/manychain/internal/numeric/vecstat"
 )
 
 // source fills dst with one variable's draws from a chain, beginning with draw from.
@@ -79,7 +79,7 @@ func (w *workspace) moments(v *Variable, u units) {
 
 	w.team.spans(len(x), span, func(_, from, to int) {
 		u.apply(x[from:to], w.values[from:to])
-		scan.Square(x[from:to], -mean)
+		vecstat.Square(x[from:to], -mean)
 	})
 	variance, squares, ess := w.pooled(x)
 	v.MCSESD = u.spread(math.Sqrt(squares / size / ess / variance / 4))
@@ -88,14 +88,14 @@ func (w *workspace) moments(v *Variable, u units) {
 // pooled returns the mean and the squared deviations of all of x, and the ESS of its halves.
 func (w *workspace) pooled(x []float64) (mean, squares, ess float64) {
 	if w.split == 0 {
-		mean, squares = scan.Centre(x)
+		mean, squares = vecstat.Centre(x)
 		return mean, squares, math.NaN()
 	}
 	h := w.halves
 	h.centre(x)
 	mean, squares = h.mean, h.within*float64(w.split)+h.between*float64(w.split-h.length)
 	if middle := x[w.split:]; len(middle) > 0 {
-		middleMean, middleSquares := scan.Centre(middle)
+		middleMean, middleSquares := vecstat.Centre(middle)
 		gap, share := middleMean-mean, float64(len(middle))/float64(len(x))
 		mean, squares = mean+gap*share, squares+middleSquares+gap*gap*share*float64(w.split)
 	}

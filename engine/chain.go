@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/machine/pad"
 	"github.com/manychain/manychain/internal/store"
 )
 

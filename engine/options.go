@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/store"
 )
 

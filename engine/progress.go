@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/evidence"
+	"github.com/manychain/manychain/internal/summary/evidence"
 )
 
 // Progress is how far a run has come.

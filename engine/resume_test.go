@@ -11,7 +11,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
-	"github.com/manychain/manychain/internal/enginetest"
+	"github.com/manychain/manychain/internal/testkit/enginetest"
 )
 
 func readBack(t *testing.T, dir string) *chains.Draws {

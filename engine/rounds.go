@@ -11,10 +11,10 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/evidence"
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/parallel"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/store"
+	"github.com/manychain/manychain/internal/summary/evidence"
 )
 
 const (

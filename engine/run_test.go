@@ -15,8 +15,8 @@ import (
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/engine"
-	"github.com/manychain/manychain/internal/enginetest"
-	"github.com/manychain/manychain/internal/rapidtest"
+	"github.com/manychain/manychain/internal/testkit/enginetest"
+	"github.com/manychain/manychain/internal/testkit/rapidtest"
 )
 
 func TestWarmupAndThinningKeepTheRightSweeps(t *testing.T) {

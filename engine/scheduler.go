@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
 
-	"github.com/manychain/manychain/internal/parallel"
+	"github.com/manychain/manychain/internal/machine/parallel"
 )
 
 // Pool is a number of cores on which the chains of several runs, of any models, take turns. Give it

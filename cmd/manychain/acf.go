@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/manychain/manychain/internal/figure"
-	"github.com/manychain/manychain/internal/job"
-	"github.com/manychain/manychain/internal/report"
-	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/cmd/manychain/internal/figure"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
+	"github.com/manychain/manychain/cmd/manychain/internal/report"
+	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/models/series"
 )
 

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/manychain/manychain/internal/job"
-	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
+	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/ar"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/models/ar"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/models/ar"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/manychain/manychain/internal/figure"
-	"github.com/manychain/manychain/internal/report"
-	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/cmd/manychain/internal/figure"
+	"github.com/manychain/manychain/cmd/manychain/internal/report"
+	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/models/ar"
 )
 

@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/batch"
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/batch"
-	"github.com/manychain/manychain/internal/evidence"
-	"github.com/manychain/manychain/internal/table"
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/internal/summary/evidence"
+	"github.com/manychain/manychain/internal/text/table"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 type batchOutput struct {

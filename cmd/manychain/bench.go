@@ -7,10 +7,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/manychain/manychain/bench"
-	"github.com/manychain/manychain/internal/figure"
-	"github.com/manychain/manychain/internal/report"
-	"github.com/manychain/manychain/internal/table"
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/cmd/manychain/internal/figure"
+	"github.com/manychain/manychain/cmd/manychain/internal/report"
+	"github.com/manychain/manychain/internal/text/table"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // benchmark is one subcommand of bench.

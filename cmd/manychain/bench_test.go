@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/manychain/manychain/bench"
-	"github.com/manychain/manychain/internal/table"
-	"github.com/manychain/manychain/internal/vec"
+	"github.com/manychain/manychain/internal/numeric/vec"
+	"github.com/manychain/manychain/internal/text/table"
 )
 
 func TestBenchNamesTheKernelsAndTheBlocks(t *testing.T) {

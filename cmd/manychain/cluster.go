@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/manychain/manychain/chains"
-	"github.com/manychain/manychain/internal/batch"
-	"github.com/manychain/manychain/internal/job"
-	"github.com/manychain/manychain/internal/shell"
-	"github.com/manychain/manychain/internal/slurm"
+	"github.com/manychain/manychain/cmd/manychain/internal/batch"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
+	"github.com/manychain/manychain/cmd/manychain/internal/shell"
+	"github.com/manychain/manychain/cmd/manychain/internal/slurm"
 )
 
 // clusterFlags spread run or batch over a Slurm job array.

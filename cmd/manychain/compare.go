@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/manychain/manychain/internal/table"
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/internal/text/table"
+	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/models/predict"
 )
 

@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/datasets"
-	"github.com/manychain/manychain/internal/job"
-	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/models/series"
 )
 

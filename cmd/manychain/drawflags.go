@@ -10,7 +10,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // drawFlags say how to read and diagnose draws, for diagnose and report.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/manychain/manychain/internal/datafile"
-	"github.com/manychain/manychain/internal/job"
+	"github.com/manychain/manychain/cmd/manychain/internal/datafile"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/series"
 )

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/manychain/manychain/internal/figure"
-	"github.com/manychain/manychain/internal/table"
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/cmd/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/text/table"
+	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/models/predict"
 )
 

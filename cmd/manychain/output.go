@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/internal/text/table"
 )
 
 // addFormatFlag adds --format.

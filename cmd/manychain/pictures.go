@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/manychain/manychain/internal/figure"
-	"github.com/manychain/manychain/internal/report"
+	"github.com/manychain/manychain/cmd/manychain/internal/figure"
+	"github.com/manychain/manychain/cmd/manychain/internal/report"
 )
 
 // checkDestination finds a path that cannot be written before the work is done, not after.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/models/predict"
 )
 

@@ -9,12 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/figure"
+	"github.com/manychain/manychain/cmd/manychain/internal/report"
+	"github.com/manychain/manychain/cmd/manychain/internal/shell"
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/figure"
-	"github.com/manychain/manychain/internal/report"
-	"github.com/manychain/manychain/internal/shell"
+	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/internal/version"
-	"github.com/manychain/manychain/internal/wording"
 	"github.com/manychain/manychain/models/ar"
 )
 

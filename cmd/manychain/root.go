@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/manychain/manychain/internal/table"
-	"github.com/manychain/manychain/internal/vec"
+	"github.com/manychain/manychain/internal/numeric/vec"
+	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/internal/version"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/engine"
-	"github.com/manychain/manychain/internal/job"
 	"github.com/manychain/manychain/internal/store"
 )
 

@@ -15,7 +15,7 @@ import (
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/datasets"
 	"github.com/manychain/manychain/internal/store"
-	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/internal/text/table"
 )
 
 // jobs has a small job for each model.

@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
+	"github.com/manychain/manychain/cmd/manychain/internal/shell"
 	"github.com/manychain/manychain/engine"
-	"github.com/manychain/manychain/internal/job"
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/shell"
+	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/store"
 	"github.com/manychain/manychain/models"
 )

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
+	"github.com/manychain/manychain/cmd/manychain/internal/shell"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/engine"
-	"github.com/manychain/manychain/internal/job"
-	"github.com/manychain/manychain/internal/shell"
 	"github.com/manychain/manychain/internal/store"
 )
 

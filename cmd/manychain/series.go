@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/manychain/manychain/internal/job"
-	"github.com/manychain/manychain/internal/table"
-	"github.com/manychain/manychain/internal/timeindex"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
+	"github.com/manychain/manychain/internal/text/table"
+	"github.com/manychain/manychain/internal/text/timeindex"
 	"github.com/manychain/manychain/models/series"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/manychain/manychain/internal/job"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/models/series"
 )
 

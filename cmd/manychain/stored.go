@@ -4,8 +4,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/job"
 	"github.com/manychain/manychain/internal/store"
 )
 

@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/report"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/diag/tables"
-	"github.com/manychain/manychain/internal/report"
-	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/internal/text/table"
 )
 
 // summaryFlags shape the table and verdict that demo, run, resume, merge and diagnose print.

@@ -8,8 +8,8 @@ import (
 	"io"
 
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/summaryview"
-	"github.com/manychain/manychain/internal/table"
+	"github.com/manychain/manychain/internal/summary/summaryview"
+	"github.com/manychain/manychain/internal/text/table"
 )
 
 // A model of more than wide variables shows only its worst.

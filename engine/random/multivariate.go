@@ -4,8 +4,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/manychain/manychain/internal/pad"
-	"github.com/manychain/manychain/internal/vec"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/vec"
 )
 
 var (

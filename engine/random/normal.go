@@ -3,7 +3,7 @@ package random
 import (
 	"math"
 
-	"github.com/manychain/manychain/internal/vec"
+	"github.com/manychain/manychain/internal/numeric/vec"
 )
 
 // The ziggurat (Marsaglia and Tsang, 2000) covers the half bell with layers of equal area. With

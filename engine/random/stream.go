@@ -8,7 +8,7 @@ import (
 	"errors"
 	"math/bits"
 
-	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/machine/pad"
 )
 
 // Stream is a xoshiro256++ generator (Blackman and Vigna, 2021). It is a math/rand/v2 Source, so

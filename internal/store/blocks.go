@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/manychain/manychain/internal/parallel"
+	"github.com/manychain/manychain/internal/machine/parallel"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/manychain/manychain/internal/wording"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // Merge joins all the finished shards of one run into a run in out, which can be resumed like any other.

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/machine/limits"
 )
 
 // Run is a stored run as of one checkpoint. It stays valid while another process adds to the folder.

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/manychain/manychain/internal/conjugate"
-	"github.com/manychain/manychain/internal/finite"
+	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/models/internal/conjugate"
 )
 
 var errExtremePrior = errors.New("the prior is too extreme to compute with; give values nearer the scale of the series")

@@ -13,7 +13,7 @@ import (
 
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/datasets"
-	"github.com/manychain/manychain/internal/finite"
+	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models"
 )
 

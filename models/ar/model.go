@@ -14,9 +14,9 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/chains"
-	"github.com/manychain/manychain/internal/conjugate"
-	"github.com/manychain/manychain/internal/prior"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/conjugate"
+	"github.com/manychain/manychain/models/internal/prior"
 )
 
 // noiseShare sets the default sigma2.scale, as a share of the least-squares residual variance.

@@ -11,9 +11,9 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/manychain/manychain/internal/conjugate"
-	"github.com/manychain/manychain/internal/finite"
+	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/conjugate"
 )
 
 // DefaultMaxOrder is the highest order that [CompareOrders] tries unless it is told another.

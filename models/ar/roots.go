@@ -11,8 +11,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/parallel"
-	"github.com/manychain/manychain/internal/quantile"
+	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/numeric/quantile"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/rapidtest"
+	"github.com/manychain/manychain/internal/testkit/rapidtest"
 	"github.com/manychain/manychain/models"
 )
 

@@ -3,8 +3,8 @@ package ar
 import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/pad"
-	"github.com/manychain/manychain/internal/vec"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/vec"
 )
 
 // A block has as many sweeps as fit in about blockValues, up to longestBlock.

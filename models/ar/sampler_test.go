@@ -10,7 +10,7 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/calibrate"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/enginetest"
+	"github.com/manychain/manychain/internal/testkit/enginetest"
 )
 
 func forEachSampler(t *testing.T, test func(t *testing.T, sampler string)) {

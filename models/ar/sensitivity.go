@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/manychain/manychain/internal/conjugate"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/conjugate"
 )
 
 // Sensitivity shows how the posterior moves with the prior.

@@ -5,10 +5,10 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/finite"
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/prior"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/prior"
 )
 
 // Simulate draws n values. The parameters are "intercept" (default 0), "phi" (one value a lag;

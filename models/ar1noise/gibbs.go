@@ -5,8 +5,8 @@ import (
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/kalman"
-	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/models/internal/kalman"
 )
 
 // gibbs draws the states by forward filtering and backward sampling (Carter and Kohn, 1994;

@@ -3,8 +3,8 @@ package ar1noise
 import (
 	"math"
 
-	"github.com/manychain/manychain/internal/kalman"
-	"github.com/manychain/manychain/internal/parallel"
+	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/models/internal/kalman"
 )
 
 const (

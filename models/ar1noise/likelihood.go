@@ -3,7 +3,7 @@ package ar1noise
 import (
 	"math"
 
-	"github.com/manychain/manychain/internal/kalman"
+	"github.com/manychain/manychain/models/internal/kalman"
 )
 
 // quadratic is -2 log likelihood, up to a constant, with the states summed out. Alpha enters the

@@ -7,9 +7,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/kalman"
-	"github.com/manychain/manychain/internal/rapidtest"
+	"github.com/manychain/manychain/internal/testkit/rapidtest"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/kalman"
 )
 
 // plainLogLikelihood is the textbook filter, less the constant in 2π.

@@ -15,9 +15,9 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
-	"github.com/manychain/manychain/internal/kalman"
-	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/kalman"
 )
 
 // Config chooses the sampler and the prior. Its zero value gives the defaults.

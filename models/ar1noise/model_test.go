@@ -10,9 +10,9 @@ import (
 	"github.com/manychain/manychain/engine/calibrate"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/datasets"
-	"github.com/manychain/manychain/internal/enginetest"
-	"github.com/manychain/manychain/internal/kalman"
+	"github.com/manychain/manychain/internal/testkit/enginetest"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/kalman"
 )
 
 func TestSamplersKeepTheEnginesRules(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/parallel"
+	"github.com/manychain/manychain/internal/machine/parallel"
 )
 
 // leastShare is the part of the posterior under which a mode is not worth a chain's visit.

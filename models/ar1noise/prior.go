@@ -1,9 +1,9 @@
 package ar1noise
 
 import (
-	"github.com/manychain/manychain/internal/kalman"
-	"github.com/manychain/manychain/internal/prior"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/kalman"
+	"github.com/manychain/manychain/models/internal/prior"
 )
 
 // priors are in the model's own units.

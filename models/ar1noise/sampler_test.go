@@ -13,8 +13,8 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/datasets"
-	"github.com/manychain/manychain/internal/kalman"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/kalman"
 )
 
 var samplers = []string{"marginal", "gibbs"}

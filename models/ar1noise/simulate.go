@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/prior"
+	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/prior"
 )
 
 // Simulate returns n values of the model. The parameters are alpha (0 unless given), beta (0.9),

@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/engine"
-	"github.com/manychain/manychain/internal/finite"
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // Block updates those parameters of a Gibbs sweep whose conditional cannot be drawn from directly.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/finite"
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // checkedElements bounds the work on a long vector, which would grow with the square of its length.

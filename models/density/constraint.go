@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/manychain/manychain/internal/finite"
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // Constraint restricts a parameter. Several can be given, such as Ordered() and Above(0). The

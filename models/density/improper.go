@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/manychain/manychain/internal/finite"
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // Slice and Metropolis steps cross the whole range of floating-point numbers within a warm-up. On an

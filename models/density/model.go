@@ -13,7 +13,7 @@ import (
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/moves"
+	"github.com/manychain/manychain/models/internal/moves"
 )
 
 // Sampler names a way of moving a chain.

@@ -12,7 +12,7 @@ import (
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/rapidtest"
+	"github.com/manychain/manychain/internal/testkit/rapidtest"
 	"github.com/manychain/manychain/models/density"
 )
 

@@ -5,9 +5,9 @@ import (
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/finite"
-	"github.com/manychain/manychain/internal/moves"
-	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/models/internal/moves"
 )
 
 const (

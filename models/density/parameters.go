@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/manychain/manychain/chains"
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/machine/pad"
 )
 
 // Scalar is a parameter of one number: the density reads Value, and may add its derivative to Grad.

@@ -10,7 +10,7 @@ import (
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/enginetest"
+	"github.com/manychain/manychain/internal/testkit/enginetest"
 	"github.com/manychain/manychain/models/density"
 )
 

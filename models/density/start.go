@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/finite"
-	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 const (

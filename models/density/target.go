@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/manychain/manychain/internal/finite"
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // target is one chain's copy of a model, as a density over unconstrained coordinates.

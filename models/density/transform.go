@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/finite"
-	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // transform maps unconstrained coordinates u to values x inside a support. One bound takes an

@@ -1,6 +1,6 @@
 package density
 
-import "github.com/manychain/manychain/internal/pad"
+import "github.com/manychain/manychain/internal/machine/pad"
 
 // tree is what NUTS keeps of a stretch of trajectory.
 type tree struct {

@@ -3,8 +3,8 @@ package density
 import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/moves"
-	"github.com/manychain/manychain/internal/pad"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/models/internal/moves"
 )
 
 // walker moves a point without gradients.

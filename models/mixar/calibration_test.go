@@ -10,8 +10,8 @@ import (
 
 	"github.com/manychain/manychain/engine/calibrate"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/mixing/mixingtest"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/mixcore/mixcoretest"
 	"github.com/manychain/manychain/models/mixar"
 )
 
@@ -107,6 +107,6 @@ func TestCalibration(t *testing.T) {
 func TestLogDensityMatchesPlainEvaluation(t *testing.T) {
 	y := simulate(t, 301, models.Parameters{"intercept": {1, 2}, "sigma2": {0.3, 2}})
 	for _, config := range variants {
-		mixingtest.CheckLogDensity(t, build(t, y, config), func(v calibrate.Values) float64 { return logLikelihood(y, v) + logPrior(v) })
+		mixcoretest.CheckLogDensity(t, build(t, y, config), func(v calibrate.Values) float64 { return logLikelihood(y, v) + logPrior(v) })
 	}
 }

@@ -4,13 +4,13 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/conjugate"
-	"github.com/manychain/manychain/internal/mixing"
-	"github.com/manychain/manychain/internal/pad"
-	"github.com/manychain/manychain/internal/vec"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/vec"
+	"github.com/manychain/manychain/models/internal/conjugate"
+	"github.com/manychain/manychain/models/internal/mixcore"
 )
 
-// conditionals implements mixing.Conditionals for one chain.
+// conditionals implements mixcore.Conditionals for one chain.
 type conditionals struct {
 	*Model
 	rand       *random.Stream
@@ -33,7 +33,7 @@ func (m *Model) newConditionals(rand *random.Stream) *conditionals {
 
 // Scatter draws coefficients about least squares, so that each component's fitted values stray by
 // a fair share of the noise, and yet lie where there is data.
-func (c *conditionals) Scatter(p *mixing.Point, try int) {
+func (c *conditionals) Scatter(p *mixcore.Point, try int) {
 	noise, share := c.design.ResidualVariance(), [...]float64{0.3, 1, 0.1}[try%3]
 	for k := range c.components {
 		c.flat.DrawCoefficients(c.rand, share*noise*float64(c.design.Rows)/float64(max(1, len(c.step))), p.Component(k))
@@ -44,7 +44,7 @@ func (c *conditionals) Scatter(p *mixing.Point, try int) {
 }
 
 // Update draws each variance with the coefficients integrated out, and then the coefficients.
-func (c *conditionals) Update(p *mixing.Point, allocation *vec.Allocator) {
+func (c *conditionals) Update(p *mixcore.Point, allocation *vec.Allocator) {
 	var counts, squares float64
 	for k, component := range c.components {
 		count, _, _ := allocation.Residuals(k)
@@ -56,7 +56,7 @@ func (c *conditionals) Update(p *mixing.Point, allocation *vec.Allocator) {
 		component.Update(conjugate.Sums{Count: count, Products: c.products}, p.Component(k))
 		counts, squares = counts+count, squares+component.Residual
 		if c.posterior.Separate || k == len(c.components)-1 {
-			p.SetVariance(p.Group(k), mixing.InverseGamma(c.rand, c.prior.Shape+counts/2, c.prior.Scale+squares/2))
+			p.SetVariance(p.Group(k), mixcore.InverseGamma(c.rand, c.prior.Shape+counts/2, c.prior.Scale+squares/2))
 			counts, squares = 0, 0
 		}
 	}
@@ -70,9 +70,9 @@ func (c *conditionals) Update(p *mixing.Point, allocation *vec.Allocator) {
 }
 
 // UpdateExtras does nothing, for this model has none.
-func (c *conditionals) UpdateExtras(*mixing.Point) {}
+func (c *conditionals) UpdateExtras(*mixcore.Point) {}
 
-func (c *conditionals) LogPrior(p *mixing.Point) (sum float64) {
+func (c *conditionals) LogPrior(p *mixcore.Point) (sum float64) {
 	for k := range c.components {
 		beta, group := p.Component(k), p.Group(k)
 		sum -= (float64(len(beta))*p.LogVariances[group] + c.prior.Penalty(beta)/p.Variances[group]) / 2
@@ -80,7 +80,7 @@ func (c *conditionals) LogPrior(p *mixing.Point) (sum float64) {
 	return sum
 }
 
-func (c *conditionals) Record(p *mixing.Point, draw []float64) {
+func (c *conditionals) Record(p *mixcore.Point, draw []float64) {
 	draw = draw[copy(draw, p.Weights):]
 	if c.design.Intercept {
 		for k := range c.components {

@@ -15,11 +15,11 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
-	"github.com/manychain/manychain/internal/conjugate"
-	"github.com/manychain/manychain/internal/mixing"
-	"github.com/manychain/manychain/internal/prior"
-	"github.com/manychain/manychain/internal/vec"
+	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/conjugate"
+	"github.com/manychain/manychain/models/internal/mixcore"
+	"github.com/manychain/manychain/models/internal/prior"
 )
 
 // Config chooses a mixture of autoregressions.
@@ -39,14 +39,14 @@ type Config struct {
 // Model is the posterior of a mixture of autoregressions, for [engine.Run]. Its variables are w[k],
 // intercept[k], phi[k,j], sigma2[k] or sigma2, and lp__.
 type Model struct {
-	posterior mixing.Posterior
+	posterior mixcore.Posterior
 	design    *conjugate.Design
 	prior     *conjugate.Prior
 }
 
 // New returns the posterior given y, of which it keeps a copy.
 func New(y []float64, config Config) (*Model, error) {
-	layout, err := mixing.NewLayout(config.Components, cmp.Or(config.Variance, "separate"))
+	layout, err := mixcore.NewLayout(config.Components, cmp.Or(config.Variance, "separate"))
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +62,7 @@ func New(y []float64, config Config) (*Model, error) {
 	if err := cmp.Or(design.CheckNoise(0), design.CheckSums()); err != nil {
 		return nil, err
 	}
-	m := &Model{design: design, posterior: mixing.Posterior{Layout: layout, Series: vec.NewSeries(y, design.Shift, layout.Order)}}
+	m := &Model{design: design, posterior: mixcore.Posterior{Layout: layout, Series: vec.NewSeries(y, design.Shift, layout.Order)}}
 	reader := prior.Read(config.Prior)
 	noise := design.ResidualVariance()
 	if !reader.Given("coef.var") || !reader.Given("sigma2.scale") {
@@ -88,8 +88,8 @@ func (m *Model) noise() float64 {
 		return leastSquares
 	}
 	part := *m
-	part.posterior.Series = vec.NewSeries(m.posterior.Series.Values()[:l.Order+min(m.design.Rows, mixing.PilotRows)], 0, l.Order)
-	return mixing.LowerNoise(leastSquares, headroom, func(chain engine.Chain, noise float64) *mixing.Sampler {
+	part.posterior.Series = vec.NewSeries(m.posterior.Series.Values()[:l.Order+min(m.design.Rows, mixcore.PilotRows)], 0, l.Order)
+	return mixcore.LowerNoise(leastSquares, headroom, func(chain engine.Chain, noise float64) *mixcore.Sampler {
 		part.readPrior(prior.Read(nil), noise)
 		return part.start(chain)
 	})
@@ -121,6 +121,6 @@ func (m *Model) Schema() chains.Schema {
 // Start implements [engine.Model].
 func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) { return m.start(chain), nil }
 
-func (m *Model) start(chain engine.Chain) *mixing.Sampler {
+func (m *Model) start(chain engine.Chain) *mixcore.Sampler {
 	return m.posterior.Start(chain, m.newConditionals(chain.Rand))
 }

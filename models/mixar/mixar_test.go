@@ -12,10 +12,10 @@ import (
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/enginetest"
-	"github.com/manychain/manychain/internal/mixing/mixingtest"
+	"github.com/manychain/manychain/internal/testkit/enginetest"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/ar"
+	"github.com/manychain/manychain/models/internal/mixcore/mixcoretest"
 	"github.com/manychain/manychain/models/mixar"
 )
 
@@ -53,7 +53,7 @@ func TestOneComponentHasTheExactPosteriorOfAr(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		summary := mixingtest.Run(t, build(t, y, mixar.Config{Components: 1, Order: order, Prior: prior}))
+		summary := mixcoretest.Run(t, build(t, y, mixar.Config{Components: 1, Order: order, Prior: prior}))
 		for i, want := range reference.Exact().Variables {
 			got := summary.Variables[1+i]
 			if math.Abs(got.Mean-want.Mean) > 4.5*got.MCSEMean || math.Abs(got.SD-want.SD) > 4.5*got.MCSESD {
@@ -66,8 +66,8 @@ func TestOneComponentHasTheExactPosteriorOfAr(t *testing.T) {
 // The regimes differ in spread alone, so one variance for both in the allocation would merge them.
 func TestAllocationUsesEachComponentsVariance(t *testing.T) {
 	y := simulate(t, 1500, models.Parameters{"w": {0.3, 0.7}, "phi": {0.6}, "sigma2": {9, 0.1}})
-	summary := mixingtest.Run(t, build(t, y, mixar.Config{Components: 2, Order: 1}))
-	mixingtest.CheckRecovered(t, summary, map[string]float64{"w[1]": 0.3, "sigma2[1]": 9, "sigma2[2]": 0.1, "phi[2,1]": 0.6})
+	summary := mixcoretest.Run(t, build(t, y, mixar.Config{Components: 2, Order: 1}))
+	mixcoretest.CheckRecovered(t, summary, map[string]float64{"w[1]": 0.3, "sigma2[1]": 9, "sigma2[2]": 0.1, "phi[2,1]": 0.6})
 }
 
 // The prior makes both components the same, so a weight keeps its uniform prior. Allocations that
@@ -76,7 +76,7 @@ func TestEverySweepDrawsNewAllocations(t *testing.T) {
 	prior := models.Prior{"coef.var": {1e-12}, "sigma2.shape": {1e12}, "sigma2.scale": {1e12}}
 	model := build(t, simulate(t, 12, nil), mixar.Config{Components: 2, Order: 1, Prior: prior})
 	const draws, memory = 20000, 12
-	w := mixingtest.Sample(t, model, engine.Options{Chains: 1, Warmup: engine.NoWarmup, Draws: draws}).Chain(0, 0)
+	w := mixcoretest.Sample(t, model, engine.Options{Chains: 1, Warmup: engine.NoWarmup, Draws: draws}).Chain(0, 0)
 	mean, variance := stat.MeanVariance(w, nil)
 	if math.Abs(mean-0.5) > 4*math.Sqrt(memory/12.0/draws) || math.Abs(variance-1.0/12) > 4*math.Sqrt(memory/180.0/draws) {
 		t.Errorf("the weight has mean %g and variance %g", mean, variance)
@@ -103,7 +103,7 @@ func TestAChainsMemoryDoesNotGrowWithTheSeries(t *testing.T) {
 func TestDefaultPriorsFollowUnits(t *testing.T) {
 	for variance, sigma2 := range map[string]string{"shared": "sigma2", "separate": "sigma2[2]"} {
 		y := simulate(t, 150, models.Parameters{"w": {0.25, 0.75}, "intercept": {4, -2}})
-		mixingtest.CheckUnits(t, y, func(y []float64) engine.Model {
+		mixcoretest.CheckUnits(t, y, func(y []float64) engine.Model {
 			return build(t, y, mixar.Config{Components: 2, Order: 1, Variance: variance})
 		}, map[string]float64{"w[1]": 0, "phi[2,1]": 0, sigma2: 2})
 	}
@@ -111,12 +111,12 @@ func TestDefaultPriorsFollowUnits(t *testing.T) {
 
 func TestDefaultPriorsSwampNoVariance(t *testing.T) {
 	y := simulate(t, 600, models.Parameters{"w": {0.3, 0.7}, "intercept": {-1e8, 1e8}, "phi": {0.5, 0.1, -0.3, 0.2}})
-	summary := mixingtest.Run(t, build(t, y, mixar.Config{Components: 2, Order: 2, Variance: "shared"}))
-	mixingtest.CheckRecovered(t, summary, map[string]float64{"sigma2": 1, "intercept[1]": -1e8, "phi[1,2]": 0.1, "phi[2,1]": -0.3})
+	summary := mixcoretest.Run(t, build(t, y, mixar.Config{Components: 2, Order: 2, Variance: "shared"}))
+	mixcoretest.CheckRecovered(t, summary, map[string]float64{"sigma2": 1, "intercept[1]": -1e8, "phi[1,2]": 0.1, "phi[2,1]": -0.3})
 
 	y = simulate(t, 600, models.Parameters{"w": {0.3, 0.7}, "sigma2": {1e-4, 100}})
-	summary = mixingtest.Run(t, build(t, y, mixar.Config{Components: 2, Order: 1}))
-	mixingtest.CheckRecovered(t, summary, map[string]float64{"sigma2[1]": 1e-4, "sigma2[2]": 100})
+	summary = mixcoretest.Run(t, build(t, y, mixar.Config{Components: 2, Order: 1}))
+	mixcoretest.CheckRecovered(t, summary, map[string]float64{"sigma2[1]": 1e-4, "sigma2[2]": 100})
 }
 
 func TestEveryChainFindsTheMainMode(t *testing.T) {
@@ -125,12 +125,12 @@ func TestEveryChainFindsTheMainMode(t *testing.T) {
 		"shared":   {"intercept": {0, 20}, "w": {0.97, 0.03}},
 	} {
 		config := mixar.Config{Components: len(parameters["intercept"]), Order: 1, Variance: variance}
-		mixingtest.CheckOneMode(t, build(t, simulate(t, 700, parameters), config))
+		mixcoretest.CheckOneMode(t, build(t, simulate(t, 700, parameters), config))
 	}
 }
 
 func TestStartsAreWiderThanThePosterior(t *testing.T) {
-	mixingtest.CheckDispersed(t, build(t, simulate(t, 1000, nil), mixar.Config{Components: 2, Order: 1}), "phi[1,1]", "phi[2,1]")
+	mixcoretest.CheckDispersed(t, build(t, simulate(t, 1000, nil), mixar.Config{Components: 2, Order: 1}), "phi[1,1]", "phi[2,1]")
 }
 
 func TestAwkwardInputStaysFinite(t *testing.T) {
@@ -153,7 +153,7 @@ func TestAwkwardInputStaysFinite(t *testing.T) {
 	} {
 		for _, variance := range []string{"shared", "separate"} {
 			t.Run(name+" "+variance, func(t *testing.T) {
-				mixingtest.CheckFinite(t, build(t, c.y, mixar.Config{Components: 3, Order: 2, Variance: variance, Prior: c.prior}))
+				mixcoretest.CheckFinite(t, build(t, c.y, mixar.Config{Components: 3, Order: 2, Variance: variance, Prior: c.prior}))
 			})
 		}
 	}
@@ -186,7 +186,7 @@ func BenchmarkStep(b *testing.B) {
 	y := simulate(b, 600, models.Parameters{"sigma2": {0.25, 2}})
 	for _, order := range []int{2, 30} {
 		b.Run(fmt.Sprint(order), func(b *testing.B) {
-			mixingtest.Benchmark(b, build(b, y, mixar.Config{Components: 2, Order: order}))
+			mixcoretest.Benchmark(b, build(b, y, mixar.Config{Components: 2, Order: order}))
 		})
 	}
 }

@@ -4,10 +4,10 @@ import (
 	"fmt"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/mixing"
-	"github.com/manychain/manychain/internal/prior"
+	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/mixcore"
+	"github.com/manychain/manychain/models/internal/prior"
 )
 
 // Simulate draws n values, after enough that it discards to forget a start from zeros. The
@@ -16,7 +16,7 @@ import (
 // component's lags, then the second's, and so on (default one lag each, from 0.8 down to −0.5).
 // One value of intercept, sigma2 or phi stands for all components.
 func Simulate(s *random.Stream, n int, parameters models.Parameters) ([]float64, error) {
-	components, err := mixing.CountComponents(parameters, "intercept", "sigma2")
+	components, err := mixcore.CountComponents(parameters, "intercept", "sigma2")
 	if err != nil {
 		return nil, err
 	}
@@ -33,6 +33,6 @@ func Simulate(s *random.Stream, n int, parameters models.Parameters) ([]float64,
 		slopes[k*order] = 0.8 - 1.3*float64(k)/float64(max(1, components-1))
 	}
 	reader := prior.ReadParameters(parameters)
-	process := mixing.Process{Intercepts: reader.Reals("intercept", make([]float64, components)), Slopes: reader.Reals("phi", slopes)}
+	process := mixcore.Process{Intercepts: reader.Reals("intercept", make([]float64, components)), Slopes: reader.Reals("phi", slopes)}
 	return process.Simulate(s, n, reader)
 }

@@ -10,8 +10,8 @@ import (
 
 	"github.com/manychain/manychain/engine/calibrate"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/mixing/mixingtest"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/mixcore/mixcoretest"
 	"github.com/manychain/manychain/models/mixture"
 )
 
@@ -95,7 +95,7 @@ func TestCalibration(t *testing.T) {
 func TestLogDensityMatchesPlainEvaluation(t *testing.T) {
 	y := simulate(t, 301, models.Parameters{"mu": {5, 7.5, 12}})
 	for _, config := range variants {
-		mixingtest.CheckLogDensity(t, build(t, y, config), func(v calibrate.Values) float64 { return logLikelihood(y, v) + logPrior(v) })
+		mixcoretest.CheckLogDensity(t, build(t, y, config), func(v calibrate.Values) float64 { return logLikelihood(y, v) + logPrior(v) })
 	}
 }
 
@@ -105,7 +105,7 @@ func TestMu0DividesTheMeansByTau2(t *testing.T) {
 	const low, high, tau2 = 50.0, 60.0, 9.0
 	y := simulate(t, 100, models.Parameters{"mu": {low, high}, "sigma2": {1e-12}})
 	prior := models.Prior{"mu0.mean": {mu0Mean}, "mu0.var": {mu0Var}, "tau2.shape": {1e12}, "tau2.scale": {1e12 * tau2}}
-	got, variance := mixingtest.Run(t, build(t, y, mixture.Config{Components: 2, Prior: prior})).Variable("mu0"), 1/(1/mu0Var+2/tau2)
+	got, variance := mixcoretest.Run(t, build(t, y, mixture.Config{Components: 2, Prior: prior})).Variable("mu0"), 1/(1/mu0Var+2/tau2)
 	if want := variance * (mu0Mean/mu0Var + (low+high)/tau2); math.Abs(got.Mean-want) > 4*got.MCSEMean || math.Abs(got.SD-math.Sqrt(variance)) > 4*got.MCSESD {
 		t.Errorf("mu0 is %g ± %g, not %g ± %g", got.Mean, got.SD, want, math.Sqrt(variance))
 	}

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/mixing"
-	"github.com/manychain/manychain/internal/vec"
+	"github.com/manychain/manychain/internal/numeric/vec"
+	"github.com/manychain/manychain/models/internal/mixcore"
 )
 
 // The indices of a point's extras. Its coefficients are the means.
@@ -17,7 +17,7 @@ const (
 	extras
 )
 
-// conditionals implements mixing.Conditionals for one chain.
+// conditionals implements mixcore.Conditionals for one chain.
 type conditionals struct {
 	*Model
 	rand    *random.Stream
@@ -26,7 +26,7 @@ type conditionals struct {
 
 // Scatter starts each mean at a value of the data. It takes in turn one from each cluster, one from
 // each equal share of the sorted values, and the next above a point anywhere in their range.
-func (c *conditionals) Scatter(p *mixing.Point, try int) {
+func (c *conditionals) Scatter(p *mixcore.Point, try int) {
 	sorted, means := c.posterior.Series.Values(), p.Coefficients
 	for k := range means {
 		var from, to int
@@ -53,7 +53,7 @@ func (c *conditionals) Scatter(p *mixing.Point, try int) {
 }
 
 // Update draws the means and the variances in random order, which makes the pair reversible.
-func (c *conditionals) Update(p *mixing.Point, allocation *vec.Allocator) {
+func (c *conditionals) Update(p *mixcore.Point, allocation *vec.Allocator) {
 	for k := range c.members {
 		count, sum, squares := allocation.Residuals(k)
 		offset := sum / max(1, count)
@@ -68,7 +68,7 @@ func (c *conditionals) Update(p *mixing.Point, allocation *vec.Allocator) {
 	}
 }
 
-func (c *conditionals) updateMeans(p *mixing.Point) {
+func (c *conditionals) updateMeans(p *mixcore.Point) {
 	pull := 1 / p.Extras[tau2]
 	for k, members := range c.members {
 		precision := members.count / p.Variances[p.Group(k)]
@@ -77,43 +77,43 @@ func (c *conditionals) updateMeans(p *mixing.Point) {
 	}
 }
 
-func (c *conditionals) updateVariances(p *mixing.Point) {
+func (c *conditionals) updateVariances(p *mixcore.Point) {
 	var count, squares float64
 	for k, members := range c.members {
 		gap := members.mean - p.Coefficients[k]
 		count, squares = count+members.count, squares+members.squares+members.count*gap*gap
 		if c.posterior.Separate || k == len(c.members)-1 {
-			p.SetVariance(p.Group(k), mixing.InverseGamma(c.rand, c.posterior.Shape+count/2, c.posterior.Scale+squares/2))
+			p.SetVariance(p.Group(k), mixcore.InverseGamma(c.rand, c.posterior.Shape+count/2, c.posterior.Scale+squares/2))
 			count, squares = 0, 0
 		}
 	}
 }
 
-func (c *conditionals) UpdateExtras(p *mixing.Point) {
+func (c *conditionals) UpdateExtras(p *mixcore.Point) {
 	components, sum := float64(len(p.Coefficients)), 0.0
 	for _, mean := range p.Coefficients {
 		sum += mean
 	}
 	variance := 1 / (1/c.mu0Var + components/p.Extras[tau2])
 	p.Extras[mu0] = variance*(c.mu0Mean/c.mu0Var+sum/p.Extras[tau2]) + math.Sqrt(variance)*c.rand.Normal()
-	p.Extras[tau2] = mixing.InverseGamma(c.rand, c.tauShape+components/2, c.tauScale+spread(p)/2)
+	p.Extras[tau2] = mixcore.InverseGamma(c.rand, c.tauShape+components/2, c.tauScale+spread(p)/2)
 	p.Extras[logTau2] = math.Log(p.Extras[tau2])
 }
 
 // spread returns Σ (mu[k] − mu0)².
-func spread(p *mixing.Point) (sum float64) {
+func spread(p *mixcore.Point) (sum float64) {
 	for _, mean := range p.Coefficients {
 		sum += (mean - p.Extras[mu0]) * (mean - p.Extras[mu0])
 	}
 	return sum
 }
 
-func (c *conditionals) LogPrior(p *mixing.Point) float64 {
+func (c *conditionals) LogPrior(p *mixcore.Point) float64 {
 	shape, scale, deviation := c.tauShape+float64(len(p.Coefficients))/2, c.tauScale+spread(p)/2, p.Extras[mu0]-c.mu0Mean
 	return -(shape+1)*p.Extras[logTau2] - scale/p.Extras[tau2] - deviation*deviation/(2*c.mu0Var)
 }
 
-func (c *conditionals) Record(p *mixing.Point, draw []float64) {
+func (c *conditionals) Record(p *mixcore.Point, draw []float64) {
 	for k, mean := range p.Coefficients {
 		draw[k] = mean + c.centre
 	}

@@ -16,14 +16,14 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
-	"github.com/manychain/manychain/internal/argsort"
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/mixing"
-	"github.com/manychain/manychain/internal/pad"
-	"github.com/manychain/manychain/internal/parallel"
-	"github.com/manychain/manychain/internal/prior"
-	"github.com/manychain/manychain/internal/vec"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/numeric/argsort"
+	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/mixcore"
+	"github.com/manychain/manychain/models/internal/prior"
 )
 
 // Config chooses a mixture.
@@ -39,7 +39,7 @@ type Config struct {
 // Model is a mixture's posterior, for [engine.Run]. Its variables are mu[k], w[k], sigma2 or
 // sigma2[k], mu0, tau2 and lp__.
 type Model struct {
-	posterior mixing.Posterior
+	posterior mixcore.Posterior
 	// Means are sampled less the centre, which is the data's median.
 	centre             float64
 	mu0Mean, mu0Var    float64
@@ -50,7 +50,7 @@ type Model struct {
 
 // New returns the posterior given y, of which it keeps a copy.
 func New(y []float64, config Config) (*Model, error) {
-	layout, err := mixing.NewLayout(config.Components, cmp.Or(config.Variance, "shared"))
+	layout, err := mixcore.NewLayout(config.Components, cmp.Or(config.Variance, "shared"))
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +58,7 @@ func New(y []float64, config Config) (*Model, error) {
 		return nil, err
 	}
 	layout.Intercept, layout.Extras = true, extras
-	m := &Model{posterior: mixing.Posterior{Layout: layout, Series: vec.NewSeries(y, 0, 0)}}
+	m := &Model{posterior: mixcore.Posterior{Layout: layout, Series: vec.NewSeries(y, 0, 0)}}
 
 	// The order of the values means nothing to this model.
 	sorted := m.posterior.Series.Values()
@@ -95,15 +95,15 @@ func (m *Model) readPrior(reader *prior.Reader, noise float64) {
 func (m *Model) leastNoise() float64 {
 	const headroom = 2
 	sorted, part := m.posterior.Series.Values(), *m
-	if len(sorted) > mixing.PilotRows {
+	if len(sorted) > mixcore.PilotRows {
 		// Both ends are among the values taken, so that they are not all equal.
-		values := make([]float64, mixing.PilotRows)
+		values := make([]float64, mixcore.PilotRows)
 		for i := range values {
-			values[i] = sorted[int64(i)*int64(len(sorted)-1)/(mixing.PilotRows-1)]
+			values[i] = sorted[int64(i)*int64(len(sorted)-1)/(mixcore.PilotRows-1)]
 		}
 		part.posterior.Series, part.clustering = vec.NewSeries(values, 0, 0), cluster(values, m.posterior.Components)
 	}
-	return mixing.LowerNoise(m.clustering.tightest, headroom, func(chain engine.Chain, noise float64) *mixing.Sampler {
+	return mixcore.LowerNoise(m.clustering.tightest, headroom, func(chain engine.Chain, noise float64) *mixcore.Sampler {
 		part.readPrior(prior.Read(nil), noise)
 		return part.start(chain)
 	})
@@ -146,6 +146,6 @@ func (m *Model) Schema() chains.Schema {
 // Start implements [engine.Model].
 func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) { return m.start(chain), nil }
 
-func (m *Model) start(chain engine.Chain) *mixing.Sampler {
+func (m *Model) start(chain engine.Chain) *mixcore.Sampler {
 	return m.posterior.Start(chain, &conditionals{m, chain.Rand, pad.Slice[group](m.posterior.Components)})
 }

@@ -11,9 +11,9 @@ import (
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/enginetest"
-	"github.com/manychain/manychain/internal/mixing/mixingtest"
+	"github.com/manychain/manychain/internal/testkit/enginetest"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/mixcore/mixcoretest"
 	"github.com/manychain/manychain/models/mixture"
 )
 
@@ -43,16 +43,16 @@ func TestSamplerKeepsTheContract(t *testing.T) {
 
 func TestSummariesAreNotTakenAcrossSwitchedLabels(t *testing.T) {
 	y := simulate(t, 600, models.Parameters{"mu": {10, 20, 15}, "w": {0.2, 0.3, 0.5}})
-	summary := mixingtest.Run(t, build(t, y, mixture.Config{Components: 3}))
+	summary := mixcoretest.Run(t, build(t, y, mixture.Config{Components: 3}))
 	if summary.Verdict != "converged-up-to-labels" || summary.Variable("mu[1]").RhatRaw < 1.1 {
 		t.Errorf("chains should start in different orders, and agree once aligned; the verdict is %s", summary.Verdict)
 	}
-	mixingtest.CheckRecovered(t, summary, map[string]float64{"mu[1]": 10, "mu[2]": 15, "mu[3]": 20, "w[1]": 0.2, "w[2]": 0.5, "sigma2": 1})
+	mixcoretest.CheckRecovered(t, summary, map[string]float64{"mu[1]": 10, "mu[2]": 15, "mu[3]": 20, "w[1]": 0.2, "w[2]": 0.5, "sigma2": 1})
 }
 
 func TestDefaultPriorsFollowUnits(t *testing.T) {
 	for variance, sigma2 := range map[string]string{"shared": "sigma2", "separate": "sigma2[2]"} {
-		mixingtest.CheckUnits(t, simulate(t, 40, models.Parameters{"mu": {0, 6}}), func(y []float64) engine.Model {
+		mixcoretest.CheckUnits(t, simulate(t, 40, models.Parameters{"mu": {0, 6}}), func(y []float64) engine.Model {
 			return build(t, y, mixture.Config{Components: 2, Variance: variance})
 		}, map[string]float64{"w[1]": 0, "mu[1]": 1, "mu0": 1, sigma2: 2})
 	}
@@ -60,11 +60,11 @@ func TestDefaultPriorsFollowUnits(t *testing.T) {
 
 func TestDefaultPriorsSwampNoVariance(t *testing.T) {
 	distant := build(t, simulate(t, 600, models.Parameters{"mu": {0, 1e9, 3e9}}), mixture.Config{Components: 3})
-	mixingtest.CheckRecovered(t, mixingtest.Run(t, distant), map[string]float64{"sigma2": 1})
+	mixcoretest.CheckRecovered(t, mixcoretest.Run(t, distant), map[string]float64{"sigma2": 1})
 	for _, means := range [][]float64{{0, 1000}, {0, 5}} {
 		y := simulate(t, 2500, models.Parameters{"mu": means, "sigma2": {1e-6, 100}})
-		summary := mixingtest.Run(t, build(t, y, mixture.Config{Components: 2, Variance: "separate"}))
-		mixingtest.CheckRecovered(t, summary, map[string]float64{"sigma2[1]": 1e-6, "sigma2[2]": 100})
+		summary := mixcoretest.Run(t, build(t, y, mixture.Config{Components: 2, Variance: "separate"}))
+		mixcoretest.CheckRecovered(t, summary, map[string]float64{"sigma2[1]": 1e-6, "sigma2[2]": 100})
 	}
 }
 
@@ -80,14 +80,14 @@ func TestEveryChainFindsTheMainMode(t *testing.T) {
 	} {
 		config := mixture.Config{Components: len(c.parameters["mu"]), Variance: c.variance}
 		t.Run(fmt.Sprint(c.parameters), func(t *testing.T) {
-			mixingtest.CheckOneMode(t, build(t, simulate(t, 500, c.parameters), config))
+			mixcoretest.CheckOneMode(t, build(t, simulate(t, 500, c.parameters), config))
 		})
 	}
 }
 
 func TestStartsAreWiderThanThePosterior(t *testing.T) {
 	y := simulate(t, 1000, models.Parameters{"mu": {0, 2.5}})
-	mixingtest.CheckDispersed(t, build(t, y, mixture.Config{Components: 2}), "mu[1]", "mu[2]")
+	mixcoretest.CheckDispersed(t, build(t, y, mixture.Config{Components: 2}), "mu[1]", "mu[2]")
 }
 
 func TestAwkwardInputStaysFinite(t *testing.T) {
@@ -106,7 +106,7 @@ func TestAwkwardInputStaysFinite(t *testing.T) {
 	} {
 		for _, variance := range []string{"shared", "separate"} {
 			t.Run(name+" "+variance, func(t *testing.T) {
-				mixingtest.CheckFinite(t, build(t, c.y, mixture.Config{Components: 4, Variance: variance, Prior: c.prior}))
+				mixcoretest.CheckFinite(t, build(t, c.y, mixture.Config{Components: 4, Variance: variance, Prior: c.prior}))
 			})
 		}
 	}
@@ -156,7 +156,7 @@ func TestSimulateHasTheMixturesMoments(t *testing.T) {
 func BenchmarkStep(b *testing.B) {
 	for _, n := range []int{500, 50000} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			mixingtest.Benchmark(b, build(b, simulate(b, n, models.Parameters{"mu": {0, 4, 7}}), mixture.Config{Components: 3}))
+			mixcoretest.Benchmark(b, build(b, simulate(b, n, models.Parameters{"mu": {0, 4, 7}}), mixture.Config{Components: 3}))
 		})
 	}
 }

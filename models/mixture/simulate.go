@@ -2,16 +2,16 @@ package mixture
 
 import (
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/mixing"
-	"github.com/manychain/manychain/internal/prior"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/mixcore"
+	"github.com/manychain/manychain/models/internal/prior"
 )
 
 // Simulate draws n values. The parameters have one value for each component: "w" (default equal),
 // "mu" (default 4 apart, about 0) and "sigma2" (default 1; one value stands for all). There are as
 // many components as they list, or else two.
 func Simulate(s *random.Stream, n int, parameters models.Parameters) ([]float64, error) {
-	components, err := mixing.CountComponents(parameters, "mu", "sigma2")
+	components, err := mixcore.CountComponents(parameters, "mu", "sigma2")
 	if err != nil {
 		return nil, err
 	}
@@ -20,5 +20,5 @@ func Simulate(s *random.Stream, n int, parameters models.Parameters) ([]float64,
 		means[k] = float64(4*k - 2*(components-1))
 	}
 	reader := prior.ReadParameters(parameters)
-	return mixing.Process{Intercepts: reader.Reals("mu", means)}.Simulate(s, n, reader)
+	return mixcore.Process{Intercepts: reader.Reals("mu", means)}.Simulate(s, n, reader)
 }

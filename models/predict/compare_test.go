@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
-	"github.com/manychain/manychain/internal/kalman"
-	"github.com/manychain/manychain/internal/rapidtest"
+	"github.com/manychain/manychain/internal/testkit/rapidtest"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/kalman"
 	"github.com/manychain/manychain/models/series"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/parallel"
+	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/series"
 )

@@ -9,7 +9,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/nulljson"
+	"github.com/manychain/manychain/internal/text/nulljson"
 	"github.com/manychain/manychain/models/series"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/timeindex"
+	"github.com/manychain/manychain/internal/text/timeindex"
 	"github.com/manychain/manychain/models/series"
 )
 

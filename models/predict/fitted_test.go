@@ -9,9 +9,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/manychain/manychain/chains"
-	"github.com/manychain/manychain/internal/kalman"
-	"github.com/manychain/manychain/internal/rapidtest"
+	"github.com/manychain/manychain/internal/testkit/rapidtest"
 	"github.com/manychain/manychain/models"
+	"github.com/manychain/manychain/models/internal/kalman"
 	"github.com/manychain/manychain/models/series"
 )
 

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/limits"
-	"github.com/manychain/manychain/internal/quantile"
-	"github.com/manychain/manychain/internal/timeindex"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/numeric/quantile"
+	"github.com/manychain/manychain/internal/text/timeindex"
 	"github.com/manychain/manychain/models/series"
 )
 

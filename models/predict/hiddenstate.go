@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/kalman"
 	"github.com/manychain/manychain/models/ar1noise"
+	"github.com/manychain/manychain/models/internal/kalman"
 )
 
 // hiddenState is the posterior of ar1noise. It keeps each draw's filter only at the borders between

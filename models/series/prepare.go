@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/limits"
+	"github.com/manychain/manychain/internal/machine/limits"
 )
 
 // Preparation lists the steps from a raw series to a modelled one, in the order that they are taken.

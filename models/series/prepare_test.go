@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/manychain/manychain/internal/datasets"
-	"github.com/manychain/manychain/internal/rapidtest"
+	"github.com/manychain/manychain/internal/testkit/rapidtest"
 )
 
 var nan = math.NaN()

@@ -1,0 +1,80 @@
+// Package datafile reads one column of numbers, with its time index, from a table as people save it.
+package datafile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/text/textfile"
+)
+
+// Options says what to read.
+type Options struct {
+	// Column is a column's name, or its number from 1. If it is empty, the one column of numbers
+	// that is no time index is read.
+	Column string
+	// Stdin is read for the path "-"; nil means the process's standard input.
+	Stdin io.Reader
+	// Workers is the number of cores to parse on; 0 means all.
+	Workers int
+}
+
+// Column is one column of a table, oldest value first.
+type Column struct {
+	// Source is the path, or "standard input". Name is the column's heading, or "column 2".
+	Source, Name string
+	// Values holds finite numbers, and NaN for those that are missing.
+	Values []float64
+	// Times has an entry for each value, all in one of the forms 1845, 2024-Q1, 2024-01, 2024-01-31
+	// and 2024-01-31T10:00:00 (with Z if the file gave time zones), or a number from a column with
+	// a name like "time". It is nil if there is no time index, or one that only counts the rows.
+	Times []string
+	// Notes says, a sentence each, what was chosen, skipped or turned round.
+	Notes []string
+
+	lines    progression
+	reversed bool
+}
+
+// Line returns the line of the file, or the row of the sheet, that Values[i] came from.
+func (c *Column) Line(i int) int {
+	if c.reversed {
+		i = c.lines.length - 1 - i
+	}
+	return int(c.lines.at(i))
+}
+
+func (c *Column) note(format string, args ...any) {
+	c.Notes = append(c.Notes, fmt.Sprintf(format, args...))
+}
+
+func (c *Column) reverse() {
+	slices.Reverse(c.Values)
+	slices.Reverse(c.Times)
+	c.reversed = true
+}
+
+// Read reads a column of the text file or .xlsx workbook at path, which is "-" for standard input.
+func Read(path string, options Options) (*Column, error) {
+	if options.Stdin == nil {
+		options.Stdin = os.Stdin
+	}
+	source, err := textfile.Open(path, options.Stdin)
+	if err != nil {
+		return nil, err
+	}
+	defer source.Close()
+	t, err := findTable(source, options.Column)
+	if errors.Is(err, textfile.ErrWorkbook) {
+		return readWorkbook(source, options.Column)
+	}
+	if err != nil {
+		return nil, err
+	}
+	t.workers = parallel.Workers(options.Workers)
+	return t.read(options.Column)
+}
