@@ -44,3 +44,12 @@ type Savable interface {
 	// The one list serves for saving and for restoring into a freshly started sampler.
 	Persist(state *State)
 }
+
+// Placeable is a sampler that can be put at a saved draw. A stored run needs that once the sampler's
+// [State.Revision] has changed; a sampler that is not placeable then goes on from a new start.
+type Placeable interface {
+	Savable
+	// Place moves a freshly started sampler to a draw that Record wrote, so that Record would write
+	// it again, up to rounding. A whole warm-up follows.
+	Place(draw []float64) error
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // State carries a sampler's values to or from a checkpoint: each method saves what its arguments
@@ -13,6 +14,17 @@ type State struct {
 	data      []byte
 	restoring bool
 	overrun   bool
+	revisions []string
+}
+
+// Revision names the version of a sampler, or of a part of one, and persists no value. Raise the
+// number whenever the list in Persist, or its meaning, changes. [Resume] then leaves a state of
+// another revision unread, and warms the chain up again from its last draw: see [Placeable].
+func (s *State) Revision(name string, number int) {
+	revision := fmt.Sprintf("%s/%d", name, number)
+	if !slices.Contains(s.revisions, revision) {
+		s.revisions = append(s.revisions, revision)
+	}
 }
 
 // Uint64s persists the elements of a slice whose length is fixed when the sampler starts.
@@ -23,8 +35,8 @@ func (s *State) Uint64s(values []uint64) {
 }
 
 // Floats persists the elements of slices whose lengths are fixed when the sampler starts.
-func (s *State) Floats(slices ...[]float64) {
-	for _, values := range slices {
+func (s *State) Floats(lists ...[]float64) {
+	for _, values := range lists {
 		for i := range values {
 			s.Float(&values[i])
 		}
@@ -46,8 +58,8 @@ func (s *State) Int(values ...*int) {
 }
 
 // Ints persists the elements of slices whose lengths are fixed when the sampler starts.
-func (s *State) Ints(slices ...[]int) {
-	for _, values := range slices {
+func (s *State) Ints(lists ...[]int) {
+	for _, values := range lists {
 		for i := range values {
 			s.Int(&values[i])
 		}

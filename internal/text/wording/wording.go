@@ -1,4 +1,4 @@
-// Package wording spells counts and lists for messages.
+// Package wording spells counts and lists for messages, and the names of indexed variables.
 package wording
 
 import (
@@ -31,4 +31,28 @@ func List(items []string) string {
 		return fmt.Sprintf("%s and %d more", strings.Join(items[:shown], ", "), len(items)-shown)
 	}
 	return strings.Join(items[:last], ", ") + " and " + items[last]
+}
+
+// Element names one element of a family of variables, from indices that count from 1: "phi[2,1]".
+// Without indices it is the family's own name.
+func Element(family string, indices ...int) string {
+	if len(indices) == 0 {
+		return family
+	}
+	name := append(make([]byte, 0, len(family)+8*len(indices)), family...)
+	separator := byte('[')
+	for _, index := range indices {
+		name = strconv.AppendInt(append(name, separator), int64(index), 10)
+		separator = ','
+	}
+	return string(append(name, ']'))
+}
+
+// Elements names the first count elements of a vector: "mu[1]", "mu[2]" and so on.
+func Elements(family string, count int) []string {
+	names := make([]string, count)
+	for i := range names {
+		names[i] = Element(family, i+1)
+	}
+	return names
 }

@@ -17,3 +17,10 @@ func TestSpelling(t *testing.T) {
 		}
 	}
 }
+
+func TestElementsCountFromOne(t *testing.T) {
+	got := List(append(Elements("mu", 2), Element("phi", 12, 3), Element("tau")))
+	if want := "mu[1], mu[2], phi[12,3] and tau"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

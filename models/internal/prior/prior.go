@@ -16,8 +16,10 @@ import (
 type Reader struct {
 	noun  string
 	given map[string][]float64
-	known []string
-	err   error
+	// pinned replaces defaults, without counting as given.
+	pinned, resolved map[string][]float64
+	known            []string
+	err              error
 }
 
 // Read returns a reader of priors.
@@ -25,6 +27,16 @@ func Read(given models.Prior) *Reader { return &Reader{noun: "prior", given: giv
 
 // ReadParameters returns a reader of a simulation's parameters.
 func ReadParameters(given models.Parameters) *Reader { return &Reader{noun: "parameter", given: given} }
+
+// Pin makes the reader take its defaults from what [Reader.Resolved] once returned, as a stored run
+// needs. Unlike a given value, a pinned one never changes how a model reads its priors.
+func (r *Reader) Pin(resolved map[string][]float64) *Reader {
+	r.pinned = resolved
+	return r
+}
+
+// Resolved returns every value that was handed out, whether given or a default.
+func (r *Reader) Resolved() map[string][]float64 { return r.resolved }
 
 // Given reports whether the name was set.
 func (r *Reader) Given(name string) bool {
@@ -56,6 +68,18 @@ func (r *Reader) read(name string, defaults []float64, above float64, rule strin
 	if !slices.Contains(r.known, name) {
 		r.known = append(r.known, name)
 	}
+	if pinned := r.pinned[name]; len(pinned) == len(defaults) {
+		defaults = pinned
+	}
+	values := r.givenOr(name, defaults, above, rule)
+	if r.resolved == nil {
+		r.resolved = map[string][]float64{}
+	}
+	r.resolved[name] = slices.Clone(values)
+	return values
+}
+
+func (r *Reader) givenOr(name string, defaults []float64, above float64, rule string) []float64 {
 	values, given := r.given[name]
 	if !given {
 		return slices.Clone(defaults)
