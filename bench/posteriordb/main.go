@@ -39,7 +39,8 @@ func main() {
 		fmt.Fprintf(os.Stderr, "usage: posteriordb [flags] NAME DATA.json\nNAME is one of %s.\n", modelNames())
 		flag.PrintDefaults()
 	}
-	if flag.Parse(); flag.NArg() != 2 {
+	flag.Parse()
+	if flag.NArg() != 2 {
 		flag.Usage()
 		os.Exit(2)
 	}

@@ -62,7 +62,8 @@ func (b *Block) Update(x []float64) error {
 	if !b.transform.unconstrain(w.u, x) {
 		return fmt.Errorf("a block's values %s are not strictly inside its constraints", spell(x))
 	}
-	if w.logDensity = b.logDensity(w.u); !finite.Is(w.logDensity) {
+	w.logDensity = b.logDensity(w.u)
+	if !finite.Is(w.logDensity) {
 		return fmt.Errorf("a block's log density is %v at its current values %s; start it where that is finite", w.logDensity, spell(x))
 	}
 	w.sweep()

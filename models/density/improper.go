@@ -49,7 +49,8 @@ func (t *transform) touchesBound(u float64) bool {
 	}
 	bound, gap := t.bounds.lower, math.Exp(u)
 	if width := t.bounds.upper - t.bounds.lower; finite.Is(width) {
-		if gap = width * math.Exp(-math.Abs(u)); u > 0 {
+		gap = width * math.Exp(-math.Abs(u))
+		if u > 0 {
 			bound = t.bounds.upper
 		}
 	} else if !finite.Is(bound) {

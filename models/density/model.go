@@ -14,6 +14,7 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/models/internal/moves"
+	"github.com/manychain/manychain/models/internal/nuts"
 )
 
 // Sampler names a way of moving a chain.
@@ -40,11 +41,7 @@ const (
 	Dense Metric = "dense"
 )
 
-const (
-	denseByDefault = 50
-	denseLimit     = 2000
-	depthLimit     = 30
-)
+const denseByDefault = 50
 
 // Config chooses and tunes the sampler. The zero value gives the defaults.
 type Config struct {
@@ -111,8 +108,7 @@ func New(define func(*Parameters) LogDensity, config Config) (*Model, error) {
 			return nil, err
 		}
 	}
-	config.TargetAcceptance = cmp.Or(config.TargetAcceptance, 0.8)
-	config.MaxTreeDepth = cmp.Or(config.MaxTreeDepth, 10)
+	config.MaxTreeDepth = cmp.Or(config.MaxTreeDepth, nuts.DefaultTreeDepth)
 	return &Model{define: define, config: config, declared: t.names(), anchor: probes[0]}, nil
 }
 
@@ -122,14 +118,12 @@ func (c Config) validate(dimension int) error {
 		return fmt.Errorf("there is no sampler %q; use NUTS, Slice or Metropolis", c.Sampler)
 	case !slices.Contains([]Metric{"", Diagonal, Dense}, c.Metric):
 		return fmt.Errorf("there is no metric %q; use Diagonal or Dense", c.Metric)
-	case c.Metric == Dense && dimension > denseLimit:
-		return fmt.Errorf("%d dimensions are past the limit of %d for a dense metric; use Diagonal", dimension, denseLimit)
-	case !(c.TargetAcceptance >= 0 && c.TargetAcceptance < 1):
-		return fmt.Errorf("the target acceptance %v is not between 0 and 1", c.TargetAcceptance)
-	case c.MaxTreeDepth < 0 || c.MaxTreeDepth > depthLimit:
-		return fmt.Errorf("the maximum tree depth %d is not between 1 and %d", c.MaxTreeDepth, depthLimit)
 	}
-	return nil
+	return c.nutsOptions(0).Validate(dimension)
+}
+
+func (c Config) nutsOptions(warmup int) nuts.Options {
+	return nuts.Options{Warmup: warmup, TargetAcceptance: c.TargetAcceptance, MaxTreeDepth: c.MaxTreeDepth, Metric: nuts.Metric(c.Metric)}
 }
 
 func (m Metric) newShape(start []float64, warmup int) *moves.Shape {
@@ -140,7 +134,7 @@ func (m Metric) newShape(start []float64, warmup int) *moves.Shape {
 func (m *Model) Schema() chains.Schema {
 	schema := chains.Schema{Names: slices.Concat(m.declared, []string{"lp__"}), Labels: m.config.Labels}
 	if m.config.Sampler == NUTS {
-		schema.Names = append(schema.Names, "divergent__", "treedepth__", "energy__")
+		schema.Names = append(schema.Names, hamiltonianColumns...)
 		schema.MaxTreeDepth = m.config.MaxTreeDepth
 	}
 	return schema
@@ -159,9 +153,9 @@ func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) {
 	if err != nil {
 		return nil, err
 	}
-	shape := m.config.Metric.newShape(start, chain.Warmup)
 	if m.config.Sampler == NUTS {
-		return newNUTS(t, chain, shape, start, m.config), nil
+		return newHamiltonian(t, chain, start, m.config)
 	}
+	shape := m.config.Metric.newShape(start, chain.Warmup)
 	return newGradientFree(t, chain, shape, start, m.config.Sampler), nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // Scalar is a parameter of one number: the density reads Value, and may add its derivative to Grad.
@@ -40,7 +41,7 @@ func (f family) element(i int) string {
 	if !f.vector {
 		return f.name
 	}
-	return fmt.Sprintf("%s[%d]", f.name, i+1)
+	return wording.Element(f.name, i+1)
 }
 
 type parameter struct {

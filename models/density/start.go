@@ -75,7 +75,8 @@ func (t *target) scatter(s *random.Stream, u []float64, try int) {
 		centre, radius := 0.0, 2.0
 		if try >= nearTries && s.IntN(4) > 0 {
 			// A region of finite density may be tiny, huge or far off, and differ by parameter.
-			if radius = math.Pow(10, 12*s.Uniform()-6); !p.free() {
+			radius = math.Pow(10, 12*s.Uniform()-6)
+			if !p.free() {
 				radius = 10 * s.Uniform()
 			}
 			centre = radius * float64(s.IntN(3)-1)

@@ -70,8 +70,11 @@ func (t *target) logDensity(u []float64) float64 {
 	return t.evaluate() + logJacobian
 }
 
-// gradient fills dst, and returns the log density. Unless that is finite, dst means nothing.
-func (t *target) gradient(dst, u []float64) float64 {
+// Dimension is the number of unconstrained coordinates.
+func (t *target) Dimension() int { return t.dimension }
+
+// Gradient fills dst, and returns the log density. Unless that is finite, dst means nothing.
+func (t *target) Gradient(dst, u []float64) float64 {
 	logDensity := t.logDensity(u)
 	for _, p := range t.sampled {
 		p.pullBack(dst[:p.dimension], p.Grad)
@@ -80,8 +83,8 @@ func (t *target) gradient(dst, u []float64) float64 {
 	return logDensity
 }
 
-// record writes the declared columns and lp__ for the point u, and returns the rest of the draw.
-func (t *target) record(draw, u []float64, logDensity float64) []float64 {
+// Expand writes the declared columns for the point u.
+func (t *target) Expand(draw, u []float64) {
 	t.constrain(u)
 	for _, p := range t.sampled {
 		copy(draw[p.first:], p.Value)
@@ -94,6 +97,17 @@ func (t *target) record(draw, u []float64, logDensity float64) []float64 {
 		clear(dst)
 		d.compute(dst)
 	}
-	draw[t.columns] = logDensity
-	return draw[t.columns+1:]
+}
+
+// locate returns the point of a recorded draw, and whether the density is finite there.
+func (t *target) locate(draw []float64) (u []float64, inside bool) {
+	u = make([]float64, t.dimension)
+	rest := u
+	for _, p := range t.sampled {
+		if !p.unconstrain(rest[:p.dimension], draw[p.first:][:p.size]) {
+			return nil, false
+		}
+		rest = rest[p.dimension:]
+	}
+	return u, finite.Is(t.logDensity(u))
 }

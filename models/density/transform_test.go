@@ -49,7 +49,8 @@ func checkTransform(t *rapid.T, constraints []Constraint) {
 		t.Fatalf("log Jacobian %v, want %v", got, wantLogJacobian)
 	}
 	got := make([]float64, d)
-	if tr.pullBack(got, slopes); !floats.EqualApprox(got, wantGradient, 1e-5) {
+	tr.pullBack(got, slopes)
+	if !floats.EqualApprox(got, wantGradient, 1e-5) {
 		t.Fatalf("gradient %v, want %v", got, wantGradient)
 	}
 	if !tr.unconstrain(got, x) || !floats.EqualApprox(got, u, 1e-9) {

@@ -48,7 +48,8 @@ func (w *walker) sweep() {
 // adapt follows each sweep. progress is the log density, or NaN if its constant changes.
 func (w *walker) adapt(progress float64) {
 	if w.shape.Observe(w.u, progress, nil) {
-		if w.slice.Restart(); w.metropolis != nil {
+		w.slice.Restart()
+		if w.metropolis != nil {
 			w.metropolis.Restart()
 		}
 	}
@@ -85,4 +86,16 @@ func (g gradientFree) Step() error {
 	return nil
 }
 
-func (g gradientFree) Record(draw []float64) { g.model.record(draw, g.u, g.logDensity) }
+func (g gradientFree) Record(draw []float64) {
+	g.model.Expand(draw, g.u)
+	draw[g.model.columns] = g.logDensity
+}
+
+// Place keeps the chain at its start if rounding has put the draw on a bound.
+func (g gradientFree) Place(draw []float64) error {
+	if u, inside := g.model.locate(draw); inside {
+		copy(g.u, u)
+		g.logDensity = g.model.logDensity(u)
+	}
+	return nil
+}

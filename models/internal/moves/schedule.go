@@ -46,7 +46,8 @@ func (s *schedule) open() {
 // advance counts a sweep. It reports whether that closes a window, and if so whether the window was
 // an early one, with longer ones to follow.
 func (s *schedule) advance(logDensity float64) (closes, early bool) {
-	if s.seen++; s.seen != s.end {
+	s.seen++
+	if s.seen != s.end {
 		return false, false
 	}
 	s.closed++
@@ -62,6 +63,6 @@ func (s *schedule) advance(logDensity float64) (closes, early bool) {
 }
 
 func (s *schedule) persist(state *engine.State) {
-	state.Int(&s.seen, &s.closed, &s.end, &s.length)
+	state.Int(&s.warmup, &s.last, &s.seen, &s.closed, &s.end, &s.length)
 	state.Float(&s.level)
 }

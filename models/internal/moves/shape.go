@@ -79,6 +79,12 @@ func (s *Shape) Guess(centre, covariance []float64) bool {
 	return true
 }
 
+// Reopen begins a new warm-up from the present shape.
+func (s *Shape) Reopen(warmup int) {
+	s.schedule = newSchedule(warmup, len(s.centre))
+	s.window.reset()
+}
+
 // Adapting reports whether the warm-up is still going on.
 func (s *Shape) Adapting() bool { return s.schedule.seen < s.schedule.warmup }
 
@@ -99,7 +105,7 @@ func (s *Shape) Observe(x []float64, logDensity float64, gradient []float64) boo
 	scalesOnly := !s.dense || early && gradient != nil
 	moved := s.window.moved()
 	if moved {
-		s.Shift(s.centre, s.centre, 1, s.window.mean)
+		s.Shift(s.centre, s.centre, 1, s.window.points.Mean)
 		if scalesOnly || !s.correlate() {
 			for i := range s.centre {
 				s.stretch(i, s.window.scale(i))
@@ -212,6 +218,7 @@ func (s *Shape) whiten(x []float64) (squared float64) {
 
 // Persist lists the shape's state for a checkpoint.
 func (s *Shape) Persist(state *engine.State) {
+	state.Revision("shape", 1)
 	s.schedule.persist(state)
 	state.Floats(s.centre, s.factor)
 	s.window.persist(state)

@@ -1,4 +1,4 @@
-package density
+package nuts
 
 import (
 	"math"
@@ -31,5 +31,5 @@ func (t *stepTuner) update(acceptance float64) {
 func (t *stepTuner) finish() { t.step = math.Exp(t.logMean) }
 
 func (t *stepTuner) persist(state *engine.State) {
-	state.Float(&t.step, &t.logFirst, &t.logMean, &t.shortfall, &t.count)
+	state.Float(&t.goal, &t.step, &t.logFirst, &t.logMean, &t.shortfall, &t.count)
 }

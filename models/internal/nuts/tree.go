@@ -1,4 +1,4 @@
-package density
+package nuts
 
 import "github.com/manychain/manychain/internal/machine/pad"
 
@@ -41,7 +41,8 @@ func (t *tree) join(next *tree, takeChoice bool) bool {
 		t.sum[i] = whole
 	}
 	t.last, next.last = next.last, t.last
-	if t.weight += next.weight; takeChoice {
+	t.weight += next.weight
+	if takeChoice {
 		t.choice, next.choice = next.choice, t.choice
 	}
 	return wholeFirst > 0 && wholeLast > 0 && oldFirst > 0 && oldLast > 0 && newFirst > 0 && newLast > 0

@@ -1,13 +1,10 @@
-package density
+package nuts
 
 import (
 	"math"
 
-	"github.com/manychain/manychain/engine"
-	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/pad"
 	"github.com/manychain/manychain/internal/numeric/finite"
-	"github.com/manychain/manychain/models/internal/moves"
 )
 
 const (
@@ -17,27 +14,6 @@ const (
 	// falling towards the posterior can reach it.
 	maxLogWeight = 600
 )
-
-// nuts is the No-U-Turn sampler (Hoffman and Gelman, 2014) with multinomial sampling (Betancourt,
-// 2017). Momenta and gradients are kept in the coordinates that the shape whitens, where the mass
-// matrix is the identity.
-type nuts struct {
-	_      pad.Line
-	target *target
-	rand   *random.Stream
-	shape  *moves.Shape
-	tuner  stepTuner
-
-	whole    tree     // its choice is the chain's current point
-	branches []tree   // one for each depth
-	edges    [2]phase // the trajectory's backward and forward ends
-	gradient []float64
-
-	startEnergy, acceptance float64 // the latter summed over the leapfrog steps
-	leapfrogs, depth        int
-	divergent               float64
-	_                       pad.Line
-}
 
 // point is a position with what has been computed there.
 type point struct {
@@ -58,40 +34,8 @@ type phase struct {
 	momentum []float64
 }
 
-func newNUTS(t *target, chain engine.Chain, shape *moves.Shape, start []float64, config Config) *nuts {
-	d := t.dimension
-	n := &nuts{
-		target: t, rand: chain.Rand, shape: shape, tuner: stepTuner{goal: config.TargetAcceptance, step: 1},
-		whole: newTree(d), branches: pad.Slice[tree](config.MaxTreeDepth), gradient: pad.Slice[float64](d),
-	}
-	for i := range n.branches {
-		n.branches[i] = newTree(d)
-	}
-	for i := range n.edges {
-		n.edges[i] = phase{newPoint(d), pad.Slice[float64](d)}
-	}
-	copy(n.whole.choice.u, start)
-	n.retune()
-	return n
-}
-
-func (n *nuts) Step() error {
-	n.transition()
-	if !n.shape.Adapting() {
-		return nil
-	}
-	n.tuner.update(n.acceptance / float64(n.leapfrogs))
-	if current := &n.whole.choice; n.shape.Observe(current.u, current.logDensity, current.gradient) {
-		n.retune()
-	}
-	if !n.shape.Adapting() {
-		n.tuner.finish()
-	}
-	return nil
-}
-
 // transition doubles a trajectory in random directions until it turns back on itself.
-func (n *nuts) transition() {
+func (n *Sampler) transition() {
 	n.launch(&n.edges[0])
 	n.edges[1].set(&n.edges[0].point)
 	copy(n.edges[1].momentum, n.edges[0].momentum)
@@ -116,7 +60,7 @@ func (n *nuts) transition() {
 }
 
 // launch puts p at the current point, with a fresh momentum.
-func (n *nuts) launch(p *phase) {
+func (n *Sampler) launch(p *phase) {
 	p.set(&n.whole.choice)
 	n.rand.Normals(p.momentum)
 	p.energy = -p.logDensity
@@ -127,7 +71,7 @@ func (n *nuts) launch(p *phase) {
 }
 
 // grow fills t with the next 2^depth points past the edge, and reports whether they can be used.
-func (n *nuts) grow(t *tree, depth int, edge *phase, step float64) bool {
+func (n *Sampler) grow(t *tree, depth int, edge *phase, step float64) bool {
 	if depth > 0 {
 		second := &n.branches[depth-1]
 		return n.grow(t, depth-1, edge, step) && n.grow(second, depth-1, edge, step) &&
@@ -145,7 +89,7 @@ func (n *nuts) grow(t *tree, depth int, edge *phase, step float64) bool {
 }
 
 // leapfrog moves p one step, and returns the energy lost since the launch: −Inf for a rejection.
-func (n *nuts) leapfrog(p *phase, step float64) float64 {
+func (n *Sampler) leapfrog(p *phase, step float64) float64 {
 	momentum, half := p.momentum[:len(p.gradient)], step/2
 	for i, g := range p.gradient {
 		momentum[i] += half * g
@@ -163,19 +107,20 @@ func (n *nuts) leapfrog(p *phase, step float64) float64 {
 	return n.startEnergy - p.energy
 }
 
-func (n *nuts) evaluate(p *point) {
-	p.logDensity = n.target.gradient(n.gradient, p.u)
+func (n *Sampler) evaluate(p *point) {
+	p.logDensity = n.target.Gradient(n.gradient, p.u)
 	n.shape.WhitenGradient(p.gradient, n.gradient)
 }
 
 // retune follows a change of shape. It restarts the tuner from the longest step, to within a factor
 // of two, that is accurate for several momenta.
-func (n *nuts) retune() {
+func (n *Sampler) retune() {
 	const trials, reach = 4, 200
 	n.evaluate(&n.whole.choice)
 	accurate := func(step float64) bool {
 		for range trials {
-			if n.launch(&n.edges[0]); n.leapfrog(&n.edges[0], step) < math.Log(n.tuner.goal) {
+			n.launch(&n.edges[0])
+			if n.leapfrog(&n.edges[0], step) < math.Log(n.tuner.goal) {
 				return false
 			}
 		}
@@ -189,19 +134,4 @@ func (n *nuts) retune() {
 		step /= 2
 	}
 	n.tuner.restart(step)
-}
-
-func (n *nuts) Record(draw []float64) {
-	current := &n.whole.choice
-	rest := n.target.record(draw, current.u, current.logDensity)
-	rest[0], rest[1], rest[2] = n.divergent, float64(n.depth), current.energy
-}
-
-func (n *nuts) Persist(state *engine.State) {
-	current := &n.whole.choice
-	state.Floats(current.u, current.gradient)
-	state.Float(&current.logDensity, &current.energy, &n.divergent)
-	state.Int(&n.depth)
-	n.shape.Persist(state)
-	n.tuner.persist(state)
 }
