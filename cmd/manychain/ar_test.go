@@ -8,6 +8,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/models/ar"
 )
@@ -84,11 +85,11 @@ func TestARWarnsOnlyWhereItShould(t *testing.T) {
 }
 
 func TestARRefuses(t *testing.T) {
-	refuse(t, exitUsage, "order, exact", "ar")
-	refuse(t, exitUsage, `no subcommand "exat"`, onLogLynx("ar exat --order 2")...)
-	refuse(t, exitUsage, "--min-order", onLogLynx("ar order --min-order 11")...)
-	refuse(t, exitUsage, "NAME=VALUE", onLogLynx("ar sensitivity --vary wide")...)
-	refuse(t, exitError, "complex pair", onLogLynx("ar invert --order 2 --keep 1 --draws 50 --seed 1")...)
-	refuse(t, exitError, "collinear", "ar", "exact", writeSeries(t, slices.Repeat([]float64{1.5, 4}, 20)), "--order", "2")
-	refuse(t, exitError, "line 4", "ar", "exact", writeSeries(t, []float64{1, 5, -2, 4, 3}), "--log")
+	refuse(t, cli.ExitUsage, "order, exact", "ar")
+	refuse(t, cli.ExitUsage, `no subcommand "exat"`, onLogLynx("ar exat --order 2")...)
+	refuse(t, cli.ExitUsage, "--min-order", onLogLynx("ar order --min-order 11")...)
+	refuse(t, cli.ExitUsage, "NAME=VALUE", onLogLynx("ar sensitivity --vary wide")...)
+	refuse(t, cli.ExitError, "complex pair", onLogLynx("ar invert --order 2 --keep 1 --draws 50 --seed 1")...)
+	refuse(t, cli.ExitError, "collinear", "ar", "exact", writeSeries(t, slices.Repeat([]float64{1.5, 4}, 20)), "--order", "2")
+	refuse(t, cli.ExitError, "line 4", "ar", "exact", writeSeries(t, []float64{1, 5, -2, 4, 3}), "--log")
 }

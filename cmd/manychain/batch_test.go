@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 	"github.com/manychain/manychain/diag"
 )
 
@@ -53,7 +54,7 @@ func TestBatchAgainSkipsFinishedJobsAndKeepsTheirSeeds(t *testing.T) {
 	if len(first) != 2 || len(all) != 3 || !reflect.DeepEqual(first[1].Variables, all[2].Variables) || string(before) != string(after) {
 		t.Errorf("%d jobs and then %d, with finished ones changed", len(first), len(all))
 	}
-	refuse(t, exitError, "lynx: "+filepath.Join(out, "lynx")+" holds another run", "batch", writePlan(t, "chains = 3"), "--out", out)
+	refuse(t, cli.ExitError, "lynx: "+filepath.Join(out, "lynx")+" holds another run", "batch", writePlan(t, "chains = 3"), "--out", out)
 }
 
 func TestForceReplacesOnlyTheJobsThatCannotGoOn(t *testing.T) {
@@ -66,7 +67,7 @@ func TestForceReplacesOnlyTheJobsThatCannotGoOn(t *testing.T) {
 	kept := filepath.Join(out, "geyser_components=3", "checkpoint.json")
 	before, err := os.ReadFile(kept)
 	must(t, err)
-	refuse(t, exitError, "2 of 3 jobs", "batch", plan, "--out", out)
+	refuse(t, cli.ExitError, "2 of 3 jobs", "batch", plan, "--out", out)
 	succeed(t, "batch", plan, "--out", out, "--force")
 	if after, err := os.ReadFile(kept); err != nil || !bytes.Equal(before, after) {
 		t.Errorf("a sound job was run again, or lost: %v", err)
@@ -78,14 +79,14 @@ func TestOneFailedJobStopsNoOther(t *testing.T) {
 	got := call(t, "batch", plan, "--format", "json")
 	var output batchOutput
 	must(t, json.Unmarshal([]byte(got.stdout), &output))
-	if got.status != exitError || !strings.Contains(output.Jobs[0].Error, filepath.Join(filepath.Dir(plan), "nowhere.csv")) || !output.Jobs[1].Verdict.Passes() {
+	if got.status != cli.ExitError || !strings.Contains(output.Jobs[0].Error, filepath.Join(filepath.Dir(plan), "nowhere.csv")) || !output.Jobs[1].Verdict.Passes() {
 		t.Errorf("got %+v", got)
 	}
 }
 
 func TestBadPlansNameTheLine(t *testing.T) {
-	refuse(t, exitError, `line 2: unknown key "drawz"`, "batch", writePlan(t, "\ndrawz = 1"))
-	refuse(t, exitError, `line 1: chains cannot be "many"`, "batch", writePlan(t, "chains = 'many'"))
-	refuse(t, exitError, "give it one value", "batch", writePlan(t, "workers = [1, 2]"))
-	refuse(t, exitNotPassed, "", "batch", writePlan(t, "check = true"))
+	refuse(t, cli.ExitError, `line 2: unknown key "drawz"`, "batch", writePlan(t, "\ndrawz = 1"))
+	refuse(t, cli.ExitError, `line 1: chains cannot be "many"`, "batch", writePlan(t, "chains = 'many'"))
+	refuse(t, cli.ExitError, "give it one value", "batch", writePlan(t, "workers = [1, 2]"))
+	refuse(t, cli.ExitNotPassed, "", "batch", writePlan(t, "check = true"))
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 	"github.com/manychain/manychain/diag"
 )
 
@@ -51,7 +52,7 @@ func call(t *testing.T, args ...string) outcome {
 	root.SetIn(strings.NewReader(""))
 	root.SetOut(&stdout)
 	root.SetErr(&stderr)
-	status := execute(t.Context(), root)
+	status := cli.Execute(t.Context(), root)
 	return outcome{status, stdout.String(), stderr.String()}
 }
 

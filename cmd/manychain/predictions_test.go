@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/models/predict"
 )
@@ -71,15 +72,15 @@ func TestCompareRanksModelsAndRefusesOtherScales(t *testing.T) {
 	if got := ask[predict.Comparison](t, "compare", level, cycle); got.Runs[0].Run != cycle || got.N != 112 || got.Runs[1].ELPDDiff > -2*got.Runs[1].SEDiff {
 		t.Errorf("the comparison is %+v", got)
 	}
-	refuse(t, exitError, "prepared differently", "compare", cycle, storeLynx(t, "ar", "--order", "2", "--standardize", "--draws", "50"))
-	refuse(t, exitUsage, "second RUN", "compare", cycle)
+	refuse(t, cli.ExitError, "prepared differently", "compare", cycle, storeLynx(t, "ar", "--order", "2", "--standardize", "--draws", "50"))
+	refuse(t, cli.ExitUsage, "second RUN", "compare", cycle)
 }
 
 func TestForecastRefusesWhatItCannotDo(t *testing.T) {
 	mixture := storeLynx(t, "mixture", "--components", "2", "--draws", "20")
-	refuse(t, exitError, "no forecast", "forecast", mixture)
-	refuse(t, exitUsage, "horizon", "forecast", mixture, "--horizon", "0")
-	refuse(t, exitError, "not a stored run", "forecast", lynxFile)
+	refuse(t, cli.ExitError, "no forecast", "forecast", mixture)
+	refuse(t, cli.ExitUsage, "horizon", "forecast", mixture, "--horizon", "0")
+	refuse(t, cli.ExitError, "not a stored run", "forecast", lynxFile)
 }
 
 func TestModelsThatTrimMissingEndsAgreeWithThoseThatKeepThem(t *testing.T) {

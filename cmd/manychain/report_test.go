@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 	"github.com/manychain/manychain/internal/version"
 )
 
@@ -36,12 +37,12 @@ func TestReportOfOtherDraws(t *testing.T) {
 	dir, _ := storeRun(t, with(jobs["mixture"], "--seed", "1", "--draws", "40")...)
 	draws := writeFile(t, "draws.csv", succeed(t, "export", dir))
 	page := filepath.Join(t.TempDir(), "page.html")
-	refuse(t, exitNotPassed, "not-converged", "report", draws, "--labels", "mu,w", "--warmup", "10", "--out", page, "--check")
+	refuse(t, cli.ExitNotPassed, "not-converged", "report", draws, "--labels", "mu,w", "--warmup", "10", "--out", page, "--check")
 	requireFileHolds(t, page, "draws.csv", "8 chains of 30 draws", `id="label-order"`)
 
-	refuse(t, exitUsage, "would overwrite", "report", draws, "--out", draws)
-	refuse(t, exitUsage, "not a folder", "report", draws, "--out", dir)
-	refuse(t, exitUsage, "needs --figures", "report", draws, "--figure-format", "png")
+	refuse(t, cli.ExitUsage, "would overwrite", "report", draws, "--out", draws)
+	refuse(t, cli.ExitUsage, "not a folder", "report", draws, "--out", dir)
+	refuse(t, cli.ExitUsage, "needs --figures", "report", draws, "--figure-format", "png")
 }
 
 func TestPlots(t *testing.T) {
@@ -66,7 +67,7 @@ func TestPlots(t *testing.T) {
 		}
 		requireFileHolds(t, path, want)
 	}
-	refuse(t, exitUsage, ".svg, .png or .pdf", "acf", lynxFile, "--plot", "plot.jpg")
+	refuse(t, cli.ExitUsage, ".svg, .png or .pdf", "acf", lynxFile, "--plot", "plot.jpg")
 }
 
 func TestTraceKeepsOutOfOtherFormats(t *testing.T) {

@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
+	"github.com/manychain/manychain/cmd/manychain/internal/shell"
 	"github.com/manychain/manychain/internal/store"
 )
 
@@ -40,8 +42,8 @@ func TestShardsMergeAndLengthenLikeOneRun(t *testing.T) {
 func TestRunResumesOnlyTheSameJob(t *testing.T) {
 	dir, _ := storeRun(t, with(jobs["ar"], "--draws", "10")...)
 	again := with([]string{"run", "--out", dir, "--draws", "20"}, jobs["ar"]...)
-	refuse(t, exitError, "already holds a run", again...)
-	refuse(t, exitError, "priors", with(again, "--resume", "--prior", "coef.var=1")...)
+	refuse(t, cli.ExitError, "already holds a run", again...)
+	refuse(t, cli.ExitError, "priors", with(again, "--resume", "--prior", "coef.var=1")...)
 	succeed(t, with(again, "--resume")...)
 	if saved := savedSweeps(dir); saved != 8*1020 {
 		t.Errorf("the lengthened run has %d sweeps", saved)
@@ -75,7 +77,7 @@ func signalAfterCheckpoint(t *testing.T, cmd *exec.Cmd, dir string, signal os.Si
 	before := savedSweeps(dir)
 	must(t, cmd.Start())
 	await(t, "a checkpoint is saved", func() bool { return savedSweeps(dir) > before })
-	refuse(t, exitError, "another process", "resume", dir)
+	refuse(t, cli.ExitError, "another process", "resume", dir)
 	must(t, cmd.Process.Signal(signal))
 	_ = cmd.Wait() // the status is returned
 	return outcome{cmd.ProcessState.ExitCode(), stdout.String(), stderr.String()}
@@ -88,7 +90,7 @@ func TestSignalsLoseNothing(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "it's a run")
 	args := with(jobs["mixture"], "--chains", "3", "--warmup", "0", "--thin", "100", "--seed", "4")
 	got := signalAfterCheckpoint(t, process(t, with([]string{"run", "--out", dir, "--draws", "1e6", "--workers", "1"}, args...)...), dir, syscall.SIGTERM)
-	if got.status != exitInterrupted || !strings.Contains(got.stderr, resumeCommand(dir)) || !strings.Contains(got.stdout, "mu[1]") {
+	if got.status != cli.ExitInterrupted || !strings.Contains(got.stderr, shell.Join("manychain", "resume", dir)) || !strings.Contains(got.stdout, "mu[1]") {
 		t.Errorf("an interrupt gave %+v", got)
 	}
 	signalAfterCheckpoint(t, process(t, "resume", dir, "--workers", "1"), dir, os.Kill)

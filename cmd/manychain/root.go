@@ -4,8 +4,12 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/benchcmd"
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
+	"github.com/manychain/manychain/cmd/manychain/internal/drawscmd"
+	"github.com/manychain/manychain/cmd/manychain/internal/runcmd"
+	"github.com/manychain/manychain/cmd/manychain/internal/seriescmd"
 	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/internal/version"
@@ -25,33 +29,33 @@ sufficient, and prints a table and a verdict. It also diagnoses draws from Stan,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			obeyWorkers(cmd)
+			cli.ObeyWorkers(cmd)
 			return vec.CheckSetting()
 		},
 	}
 	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped "+table.Int(table.Width).String()+" "))
 	addGroup(root, "Sample and diagnose:",
-		newDemoCommand(),
-		newRunCommand(),
-		newDiagnoseCommand(),
-		newReportCommand(),
-		newExportCommand(),
+		runcmd.Demo(),
+		runcmd.Run(),
+		drawscmd.Diagnose(),
+		drawscmd.Report(),
+		drawscmd.Export(),
 	)
 	addGroup(root, "Time series:",
-		newSeriesCommand(),
-		newACFCommand(),
-		newARCommand(),
-		newForecastCommand(),
-		newFittedCommand(),
-		newCompareCommand(),
-		newSimulateCommand(),
+		seriescmd.Series(),
+		seriescmd.ACF(),
+		seriescmd.AR(),
+		seriescmd.Forecast(),
+		seriescmd.Fitted(),
+		seriescmd.Compare(),
+		seriescmd.Simulate(),
 	)
 	addGroup(root, "Long and large runs:",
-		newResumeCommand(),
-		newMergeCommand(),
-		newBatchCommand(),
+		runcmd.Resume(),
+		runcmd.Merge(),
+		runcmd.Batch(),
 	)
-	addGroup(root, "Speed:", newBenchCommand())
+	addGroup(root, "Speed:", benchcmd.Bench())
 	return root
 }
 
@@ -59,44 +63,7 @@ func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
 	root.AddGroup(&cobra.Group{ID: title, Title: title})
 	for _, cmd := range commands {
 		cmd.GroupID = title
-		dress(cmd)
+		cli.PrepareFlags(cmd)
 		root.AddCommand(cmd)
-	}
-}
-
-// dress has the help list flags as they were added, which keeps related ones together, and has the
-// shell complete each with what it takes.
-func dress(cmd *cobra.Command) {
-	cmd.Flags().SortFlags = false
-	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-		var complete cobra.CompletionFunc
-		switch value := flag.Value.(type) {
-		case *choice:
-			complete = cobra.FixedCompletions(value.allowed, cobra.ShellCompDirectiveNoFileComp)
-		case *folder:
-			complete = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)
-		case count, assignments, *seedFlag, *byteSize, *timeLimit, *fraction:
-			complete = cobra.NoFileCompletions
-		default:
-			return
-		}
-		_ = cmd.RegisterFlagCompletionFunc(flag.Name, complete) // fails only for an unknown flag
-	})
-	for _, child := range cmd.Commands() {
-		dress(child)
-	}
-}
-
-// takes checks that the arguments are the named ones. A last name that ends in "..." may repeat.
-func takes(names ...string) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		repeats := len(names) > 0 && strings.HasSuffix(names[len(names)-1], "...")
-		switch {
-		case len(args) < len(names):
-			return usagef("%s is missing; the usage is: %s", strings.TrimSuffix(names[len(args)], "..."), cmd.UseLine())
-		case len(args) > len(names) && !repeats:
-			return usagef("the argument %q is one too many; the usage is: %s", args[len(names)], cmd.UseLine())
-		}
-		return nil
 	}
 }

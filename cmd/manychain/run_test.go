@@ -4,7 +4,6 @@ import (
 	"math"
 	"os"
 	"reflect"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/datasets"
 	"github.com/manychain/manychain/internal/store"
@@ -68,21 +68,21 @@ func TestCompletion(t *testing.T) {
 
 func TestExitStatuses(t *testing.T) {
 	run := with([]string{"run"}, jobs["ar"]...)
-	refuse(t, exitUsage, "unknown flag", "run", "--no-such-flag")
-	refuse(t, exitUsage, "diagnose", "diagnos")
-	refuse(t, exitUsage, "DATA is missing", "run", "ar")
-	refuse(t, exitUsage, "ar1noise", "run", "arma", lynxFile)
-	refuse(t, exitUsage, "does not apply", with(run, "--components", "2")...)
-	refuse(t, exitUsage, "at least 1", with(run, "--draws", "0")...)
-	refuse(t, exitUsage, "one or the other", with(run, "--draws", "10", "--until-ess", "10")...)
-	refuse(t, exitUsage, "--seed", with(run, "--draws", "10", "--shard", "1/2", "--out", t.TempDir())...)
-	refuse(t, exitUsage, "name of a folder", with(run, "--out", "")...)
-	refuse(t, exitUsage, "zsh", "completion", "tcsh")
-	refuse(t, exitError, "nowhere.csv", "run", "ar", "nowhere.csv")
-	refuse(t, exitError, "sigma2.shape", with(run, "--prior", "sigma.shape=1")...)
-	refuse(t, exitError, "--max-memory", with(run, "--max-memory", "1KB")...)
-	refuse(t, exitError, "limit of 64", "run", "mixture", "nowhere.csv", "--components", "65")
-	refuse(t, exitNotPassed, "stopped at --max-draws", with(run, "--max-draws", "30", "--check")...)
+	refuse(t, cli.ExitUsage, "unknown flag", "run", "--no-such-flag")
+	refuse(t, cli.ExitUsage, "diagnose", "diagnos")
+	refuse(t, cli.ExitUsage, "DATA is missing", "run", "ar")
+	refuse(t, cli.ExitUsage, "ar1noise", "run", "arma", lynxFile)
+	refuse(t, cli.ExitUsage, "does not apply", with(run, "--components", "2")...)
+	refuse(t, cli.ExitUsage, "at least 1", with(run, "--draws", "0")...)
+	refuse(t, cli.ExitUsage, "one or the other", with(run, "--draws", "10", "--until-ess", "10")...)
+	refuse(t, cli.ExitUsage, "--seed", with(run, "--draws", "10", "--shard", "1/2", "--out", t.TempDir())...)
+	refuse(t, cli.ExitUsage, "name of a folder", with(run, "--out", "")...)
+	refuse(t, cli.ExitUsage, "zsh", "completion", "tcsh")
+	refuse(t, cli.ExitError, "nowhere.csv", "run", "ar", "nowhere.csv")
+	refuse(t, cli.ExitError, "sigma2.shape", with(run, "--prior", "sigma.shape=1")...)
+	refuse(t, cli.ExitError, "--max-memory", with(run, "--max-memory", "1KB")...)
+	refuse(t, cli.ExitError, "limit of 64", "run", "mixture", "nowhere.csv", "--components", "65")
+	refuse(t, cli.ExitNotPassed, "stopped at --max-draws", with(run, "--max-draws", "30", "--check")...)
 }
 
 func TestMissingValuesFollowTheModel(t *testing.T) {
@@ -98,9 +98,9 @@ func TestMissingValuesFollowTheModel(t *testing.T) {
 	if reflect.DeepEqual(variables("ar1noise", inside), variables("ar1noise", nile)) {
 		t.Error("ar1noise closed a gap instead of filtering through it")
 	}
-	refuse(t, exitError, "line 43", "run", "mixar", writeSeries(t, inside))
+	refuse(t, cli.ExitError, "line 43", "run", "mixar", writeSeries(t, inside))
 	ends[9] = -1
-	refuse(t, exitError, "line 11", "run", "ar", writeSeries(t, ends), "--log")
+	refuse(t, cli.ExitError, "line 11", "run", "ar", writeSeries(t, ends), "--log")
 }
 
 func TestStoredRunNeedsNoDataFileAndRepeatsItsSummary(t *testing.T) {
@@ -130,43 +130,14 @@ func TestDiagnoseSelectsVariablesAndDropsWarmup(t *testing.T) {
 	if !slices.Equal(names, []string{"w[1]", "w[2]", "phi[2,1]", "lp__"}) || summary.Draws != 30 {
 		t.Errorf("got %d draws of %v", summary.Draws, names)
 	}
-	refuse(t, exitError, "no variable matches", "diagnose", dir, "--variables", "mu*")
-	refuse(t, exitError, "leaves none", "diagnose", dir, "--warmup", "50")
+	refuse(t, cli.ExitError, "no variable matches", "diagnose", dir, "--variables", "mu*")
+	refuse(t, cli.ExitError, "leaves none", "diagnose", dir, "--warmup", "50")
 }
 
 func TestExportOverwritesNothing(t *testing.T) {
 	dir, _ := storeRun(t, with(jobs["ar"], "--draws", "5")...)
-	refuse(t, exitError, "already exists", "export", dir, "--out", writeFile(t, "draws.csv", "mine"))
-	refuse(t, exitUsage, "--out", "export", dir, "--format", "coda")
-}
-
-func TestSizesAndTimes(t *testing.T) {
-	for text, want := range map[string]byteSize{"100": 100, "2k": 2048, "1.5 GiB": 3 << 29, "512MB": 1 << 29, "NaN": 0, "0": 0, "3 parsecs": 0} {
-		var got byteSize
-		if err := got.Set(text); got != want || (err != nil) != (want == 0) {
-			t.Errorf("%q reads as %d bytes, %v", text, got, err)
-		}
-	}
-	for text, want := range map[string]string{"90": "1m30s", "2h": "2h0m0s", "-1s": "", "soon": ""} {
-		var got timeLimit
-		if err := got.Set(text); got.String() != want || (err != nil) != (want == "") {
-			t.Errorf("%q reads as %s, %v", text, got, err)
-		}
-	}
-}
-
-func TestWorkersHoldTheWholeProcess(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
-	for _, c := range []struct {
-		workers string
-		cores   int
-	}{{"0", 4}, {"9", 4}, {"3", 3}} {
-		cmd := newDemoCommand()
-		must(t, cmd.ParseFlags([]string{"--workers", c.workers}))
-		if obeyWorkers(cmd); runtime.GOMAXPROCS(0) != c.cores {
-			t.Errorf("--workers %s leaves %d of 4 cores", c.workers, runtime.GOMAXPROCS(0))
-		}
-	}
+	refuse(t, cli.ExitError, "already exists", "export", dir, "--out", writeFile(t, "draws.csv", "mine"))
+	refuse(t, cli.ExitUsage, "--out", "export", dir, "--format", "coda")
 }
 
 func TestCSVSummaryStillGivesItsReasons(t *testing.T) {

@@ -2,11 +2,11 @@ package main
 
 import (
 	"encoding/csv"
-	"math"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/models/series"
 )
@@ -44,20 +44,7 @@ func TestACFFitsItsDefaultLagsToAShortSeries(t *testing.T) {
 	if got := ask[series.Correlogram](t, "acf", file); len(got.Lags) != 4 {
 		t.Errorf("got %+v", got)
 	}
-	refuse(t, exitError, "1 to 4", "acf", file, "--lags", "5")
-}
-
-func TestBar(t *testing.T) {
-	for correlation, want := range map[float64]string{
-		1:          "            ┊   │████████████████",
-		0.1:        "            ┊   │█▌ ┊            ",
-		-0.41:      "         ▐██████│   ┊            ",
-		math.NaN(): "            ┊   │   ┊            ",
-	} {
-		if got := bar(correlation, 0.2); got != want {
-			t.Errorf("%g is drawn as %q", correlation, got)
-		}
-	}
+	refuse(t, cli.ExitError, "1 to 4", "acf", file, "--lags", "5")
 }
 
 func TestSimulatedSeriesRepeatAndReadBackExactly(t *testing.T) {
@@ -68,9 +55,9 @@ func TestSimulatedSeriesRepeatAndReadBackExactly(t *testing.T) {
 		if len(want) != 50 || !slices.Equal(got, want) || slices.Equal(want, ask[simulation](t, append(args, "--seed", "2")...).Y) {
 			t.Errorf("%s: read %v, want %v", model, got, want)
 		}
-		refuse(t, exitError, "sigma2", "simulate", model, "--set", "sd=1")
+		refuse(t, cli.ExitError, "sigma2", "simulate", model, "--set", "sd=1")
 	}
-	refuse(t, exitUsage, "mixar", "simulate", "arma")
+	refuse(t, cli.ExitUsage, "mixar", "simulate", "arma")
 }
 
 func TestTheDifferencesOfALineAreShownButNotModelled(t *testing.T) {
@@ -79,6 +66,6 @@ func TestTheDifferencesOfALineAreShownButNotModelled(t *testing.T) {
 		t.Errorf("got\n%s", got)
 	}
 	for _, command := range []string{"acf", "ar exact", "run ar1noise", "run mixture --components 2", "run mixar --components 2"} {
-		refuse(t, exitError, "constant", append(strings.Fields(command), line, "--difference", "1")...)
+		refuse(t, cli.ExitError, "constant", append(strings.Fields(command), line, "--difference", "1")...)
 	}
 }

@@ -9,6 +9,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 )
 
 const awkwardName = `it's "a" 100%a $HOME $(touch hacked)`
@@ -69,7 +71,7 @@ func TestTasksThatOutliveSbatchAreWaitedFor(t *testing.T) {
 
 	// A wait that was interrupted leaves the job's number, and no shard yet that would tell its seed.
 	must(t, os.WriteFile("hold", nil, 0o666))
-	refuse(t, exitError, "task-2.log", with(unseeded, "second")...)
+	refuse(t, cli.ExitError, "task-2.log", with(unseeded, "second")...)
 	must(t, os.Rename("hold", "released"))
 	must(t, os.WriteFile(filepath.Join("second.tasks", "job-id"), []byte("7"), 0o666))
 	if got := call(t, with(unseeded, "second")...); got.status != 0 || strings.Contains(got.stderr, "submitted") {
@@ -128,7 +130,7 @@ func TestSlurmSurvivesKilledAndRequeuedTasks(t *testing.T) {
 func TestSlurmBatch(t *testing.T) {
 	needSlurm(t)
 	plan := writePlan(t, "seed = 1")
-	refuse(t, exitError, "sbatch refused", "batch", plan, "--out", "study", "--slurm", "2", "--sbatch=--partition=none")
+	refuse(t, cli.ExitError, "sbatch refused", "batch", plan, "--out", "study", "--slurm", "2", "--sbatch=--partition=none")
 	spread, local := ask[batchOutput](t, "batch", plan, "--out", "study", "--slurm", "2").Jobs, ask[batchOutput](t, "batch", plan).Jobs
 	for i, want := range local {
 		if !reflect.DeepEqual(spread[i].Variables, want.Variables) {

@@ -1,0 +1,45 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// Takes checks that the arguments are the named ones. A last name that ends in "..." may repeat.
+func Takes(names ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		repeats := len(names) > 0 && strings.HasSuffix(names[len(names)-1], "...")
+		switch {
+		case len(args) < len(names):
+			return Usagef("%s is missing; the usage is: %s", strings.TrimSuffix(names[len(args)], "..."), cmd.UseLine())
+		case len(args) > len(names) && !repeats:
+			return Usagef("the argument %q is one too many; the usage is: %s", args[len(names)], cmd.UseLine())
+		}
+		return nil
+	}
+}
+
+// PrepareFlags has the help list flags as they were added, which keeps related ones together, and has the
+// shell complete each with what it takes.
+func PrepareFlags(cmd *cobra.Command) {
+	cmd.Flags().SortFlags = false
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		var complete cobra.CompletionFunc
+		switch value := flag.Value.(type) {
+		case *Choice:
+			complete = cobra.FixedCompletions(value.allowed, cobra.ShellCompDirectiveNoFileComp)
+		case *Folder:
+			complete = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)
+		case count, Assignments, *Seed, *byteSize, *TimeLimit, *Fraction:
+			complete = cobra.NoFileCompletions
+		default:
+			return
+		}
+		_ = cmd.RegisterFlagCompletionFunc(flag.Name, complete) // fails only for an unknown flag
+	})
+	for _, child := range cmd.Commands() {
+		PrepareFlags(child)
+	}
+}

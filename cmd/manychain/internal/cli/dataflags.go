@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/cmd/manychain/internal/datafile"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
+	"github.com/manychain/manychain/models/series"
+)
+
+// DataFlags choose and prepare the series of every command that takes DATA.
+type DataFlags struct {
+	column string
+	Steps  series.Preparation
+}
+
+// AddDataFlags adds the flags that choose and prepare a series.
+func AddDataFlags(cmd *cobra.Command) *DataFlags {
+	f := new(DataFlags)
+	cmd.Flags().StringVar(&f.column, "column", "", "the column of DATA, by `NAME` or number (default: the one numeric column that is no time index)")
+	cmd.Flags().BoolVar(&f.Steps.Log, "log", false, "take logarithms")
+	AddCountFlag(cmd, &f.Steps.Difference, "difference", 0, 0, "then take differences, N times")
+	AddCountFlag(cmd, &f.Steps.Smooth, "smooth", 0, 0, "then take a centred moving average of N points")
+	cmd.Flags().BoolVar(&f.Steps.Standardize, "standardize", false, "then subtract the mean and divide by the sd")
+	AddCountFlag(cmd, &f.Steps.Holdout, "holdout", 0, 0, "leave the last N values out of the fit")
+	return f
+}
+
+// Read reads and prepares the data, and prints its notes.
+func (f *DataFlags) Read(cmd *cobra.Command, path string, missing job.Missing) (*job.Data, error) {
+	options := datafile.Options{Column: f.column, Stdin: cmd.InOrStdin()}
+	if flag := cmd.Flags().Lookup("workers"); flag != nil {
+		if workers, ok := flag.Value.(count); ok {
+			options.Workers = *workers.value
+		}
+	}
+	data, err := job.ReadData(path, options, f.Steps, missing)
+	if err != nil {
+		return nil, err
+	}
+	Note(cmd, data.Notes...)
+	return data, nil
+}

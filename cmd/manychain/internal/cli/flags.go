@@ -1,0 +1,50 @@
+package cli
+
+import (
+	"runtime"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/models"
+)
+
+// AddPriorFlag adds --prior, which fills the returned map.
+func AddPriorFlag(cmd *cobra.Command) models.Prior {
+	prior := models.Prior{}
+	cmd.Flags().Var(Assignments(prior), "prior", "replace a default prior, as in sigma2.shape=3 (repeatable)")
+	return prior
+}
+
+// AddInterceptFlag adds --intercept.
+func AddInterceptFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("intercept", true, "fit an intercept; --intercept=false leaves it out")
+}
+
+// AddWorkersFlag adds --workers.
+func AddWorkersFlag(cmd *cobra.Command, workers *int) {
+	AddCountFlag(cmd, workers, "workers", 0, 0, "cores to use; the results do not depend on it (default: all)")
+}
+
+// ObeyWorkers holds the whole process to --workers, so that reading data and setting a model up do too.
+func ObeyWorkers(cmd *cobra.Command) {
+	if flag := cmd.Flags().Lookup("workers"); flag != nil {
+		if workers, _ := strconv.Atoi(flag.Value.String()); workers > 0 && workers < runtime.GOMAXPROCS(0) {
+			runtime.GOMAXPROCS(workers)
+		}
+	}
+}
+
+// AddMemoryFlag adds --max-memory.
+func AddMemoryFlag(cmd *cobra.Command, limit *int64) {
+	cmd.Flags().Var((*byteSize)(limit), "max-memory", "the most memory for draws, as in 8GB (default: half the machine's)")
+}
+
+// AddReadingFlags adds the flags that limit the reading of draws.
+func AddReadingFlags(cmd *cobra.Command) *chains.ReadOptions {
+	reading := new(chains.ReadOptions)
+	AddWorkersFlag(cmd, &reading.Workers)
+	AddMemoryFlag(cmd, &reading.MaxMemory)
+	return reading
+}

@@ -1,0 +1,164 @@
+package runcmd
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/cmd/manychain/internal/batch"
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
+	"github.com/manychain/manychain/cmd/manychain/internal/shell"
+	"github.com/manychain/manychain/cmd/manychain/internal/slurm"
+)
+
+// clusterFlags spread run or batch over a Slurm job array.
+type clusterFlags struct {
+	tasks   int
+	options []string
+	dryRun  bool
+}
+
+func addClusterFlags(cmd *cobra.Command) *clusterFlags {
+	f := new(clusterFlags)
+	cli.AddCountFlag(cmd, &f.tasks, "slurm", 0, 1, "submit a Slurm job array of N tasks, wait for it, and gather the results")
+	cmd.Flags().StringArrayVar(&f.options, "sbatch", nil, "pass this `OPTION` on to sbatch, as in --sbatch=--time=2:00:00 (repeatable)")
+	cmd.Flags().BoolVar(&f.dryRun, "dry-run", false, "with --slurm, print the job script and submit nothing")
+	return f
+}
+
+func (f *clusterFlags) check(out cli.Folder, shard cli.Fraction) error {
+	switch {
+	case f.tasks == 0 && (f.dryRun || len(f.options) > 0):
+		return cli.Usagef("--sbatch and --dry-run need --slurm")
+	case f.tasks > 0 && (out == "" || shard.Parts > 0):
+		return cli.Usagef("--slurm needs --out, a folder that every node can reach, and cannot go with --shard")
+	}
+	return nil
+}
+
+// array returns the job whose tasks work in dir, once an earlier one there has ended.
+func (f *clusterFlags) array(cmd *cobra.Command, dir string, workers int) (a slurm.Array, err error) {
+	a = slurm.Array{Tasks: f.tasks, CPUs: workers, Options: f.options, Note: func(remark string) { cli.Note(cmd, remark) }}
+	if a.Dir, err = filepath.Abs(dir); err != nil {
+		return a, err
+	}
+	if a.WorkDir, err = os.Getwd(); err != nil || f.dryRun {
+		return a, err
+	}
+	defer leaveTasksOnInterrupt(cmd)()
+	return a, a.Wait(cmd.Context())
+}
+
+// complete has the unfinished tasks run this program with the arguments, which are shell words, and
+// their own --shard. It returns those that still are unfinished. A dry run prints their script instead.
+func (f *clusterFlags) complete(cmd *cobra.Command, array slurm.Array, arguments string, finished slurm.Finished) ([]int, error) {
+	program, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	array.Command = fmt.Sprintf("%s %s --shard %s/%d", shell.Quote(program), arguments, slurm.TaskID, array.Tasks)
+	if array.CPUs > 0 {
+		array.Command += fmt.Sprint(" --workers ", array.CPUs)
+	}
+	if !f.dryRun {
+		defer leaveTasksOnInterrupt(cmd)()
+		return array.Complete(cmd.Context(), finished)
+	}
+	missing, err := array.Unfinished(finished)
+	switch {
+	case err != nil:
+	case len(missing) == 0:
+		cli.Note(cmd, "every task has finished, so nothing would be submitted")
+	default:
+		cli.Note(cmd, "this script would be submitted with: "+shell.Join(array.Sbatch()...))
+		_, err = fmt.Fprint(cmd.OutOrStdout(), array.Script(missing))
+	}
+	return missing, err
+}
+
+func leaveTasksOnInterrupt(cmd *cobra.Command) (done func()) {
+	woundUp := cli.WindUpOnInterrupt()
+	return func() {
+		if cmd.Context().Err() != nil {
+			cli.Note(cmd, "interrupted; the submitted tasks go on, and the same command again waits for them")
+		}
+		woundUp()
+	}
+}
+
+func (f *runFlags) runOnCluster(cmd *cobra.Command, model, path string) error {
+	if path == "-" {
+		return cli.Usagef("the tasks of --slurm cannot share standard input; save the data to a file")
+	}
+	out, err := filepath.Abs(string(f.out))
+	if err != nil {
+		return err
+	}
+	// An earlier job must end first: if it picked its own seed, only its shards tell which.
+	array, err := f.cluster.array(cmd, out+".tasks", f.workers)
+	if err != nil {
+		return err
+	}
+	s := job.Sharded{Folders: job.ShardFolders(array.Dir, array.Tasks)}
+	if f.job.seed.Adopt(s.Folders...); !f.force {
+		f.job.seed.Adopt(out)
+	}
+	if s.Job, s.Options, err = f.build(model, path); err != nil {
+		return err
+	}
+	merged, err := s.Merged()
+	if err == nil && !merged {
+		err = f.runShards(cmd, array, s, f.job.arguments(model, path))
+	} else if err == nil {
+		cli.Note(cmd, s.Options.Out+" holds this run already, so there is nothing to submit")
+	}
+	if err != nil || f.cluster.dryRun {
+		return err
+	}
+	return printStored(cmd, f.output, s.Options.Out, chains.ReadOptions{MaxMemory: s.Options.MaxMemory, Workers: f.workers})
+}
+
+func (f *runFlags) runShards(cmd *cobra.Command, array slurm.Array, s job.Sharded, arguments []string) error {
+	if f.force {
+		arguments = append(arguments, "--force")
+	}
+	arguments = append(arguments, "--resume", "--out", filepath.Join(array.Dir, job.ShardPrefix))
+	switch failed, err := f.cluster.complete(cmd, array, shell.Join(arguments...)+slurm.TaskID, s.Finished); {
+	case err != nil || f.cluster.dryRun:
+		return err
+	case len(failed) > 0:
+		return array.Failure(failed)
+	}
+	return s.Merge()
+}
+
+func (f *batchFlags) runOnCluster(cmd *cobra.Command, plan *batch.Plan) error {
+	f.cluster.tasks = min(f.cluster.tasks, len(plan.Jobs))
+	array, err := f.cluster.array(cmd, filepath.Join(string(f.out), ".tasks"), f.workers)
+	if err != nil {
+		return err
+	}
+	unfinished := map[string]error{}
+	arguments := shell.Join(append(f.arguments(plan), "--check=false")...)
+	_, err = f.cluster.complete(cmd, array, arguments, func(task int) (bool, error) {
+		all := true
+		for _, planned := range plan.Part(task, array.Tasks) {
+			delete(unfinished, planned.Folder)
+			// A job that cannot be built is no task's to finish, and its row will say why.
+			if j, options, err := f.build(plan, planned); err == nil {
+				if done, err := j.FinishedIn(options); !done && err == nil {
+					all, unfinished[planned.Folder] = false, array.Failure([]int{task})
+				}
+			}
+		}
+		return all, cmd.Context().Err()
+	})
+	if err != nil || f.cluster.dryRun {
+		return err
+	}
+	return f.runHere(cmd, plan, unfinished)
+}

@@ -1,0 +1,113 @@
+// Package runcmd holds the commands that sample: demo, run, resume, merge and batch.
+package runcmd
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
+	"github.com/manychain/manychain/cmd/manychain/internal/results"
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/store"
+)
+
+// runFlags say where and how a job runs.
+type runFlags struct {
+	job           *jobFlags
+	workers       int
+	out           cli.Folder
+	force, resume bool
+	shard         cli.Fraction
+	cluster       *clusterFlags
+	output        *results.SummaryFlags
+}
+
+// Run returns the command "manychain run".
+func Run() *cobra.Command {
+	var models strings.Builder
+	for _, kind := range job.Kinds {
+		fmt.Fprintf(&models, "\n  %-10s%s", kind.Name, kind.About)
+	}
+	cmd := &cobra.Command{
+		Use:   "run MODEL DATA",
+		Short: "Fit a model to your data, until the verdict passes",
+		Long: `Run many chains of a model from dispersed starts, and print a table and a verdict.
+
+DATA is a CSV, TSV, text or .xlsx file, or - for standard input. MODEL is one of:` + models.String(),
+		Example: `  manychain run mixture data.csv --components 3
+  manychain run ar lynx.csv --log --order 2 --out lynx-run
+  manychain run ar1noise flow.xlsx --column flow --prior beta.mean=0.5 --until-ess 5000
+  manychain run mixar y.csv --order 2 --chains 64 --draws 100000 --slurm 8 --out big-run`,
+		Args: cli.Takes("MODEL", "DATA"),
+		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+			if len(args) == 0 {
+				return job.KindNames(), cobra.ShellCompDirectiveNoFileComp
+			}
+			return nil, cobra.ShellCompDirectiveDefault
+		},
+	}
+	f := &runFlags{job: addJobFlags(cmd)}
+	cli.AddWorkersFlag(cmd, &f.workers)
+	cmd.Flags().Var(&f.out, "out", "store the run, with checkpoints, in this new or empty folder")
+	addForceFlag(cmd, &f.force)
+	cmd.Flags().BoolVar(&f.resume, "resume", false, "go on with this same run if --out already holds it, as a requeued task needs")
+	cmd.Flags().Var(&f.shard, "shard", "run only this part of the chains, as in 2/3; merge joins the parts")
+	f.cluster = addClusterFlags(cmd)
+	f.output = results.AddSummaryFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := f.check(); err != nil {
+			return err
+		}
+		if f.cluster.tasks > 0 {
+			return f.runOnCluster(cmd, args[0], args[1])
+		}
+		return f.runHere(cmd, args[0], args[1])
+	}
+	return cmd
+}
+
+func addForceFlag(cmd *cobra.Command, force *bool) {
+	cmd.Flags().BoolVar(force, "force", false, "replace a run that is stored in --out; other files are never touched")
+}
+
+func (f *runFlags) check() error {
+	sharded := f.shard.Parts > 0
+	switch {
+	case f.resume && f.out == "":
+		return cli.Usagef("--resume needs --out")
+	case sharded && (f.out == "" || f.job.goal.draws == 0 || !f.job.seed.Given):
+		return cli.Usagef("--shard needs --out, and the same --draws and --seed for every shard")
+	case f.cluster.tasks > 0 && f.job.goal.draws == 0:
+		return cli.Usagef("--slurm needs --draws, since no task sees all the chains to judge when to stop")
+	case max(f.cluster.tasks, f.shard.Parts) > f.job.chains:
+		return cli.Usagef("%d chains cannot be cut into %d parts; raise --chains, or ask for fewer parts", f.job.chains, max(f.cluster.tasks, f.shard.Parts))
+	}
+	return f.cluster.check(f.out, f.shard)
+}
+
+func (f *runFlags) build(model, path string) (*job.Job, engine.Options, error) {
+	j, options, err := f.job.build(model, path)
+	options.Workers, options.Out, options.Overwrite, options.Shard, options.Shards = f.workers, string(f.out), f.force, f.shard.Part, f.shard.Parts
+	return j, options, err
+}
+
+func (f *runFlags) runHere(cmd *cobra.Command, model, path string) error {
+	if f.resume {
+		f.job.seed.Adopt(string(f.out))
+	}
+	if f.out != "" {
+		if err := store.CheckFree(string(f.out), f.force || f.resume); err != nil {
+			return err
+		}
+	}
+	j, options, err := f.build(model, path)
+	if err != nil {
+		return err
+	}
+	return sample(cmd, f.output, j, options, func(options engine.Options) (*engine.Result, error) {
+		return j.Run(cmd.Context(), options, f.resume)
+	})
+}

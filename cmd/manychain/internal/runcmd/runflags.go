@@ -1,0 +1,157 @@
+package runcmd
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
+	"github.com/manychain/manychain/cmd/manychain/internal/shell"
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/models"
+)
+
+// goalFlags say when a run ends, for run and resume. Each is zero unless it was given.
+type goalFlags struct {
+	draws, untilESS, maxDraws int
+	maxTime                   cli.TimeLimit
+	maxMemory                 int64
+}
+
+func addGoalFlags(cmd *cobra.Command) *goalFlags {
+	f := new(goalFlags)
+	cli.AddCountFlag(cmd, &f.draws, "draws", 0, 1, "keep exactly N draws a chain (default: go on until the verdict passes)")
+	cli.AddCountFlag(cmd, &f.untilESS, "until-ess", 0, 1, fmt.Sprintf("go on until the verdict passes with this bulk and tail ESS (default %d)", engine.DefaultUntilESS))
+	cli.AddCountFlag(cmd, &f.maxDraws, "max-draws", 0, 1, fmt.Sprintf("give up at N draws a chain (default %d)", engine.DefaultMaxDraws))
+	cmd.Flags().Var(&f.maxTime, "max-time", "give up after this long, as in 90s or 2h")
+	cli.AddMemoryFlag(cmd, &f.maxMemory)
+	return f
+}
+
+func (f *goalFlags) options() (engine.Options, error) {
+	if f.draws > 0 && (f.untilESS > 0 || f.maxDraws > 0) {
+		return engine.Options{}, cli.Usagef("--draws fixes the length, so it cannot go with --until-ess or --max-draws; give one or the other")
+	}
+	return engine.Options{Draws: f.draws, UntilESS: float64(f.untilESS), MaxDraws: f.maxDraws, MaxTime: time.Duration(f.maxTime), MaxMemory: f.maxMemory}, nil
+}
+
+// jobFlags are the flags of run that describe the job itself, and so the keys of a batch plan too.
+type jobFlags struct {
+	cmd   *cobra.Command
+	names []string
+
+	order, components    int
+	variance             *cli.Choice
+	intercept            *bool
+	sampler              string
+	prior                models.Prior
+	data                 *cli.DataFlags
+	chains, warmup, thin int
+	goal                 *goalFlags
+	seed                 *cli.Seed
+}
+
+// addJobFlags must come before the command's other flags.
+func addJobFlags(cmd *cobra.Command) *jobFlags {
+	f := &jobFlags{cmd: cmd}
+	cmd.Flags().SortFlags = false
+	cli.AddCountFlag(cmd, &f.order, "order", 1, 0, "lags of ar and mixar")
+	cli.AddCountFlag(cmd, &f.components, "components", 2, 1, "components of mixture and mixar")
+	f.variance = cli.AddChoiceFlag(cmd, "variance", "", []string{"shared", "separate"}, "the components' variances (default: shared for mixture, separate for mixar)")
+	f.intercept = cli.AddInterceptFlag(cmd)
+	cmd.Flags().StringVar(&f.sampler, "sampler", "", "the sampler's `NAME`: direct (default) or gibbs for ar; marginal (default) or gibbs for ar1noise")
+	f.prior = cli.AddPriorFlag(cmd)
+	f.data = cli.AddDataFlags(cmd)
+	cli.AddCountFlag(cmd, &f.chains, "chains", engine.DefaultChains, 1, "chains to run")
+	cli.AddCountFlag(cmd, &f.warmup, "warmup", engine.DefaultWarmup, 0, "first sweeps to throw away")
+	cli.AddCountFlag(cmd, &f.thin, "thin", 1, 1, "keep one sweep in N")
+	f.goal = addGoalFlags(cmd)
+	f.seed = cli.AddSeedFlag(cmd)
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) { f.names = append(f.names, flag.Name) })
+	return f
+}
+
+// spec refuses what is wrong whatever the data, before any is read.
+func (f *jobFlags) spec(model string) (job.Spec, job.Kind, error) {
+	kind, err := job.KindOf(model)
+	if err != nil {
+		return job.Spec{}, kind, cli.Exit(cli.ExitUsage, err)
+	}
+	for _, name := range f.names {
+		if f.cmd.Flags().Changed(name) && !kind.Takes(name) {
+			return job.Spec{}, kind, cli.Usagef("--%s does not apply to the model %s, which takes --%s", name, model, strings.Join(kind.Settings, ", --"))
+		}
+	}
+	if err := cmp.Or(overLimit("chains", f.chains, limits.Chains), overLimit("components", f.components, limits.Components), overLimit("order", f.order, limits.Order)); err != nil {
+		return job.Spec{}, kind, err
+	}
+	spec := job.Spec{Kind: model, Preparation: f.data.Steps, Variance: f.variance.Value, NoIntercept: !*f.intercept, Sampler: f.sampler, Prior: f.prior}
+	if kind.Takes("order") {
+		spec.Order = f.order
+	}
+	if kind.Takes("components") {
+		spec.Components = f.components
+	}
+	return spec, kind, nil
+}
+
+func overLimit(flag string, value, limit int) error {
+	if value > limit {
+		return fmt.Errorf("--%s %d is over the limit of %d; lower it", flag, value, limit)
+	}
+	return nil
+}
+
+// build reads the data and returns the job with its options, every default filled in.
+func (f *jobFlags) build(model, path string) (*job.Job, engine.Options, error) {
+	options, err := f.goal.options()
+	if err != nil {
+		return nil, options, err
+	}
+	spec, kind, err := f.spec(model)
+	if err != nil {
+		return nil, options, err
+	}
+	data, err := f.data.Read(f.cmd, path, kind.Missing)
+	if err != nil {
+		return nil, options, err
+	}
+	j, err := job.New(spec, data)
+	if err != nil {
+		return nil, options, err
+	}
+	options.Chains, options.Warmup, options.Thin, options.Seed = f.chains, cmp.Or(f.warmup, engine.NoWarmup), f.thin, f.seed.Get(f.cmd)
+	if options.Draws == 0 {
+		options.UntilESS, options.MaxDraws = cmp.Or(options.UntilESS, engine.DefaultUntilESS), cmp.Or(options.MaxDraws, engine.DefaultMaxDraws)
+	}
+	j.Command = "manychain " + shell.Join(f.arguments(model, path)...)
+	return j, options, nil
+}
+
+// arguments returns a command line for the job, with its seed.
+func (f *jobFlags) arguments(model, path string) []string {
+	args := []string{"run", model, path}
+	for _, name := range f.names {
+		flag := f.cmd.Flags().Lookup(name)
+		switch value := flag.Value.String(); {
+		case name == "prior":
+			for _, prior := range cli.Assignments(f.prior).Spelled() {
+				args = append(args, "--prior", prior)
+			}
+		case !flag.Changed && name != "seed":
+		case flag.NoOptDefVal == "":
+			args = append(args, "--"+name, value)
+		case value == flag.NoOptDefVal:
+			args = append(args, "--"+name)
+		default:
+			args = append(args, "--"+name+"="+value)
+		}
+	}
+	return args
+}

@@ -1,0 +1,92 @@
+package seriescmd
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
+	"github.com/manychain/manychain/cmd/manychain/internal/figure"
+	"github.com/manychain/manychain/cmd/manychain/internal/report"
+	"github.com/manychain/manychain/internal/text/table"
+	"github.com/manychain/manychain/models/predict"
+)
+
+// Fitted returns the command "manychain fitted".
+func Fitted() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "fitted RUN",
+		Short: "Show a stored run's in-sample bands, states and memberships",
+		Long: `Show each fitted point beside its 95% predictive band, given the points before it.
+
+For ar1noise it adds the hidden state, given the whole series. For mixture and mixar it adds the
+probability that each component gave the point, with the labels aligned as in the run's summary.`,
+		Example: `  manychain run ar1noise nile.csv --out nile-run
+  manychain fitted nile-run
+  manychain fitted nile-run --scale model --format csv > bands.csv`,
+		Args: cli.Takes("RUN"),
+	}
+	scale, reading, format := addScaleFlag(cmd), cli.AddReadingFlags(cmd), cli.AddFormatFlag(cmd)
+	acceptSeed(cmd)
+	plot := cli.AddPlotFlag(cmd, "the fit")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		run, err := readFit(cmd, args[0], *reading)
+		if err != nil {
+			return err
+		}
+		inSample, err := predict.Fitted(cmd.Context(), run.fit, predict.FittedOptions{ModelScale: scale.Value == modelScale, Workers: reading.Workers})
+		if err != nil {
+			return err
+		}
+		result := fittedResult{Warnings: run.warnings, Scale: scale.Value, InSample: inSample}
+		return cmp.Or(cli.Show(cmd, format, result, result.document(run.heading("Fitted values", scale), run.Job.Spec.Components)),
+			plot.Write(cmd, func() figure.Figure { return run.withWarning(run.fittedFigure(inSample, scale)) }))
+	}
+	return cmd
+}
+
+func (f judgedFit) fittedFigure(inSample *predict.InSample, scale *cli.Choice) figure.Figure {
+	shown := f.series(scale)
+	// A mixture has no use for the order of its data, unless undoing a difference brings that back.
+	if f.fit.Model == "mixture" && (shown.ModelScale || shown.Preparation.Difference == 0) {
+		return report.Memberships(inSample, shown.Name)
+	}
+	return shown.Fitted(inSample, nil)
+}
+
+type fittedResult struct {
+	Warnings []string `json:"warnings"`
+	Scale    string   `json:"scale"`
+	*predict.InSample
+}
+
+func (r fittedResult) document(heading []table.Paragraph, components int) table.Document {
+	header := []string{"time", "observed", "median", "q2.5", "q97.5"}
+	if r.Points[0].State != nil {
+		header = append(header, "state", "state_q2.5", "state_q97.5")
+	}
+	for k := range components {
+		header = append(header, fmt.Sprintf("membership[%d]", k+1))
+	}
+	unknown := slices.Repeat([]float64{math.NaN()}, components)
+	rows := table.Of(header, r.Points, func(p predict.Point) []table.Cell {
+		row := append(make([]table.Cell, 0, len(header)), table.Text(string(p.Time)), observedCell(p.Band, p.Observed))
+		row = append(row, rounded(p.Band, p.Median, p.Q025, p.Q975)...)
+		if s := p.State; s != nil {
+			row = append(row, rounded(*s, s.Median, s.Q025, s.Q975)...)
+		}
+		membership := p.Membership
+		if membership == nil {
+			membership = unknown
+		}
+		for _, probability := range membership {
+			row = append(row, table.Fixed(probability, 3))
+		}
+		return row
+	})
+	coverage := table.Sayf("%.1f%% of the observed values lie within their 95%% bands; any other is marked.", 100*r.Coverage)
+	return table.Document{Before: heading, Table: rows, After: append([]table.Paragraph{coverage}, paragraphs(table.Caution, r.Notes)...)}
+}
