@@ -1,0 +1,188 @@
+package ir
+
+import (
+	"math/bits"
+
+	"github.com/manychain/manychain/engine/random"
+)
+
+// Node is one operation. Its operands are constants or earlier nodes.
+type Node struct {
+	Op    Op
+	sign  sign
+	Index int32
+	Args  [3]Scalar
+}
+
+// Graph is a computation under construction. Its methods add operations and return their results.
+// They leave by a panic with a [*Fault] when the program goes wrong; see [Catch].
+type Graph struct {
+	Nodes     []Node
+	Inputs    []Scalar
+	Functions []*Function
+	Variates  []*Variate
+	Calls     []Call
+	Checks    []Check
+	// When is 1 where the code being added runs, and 0 where it lies in a branch that is not taken.
+	When Scalar
+	// Stream makes draws happen at once. Without one they become nodes.
+	Stream *random.Stream
+
+	plain       bool
+	values      []float64 // of a plain graph's nodes
+	terms       []Term
+	shared      []int32 // a hash table of node numbers plus 1
+	sharedCount int
+	sharedCalls map[uint64]int32
+	arena       []Scalar
+}
+
+// NewSymbolic returns a graph that stands for every point.
+func NewSymbolic() *Graph { return &Graph{When: One, shared: make([]int32, 256)} }
+
+// NewPlain returns a graph that evaluates operations as they are added.
+func NewPlain() *Graph { return &Graph{When: One, plain: true} }
+
+// IsPlain reports whether every scalar's value is known.
+func (g *Graph) IsPlain() bool { return g.plain }
+
+// Reset empties a plain graph for another point, and keeps its memory.
+func (g *Graph) Reset() {
+	g.Nodes, g.Inputs, g.values, g.terms, g.Calls = g.Nodes[:0], g.Inputs[:0], g.values[:0], g.terms[:0], g.Calls[:0]
+	g.arena, g.When = g.arena[:0], One
+}
+
+// Input adds the next input. Only a plain graph looks at its value.
+func (g *Graph) Input(value float64) Scalar {
+	s := g.push(Node{Op: OpInput, Index: int32(len(g.Inputs))}, value)
+	g.Inputs = append(g.Inputs, s)
+	return s
+}
+
+// Known returns a scalar's value if it is a constant, or if the graph is plain.
+func (g *Graph) Known(s Scalar) (float64, bool) {
+	switch {
+	case s.IsConst():
+		return s.Float(), true
+	case g.plain:
+		return g.values[s.ID()], true
+	}
+	return 0, false
+}
+
+// Value returns a value that the shape of the computation depends on, such as a size. If it depends
+// on the parameters, a symbolic graph is given up, and the program is evaluated plainly at every
+// point. That is far slower, so prefer [Graph.Select] or a [Routine].
+func (g *Graph) Value(s Scalar) float64 {
+	x, known := g.Known(s)
+	if !known {
+		panic(&Fault{Kind: NeedsPoint, Message: "the course of the program depends on the parameters"})
+	}
+	return x
+}
+
+// Make returns n zeros. They last until the graph is reset, and cost no allocation after that.
+func (g *Graph) Make(n int) []Scalar {
+	const leastChunk, mostChunk = 256, 1 << 18
+	if n > mostChunk/4 {
+		return make([]Scalar, n)
+	}
+	if len(g.arena)+n > cap(g.arena) {
+		g.arena = make([]Scalar, 0, max(n, leastChunk, min(2*cap(g.arena), mostChunk)))
+	}
+	start := len(g.arena)
+	g.arena = g.arena[:start+n]
+	fresh := g.arena[start : start+n : start+n]
+	clear(fresh)
+	return fresh
+}
+
+// maxNodes keeps a graph within a few gigabytes.
+const maxNodes = 60_000_000
+
+func (g *Graph) push(n Node, value float64) Scalar {
+	if len(g.Nodes) == cap(g.Nodes) {
+		if len(g.Nodes) >= maxNodes {
+			g.Fail("the program takes over %d operations on the parameters; use fewer observations, or whole matrices in place of loops", maxNodes)
+		}
+		// Doubling copies less than append does for large slices.
+		g.Nodes = append(make([]Node, 0, min(max(2*len(g.Nodes), 64), maxNodes)), g.Nodes...)
+	}
+	g.Nodes = append(g.Nodes, n)
+	if g.plain {
+		g.values = append(g.values, value)
+	}
+	return OfNode(int32(len(g.Nodes) - 1))
+}
+
+// Operation adds an operation that has a kernel, as it is.
+func (g *Graph) Operation(op Op, a, b, c Scalar) Scalar {
+	if a.IsConst() && b.IsConst() && c.IsConst() {
+		return Const(op.evaluate(a.Float(), b.Float(), c.Float()))
+	}
+	n := Node{Op: op, Args: [3]Scalar{a, b, c}}
+	if g.plain {
+		return g.push(n, op.evaluate(g.Value(a), g.Value(b), g.Value(c)))
+	}
+	n.sign = g.signOf(op, a, b, c)
+	return g.share(n)
+}
+
+func mix(hash uint64, word Scalar) uint64 {
+	high, low := bits.Mul64(hash^uint64(word), 0x9E3779B97F4A7C15)
+	return high ^ low
+}
+
+func (g *Graph) hash(n *Node) uint64 {
+	if n.Op == OpLinear {
+		hash := mix(1, n.Args[0])
+		for _, term := range g.Terms(n) {
+			hash = mix(mix(hash, term.Of), Const(term.Weight))
+		}
+		return hash
+	}
+	return mix(mix(mix(uint64(n.Op)<<40|uint64(n.Index)<<48, n.Args[0]), n.Args[1]), n.Args[2])
+}
+
+// share returns the node that equals n, and adds it if there is none.
+func (g *Graph) share(n Node) Scalar {
+	mask := uint64(len(g.shared) - 1)
+	slot := g.hash(&n) & mask
+	for ; g.shared[slot] != 0; slot = (slot + 1) & mask {
+		id := g.shared[slot] - 1
+		if other := &g.Nodes[id]; *other == n || n.Op == OpLinear && g.sameLinear(other, &n) {
+			return OfNode(id)
+		}
+	}
+	s := g.push(n, 0)
+	g.shared[slot] = s.ID() + 1
+	g.sharedCount++
+	if 2*g.sharedCount > len(g.shared) {
+		g.growTable()
+	}
+	return s
+}
+
+func (g *Graph) growTable() {
+	g.shared = make([]int32, 4*len(g.shared))
+	mask := uint64(len(g.shared) - 1)
+	for id := range g.Nodes {
+		n := &g.Nodes[id]
+		if n.Op < OpAdd && n.Op != OpLinear && n.Op != OpApply {
+			continue
+		}
+		slot := g.hash(n) & mask
+		for g.shared[slot] != 0 {
+			slot = (slot + 1) & mask
+		}
+		g.shared[slot] = int32(id) + 1
+	}
+}
+
+// made returns the node that made a scalar, if its operation is op.
+func (g *Graph) made(s Scalar, op Op) (*Node, bool) {
+	if s.IsConst() || g.Nodes[s.ID()].Op != op {
+		return nil, false
+	}
+	return &g.Nodes[s.ID()], true
+}
