@@ -38,6 +38,8 @@ type Call struct {
 	Result value.Type
 	// Host is set for a function that takes a function.
 	Host Host
+	// AddJacobian, which is set for a function whose name ends in _jacobian, takes a log Jacobian.
+	AddJacobian func(ir.Scalar)
 }
 
 // Int returns an integer argument that the shape of the computation depends on.

@@ -1,6 +1,8 @@
 package ir
 
-var minusOne = Const(-1)
+import "math"
+
+var minusOne, minusInfinity = Const(-1), Const(math.Inf(-1))
 
 // ordered puts the operands of a commutative operation in one order, with a constant last.
 func ordered(a, b Scalar) (Scalar, Scalar) {
@@ -129,6 +131,15 @@ func (g *Graph) InvLogit(a Scalar) Scalar { return g.Operation(OpInvLogit, a, Ze
 
 // Log1pExp returns log(1 + eᵃ).
 func (g *Graph) Log1pExp(a Scalar) Scalar { return g.Operation(OpLog1pExp, a, Zero, Zero) }
+
+// LogSumExp returns log(eᵃ + eᵇ).
+func (g *Graph) LogSumExp(a, b Scalar) Scalar {
+	a, b = ordered(a, b)
+	if b == minusInfinity {
+		return a
+	}
+	return g.Operation(OpLogSumExp, a, b, Zero)
+}
 
 // Lgamma returns log |Γ(a)|.
 func (g *Graph) Lgamma(a Scalar) Scalar { return g.Operation(OpLgamma, a, Zero, Zero) }

@@ -49,6 +49,12 @@ func (g *Graph) Partial(n *Node, i int, args [3]Scalar, result Scalar) Scalar {
 		return g.Mul(result, g.Sub(One, result))
 	case OpLog1pExp:
 		return g.InvLogit(a)
+	case OpLogSumExp:
+		share := g.Operation(OpShare, a, b, Zero)
+		if i == 0 {
+			return share
+		}
+		return g.Sub(One, share)
 	case OpLgamma:
 		return g.Digamma(a)
 	case OpDigamma:

@@ -8,8 +8,11 @@ import (
 
 // Node is one operation. Its operands are constants or earlier nodes.
 type Node struct {
-	Op    Op
-	sign  sign
+	Op   Op
+	sign sign
+	// Site is a hash of the place in the program that made the node. The nodes of one site are the
+	// likely lanes of a vector operation.
+	Site  uint16
 	Index int32
 	Args  [3]Scalar
 }
@@ -25,6 +28,8 @@ type Graph struct {
 	Checks    []Check
 	// When is 1 where the code being added runs, and 0 where it lies in a branch that is not taken.
 	When Scalar
+	// Site is given to new nodes.
+	Site uint16
 	// Stream makes draws happen at once. Without one they become nodes.
 	Stream *random.Stream
 
@@ -108,6 +113,7 @@ func (g *Graph) push(n Node, value float64) Scalar {
 		// Doubling copies less than append does for large slices.
 		g.Nodes = append(make([]Node, 0, min(max(2*len(g.Nodes), 64), maxNodes)), g.Nodes...)
 	}
+	n.Site = g.Site
 	g.Nodes = append(g.Nodes, n)
 	if g.plain {
 		g.values = append(g.values, value)
@@ -150,7 +156,7 @@ func (g *Graph) share(n Node) Scalar {
 	slot := g.hash(&n) & mask
 	for ; g.shared[slot] != 0; slot = (slot + 1) & mask {
 		id := g.shared[slot] - 1
-		if other := &g.Nodes[id]; *other == n || n.Op == OpLinear && g.sameLinear(other, &n) {
+		if other := &g.Nodes[id]; other.Args == n.Args && other.Op == n.Op && other.Index == n.Index || n.Op == OpLinear && g.sameLinear(other, &n) {
 			return OfNode(id)
 		}
 	}

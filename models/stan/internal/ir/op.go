@@ -33,6 +33,8 @@ const (
 	OpExpm1
 	OpInvLogit
 	OpLog1pExp
+	OpLogSumExp
+	OpShare // the derivative of OpLogSumExp in its first operand
 	OpLgamma
 	OpDigamma
 	OpLess
@@ -50,6 +52,7 @@ var operations = [...]struct {
 	OpSqrt: {"sqrt", 1}, OpAbs: {"abs", 1}, OpMin: {"min", 2}, OpMax: {"max", 2},
 	OpExp: {"exp", 1}, OpLog: {"log", 1}, OpLog1p: {"log1p", 1}, OpExpm1: {"expm1", 1},
 	OpInvLogit: {"inv_logit", 1}, OpLog1pExp: {"log1p_exp", 1}, OpLgamma: {"lgamma", 1}, OpDigamma: {"digamma", 1},
+	OpLogSumExp: {"log_sum_exp", 2}, OpShare: {"share", 2},
 	OpLess: {"less", 2}, OpLessEqual: {"less_equal", 2}, OpEqual: {"equal", 2}, OpSelect: {"select", 3},
 }
 
@@ -96,6 +99,10 @@ func (op Op) evaluate(a, b, c float64) float64 {
 		return elementary.InvLogit(a)
 	case OpLog1pExp:
 		return elementary.Log1pExp(a)
+	case OpLogSumExp:
+		return max(a, b) + elementary.Log1pExp(-math.Abs(gap(a, b)))
+	case OpShare:
+		return elementary.InvLogit(gap(a, b))
 	case OpLgamma:
 		return elementary.Lgamma(a)
 	case OpDigamma:
@@ -112,4 +119,12 @@ func (op Op) evaluate(a, b, c float64) float64 {
 		}
 		return c
 	}
+}
+
+// gap returns a − b, which is 0 for equal infinities too.
+func gap(a, b float64) float64 {
+	if a == b {
+		return 0
+	}
+	return a - b
 }
