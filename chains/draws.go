@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/manychain/manychain/internal/findings"
 	"github.com/manychain/manychain/internal/machine/hugepage"
 	"github.com/manychain/manychain/internal/machine/limits"
 )
@@ -47,6 +48,9 @@ type Draws struct {
 	Truncated []string
 	// Skipped names the columns that [Read] passed over because they hold text.
 	Skipped []string
+	// Findings is what the run's model added to the verdict, such as its modes; nil for another
+	// sampler's draws. Only package diag reads it, and its content is no part of the API.
+	Findings *findings.Run
 
 	columns        [][]float64 // views of the block; chain c starts at c*stride
 	chains, length int

@@ -29,6 +29,7 @@ func readStored(dir string, options ReadOptions) (*Draws, error) {
 	if err != nil {
 		return nil, err
 	}
+	d.Findings = run.Checkpoint.AllFindings()
 	if planned := plan.Target - plan.Discard; kept < planned {
 		d.Truncated = []string{fmt.Sprintf("The run is unfinished: every chain has reached %d of %d draws.", kept, planned)}
 	}

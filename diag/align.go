@@ -31,29 +31,39 @@ type Alignment struct {
 // place says which feature of which component a column holds.
 type place struct{ feature, component int }
 
-// Align finds the orders that [Summarize] and [Relabel] use. The draws must have Labels.
+// Align finds the orders that [Summarize] and [Relabel] use. The draws must have Labels, or be those
+// of a run that proved its labels by itself.
 func Align(ctx context.Context, d *chains.Draws) (*Alignment, error) {
-	if d == nil || d.Labels == nil {
-		return nil, errors.New("the draws have no labels to align")
+	if d == nil {
+		return nil, errNoLabels
 	}
-	return align(newTeam(ctx, 0, len(d.Names)*d.Chains()*d.Len()), d)
+	a, err := alignIfLabelled(newTeam(ctx, 0, len(d.Names)*d.Chains()*d.Len()), d)
+	if a == nil && err == nil {
+		return nil, errNoLabels
+	}
+	return a, err
 }
 
+var errNoLabels = errors.New("the draws have no labels to align")
+
 // Relabel returns a copy of the draws with their components aligned, as [Summarize] describes them.
-// Draws without Labels are returned as they are.
+// Draws without labels are returned as they are.
 func Relabel(ctx context.Context, d *chains.Draws) (*chains.Draws, error) {
-	if d != nil && d.Labels == nil {
+	if d != nil && d.Labels == nil && d.Findings == nil {
 		return d, nil
 	}
 	a, err := Align(ctx, d)
+	if d != nil && errors.Is(err, errNoLabels) {
+		return d, nil
+	}
 	if err != nil {
 		return nil, err
 	}
-	aligned, err := chains.New(d.Schema, d.Chains(), d.Len())
+	aligned, err := chains.New(a.draws.Schema, d.Chains(), d.Len())
 	if err != nil {
 		return nil, err
 	}
-	aligned.Truncated = d.Truncated
+	aligned.Truncated, aligned.Findings = d.Truncated, d.Findings
 	newTeam(ctx, 0, len(d.Names)*d.Chains()*d.Len()).each(len(d.Names), func(_, column int) {
 		read := asDrawn(d, column)
 		if a.moves(column) {
@@ -95,7 +105,7 @@ func align(t team, d *chains.Draws) (*Alignment, error) {
 	p := s.fit()
 	s.matchAll(p, 1)
 	a.matchAll(t, p)
-	a.survey(t)
+	a.findCommonest(t)
 	if err := t.err(); err != nil {
 		return nil, err
 	}
@@ -126,8 +136,8 @@ func (a *Alignment) matchAll(t team, p *pivot) {
 	})
 }
 
-// survey finds each chain's commonest order, and the chains that use others too.
-func (a *Alignment) survey(t team) {
+// findCommonest finds each chain's commonest order, and the chains that use others too.
+func (a *Alignment) findCommonest(t team) {
 	a.commonest = make([][]uint8, a.draws.Chains())
 	switches := make([]bool, a.draws.Chains())
 	seed := maphash.MakeSeed()
@@ -139,7 +149,8 @@ func (a *Alignment) survey(t team) {
 				to++
 			}
 			key := maphash.Bytes(seed, order)
-			if uses[key] += to - from; uses[key] > most {
+			uses[key] += to - from
+			if uses[key] > most {
 				a.commonest[chain], most = order, uses[key] // a view, which renumbering keeps true
 			}
 		}

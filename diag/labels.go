@@ -17,7 +17,10 @@ func (a *analysis) noteLabels() {
 	}
 	names, odd := alignment.layout.names, alignment.oddChains()
 	a.summary.Labels = &Labels{Variables: names, BetweenChains: odd != nil, WithinChains: alignment.switching != nil,
-		Identified: alignment.overlapping == nil && alignment.empty == nil}
+		Identified: alignment.identified()}
+	if a.draws.Labels == nil {
+		a.noteProvedLabels()
+	}
 	var moved []string
 	for i, column := range a.columns {
 		if alignment.labels(column) {
@@ -68,7 +71,8 @@ func (a *Alignment) oddChains() (odd []int) {
 	var usual []uint8
 	uses := map[string]int{}
 	for _, order := range a.commonest {
-		if uses[string(order)]++; uses[string(order)] > uses[string(usual)] {
+		uses[string(order)]++
+		if uses[string(order)] > uses[string(usual)] {
 			usual = order
 		}
 	}

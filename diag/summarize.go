@@ -86,11 +86,9 @@ func newAnalysis(ctx context.Context, d *chains.Draws, options Options) (*analys
 	if len(a.columns) == 0 {
 		return nil, errors.New("there are no variables to diagnose")
 	}
-	if d.Labels != nil {
-		var err error
-		if a.alignment, err = align(a.team, d); err != nil {
-			return nil, err
-		}
+	var err error
+	if a.alignment, err = alignIfLabelled(a.team, d); err != nil {
+		return nil, err
 	}
 	a.findings, a.sources = make([]finding, len(a.columns)), make([]source, len(a.columns))
 	a.summary.Variables = make([]Variable, len(a.columns))
@@ -101,6 +99,7 @@ func newAnalysis(ctx context.Context, d *chains.Draws, options Options) (*analys
 			a.sources[i] = a.alignment.source(column)
 		}
 	}
+	a.markGenerated()
 	return a, nil
 }
 

@@ -30,6 +30,8 @@ type Summary struct {
 	Superchains int `json:"superchains,omitempty"`
 	// Labels is nil for draws without exchangeable components.
 	Labels *Labels `json:"labels"`
+	// Modes lists the modes, the heaviest first, if the run's model searched and found several.
+	Modes []Mode `json:"modes,omitempty"`
 	// HMC is nil for draws without Hamiltonian columns.
 	HMC *HMC `json:"hmc,omitempty"`
 	// MPSRF is Brooks and Gelman's (1998) multivariate scale reduction; nil without [Options.Classic].
@@ -83,6 +85,8 @@ type Variable struct {
 	RhatNested *float64 `json:"rhat_nested,omitempty"`
 	// Classic is nil without [Options.Classic].
 	*Classic
+	// Generated marks a generated quantity, on which the verdict does not rest.
+	Generated bool `json:"generated,omitempty"`
 	// ExactMean and ExactSD are for the caller to set, where the posterior has a closed form.
 	ExactMean *float64 `json:"exact_mean,omitempty"`
 	ExactSD   *float64 `json:"exact_sd,omitempty"`
@@ -160,25 +164,32 @@ const (
 	CodeDuplicateChains Code = "duplicate-chains"
 	CodeDivergences     Code = "divergences"
 	CodeLowEBFMI        Code = "low-ebfmi"
+	CodeMissedMode      Code = "missed-mode"
 )
 
 // The codes of notes.
 const (
-	CodeConstant           Code = "constant"
-	CodeTooFewDraws        Code = "too-few-draws"
-	CodeSingleChain        Code = "single-chain"
-	CodeTruncated          Code = "truncated"
-	CodeMaxTreeDepth       Code = "max-treedepth"
-	CodeLabelsBetween      Code = "labels-between"
-	CodeLabelsWithin       Code = "labels-within"
-	CodeLabelsUnidentified Code = "labels-unidentified"
-	CodeLabelsSuspected    Code = "labels-suspected"
+	CodeConstant            Code = "constant"
+	CodeTooFewDraws         Code = "too-few-draws"
+	CodeSingleChain         Code = "single-chain"
+	CodeTruncated           Code = "truncated"
+	CodeMaxTreeDepth        Code = "max-treedepth"
+	CodeLabelsBetween       Code = "labels-between"
+	CodeLabelsWithin        Code = "labels-within"
+	CodeLabelsUnidentified  Code = "labels-unidentified"
+	CodeLabelsSuspected     Code = "labels-suspected"
+	CodeLabelsProved        Code = "labels-proved"
+	CodeGeneratedQuantities Code = "generated-quantities"
+	CodeAlwaysNaN           Code = "always-nan"
+	CodeRejections          Code = "rejections"
+	CodeRestarted           Code = "restarted"
+	CodeSmallerSteps        Code = "smaller-steps"
 )
 
 // Fails reports whether a reason with this code keeps a verdict from passing.
 func (c Code) Fails() bool {
 	switch c {
-	case CodeRhat, CodeESSBulk, CodeESSTail, CodeStuck, CodeNonFinite, CodeDuplicateChains, CodeDivergences, CodeLowEBFMI:
+	case CodeRhat, CodeESSBulk, CodeESSTail, CodeStuck, CodeNonFinite, CodeDuplicateChains, CodeDivergences, CodeLowEBFMI, CodeMissedMode:
 		return true
 	}
 	return false

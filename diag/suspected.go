@@ -19,8 +19,10 @@ type suspect struct {
 	raw, sorted float64
 }
 
-// muchBetter reports whether sorting took away most of the excess of R-hat over 1.
-func (s *suspect) muchBetter() bool { return s.sorted-1 < (s.raw-1)/3 }
+// muchBetter reports whether reordering took away most of the excess of R-hat over 1.
+func muchBetter(raw, reordered float64) bool { return reordered-1 < (raw-1)/3 }
+
+func (s *suspect) muchBetter() bool { return muchBetter(s.raw, s.sorted) }
 
 // better is enough to suspect a family of switching along with another that does.
 func (s *suspect) better() bool { return s.muchBetter() || s.sorted <= MaxRhat }
@@ -34,7 +36,7 @@ func (s *suspect) switches() bool {
 func (a *analysis) suspectLabels() {
 	rhats := map[int]float64{}
 	for i, v := range a.summary.Variables {
-		if v.Rhat > MaxRhat && !a.alignment.labels(a.columns[i]) {
+		if v.Rhat > MaxRhat && !v.Generated && !a.alignment.labels(a.columns[i]) {
 			rhats[a.columns[i]] = v.Rhat
 		}
 	}
@@ -44,7 +46,7 @@ func (a *analysis) suspectLabels() {
 	suspects := a.suspectFamilies(rhats)
 	var components, families, failing []string
 	if a.alignment != nil {
-		components, families = a.alignment.layout.components, slices.Clone(a.draws.Labels.Families)
+		components, families = a.alignment.layout.components, slices.Clone(a.alignment.draws.Labels.Families)
 	} else if at := slices.IndexFunc(suspects, (*suspect).switches); at >= 0 {
 		components = suspects[at].components
 	}
@@ -55,8 +57,8 @@ func (a *analysis) suspectLabels() {
 	}
 	flags := "--labels " + strings.Join(families, ",")
 	if len(components) == 2 {
-		if a.alignment != nil && a.draws.Labels.Weight != "" {
-			flags += " --weight " + a.draws.Labels.Weight
+		if a.alignment != nil && a.alignment.draws.Labels.Weight != "" {
+			flags += " --weight " + a.alignment.draws.Labels.Weight
 		} else if weight := a.suspectWeight(rhats); weight != "" {
 			flags, failing = flags+" --weight "+weight, append(failing, weight)
 		}
@@ -102,7 +104,8 @@ func (a *analysis) suspectWeight(rhats map[int]float64) string {
 			continue
 		}
 		s := suspect{features: []feature{weightFeature(name, column)}, raw: rhats[column]}
-		if s.sortAndTest(a.workspace(0), a.draws); s.muchBetter() {
+		s.sortAndTest(a.workspace(0), a.draws)
+		if s.muchBetter() {
 			return name
 		}
 	}
@@ -118,7 +121,8 @@ func (s *suspect) sortAndTest(w *workspace, d *chains.Draws) {
 	for _, f := range s.features {
 		w.team.each(d.Chains(), func(_, chain int) { f.rank(ranked[chain*d.Len()*components:], d, chain) })
 		for k := range components {
-			if s.sorted = largerDefined(s.sorted, w.rhat(f.permuted(d, ranked, k))); !s.better() {
+			s.sorted = largerDefined(s.sorted, w.rhat(f.permuted(d, ranked, k)))
+			if !s.better() {
 				return
 			}
 		}

@@ -10,10 +10,10 @@ import (
 
 // finding is what the verdict needs to know of a variable besides its figures. Chains count from 1.
 type finding struct {
-	constant         bool
-	distinct         int // the number of different values
-	nonFinite, stuck []int
-	odd              oddChains
+	constant, alwaysNaN bool
+	distinct            int // the number of different values
+	nonFinite, stuck    []int
+	odd                 oddChains
 }
 
 // describe sets those figures of v that are defined.
@@ -23,7 +23,9 @@ func (w *workspace) describe(v *Variable, read source) (f finding) {
 	case !finite.Is(low) || !finite.Is(high):
 		f.nonFinite = w.chainsWhere(hasNonFinite)
 		if math.IsNaN(low) {
-			v.setQuantiles(w.sortNumbers())
+			numbers := w.sortNumbers()
+			v.setQuantiles(numbers)
+			f.alwaysNaN = len(numbers) == 0
 			return f
 		}
 	case low == high:

@@ -12,11 +12,15 @@ import (
 // judge gives the summary its reasons, causes before symptoms and failures before notes, and its verdict.
 func (a *analysis) judge() {
 	s := a.summary
+	a.excuseAlwaysNaN()
 	a.checkNonFinite()
 	a.checkStuck()
 	a.checkDuplicates()
 	a.checkHamiltonian()
 	enough := a.checkSize()
+	if enough {
+		a.checkModes()
+	}
 	switch {
 	case enough && s.Superchains > 0:
 		a.checkRhat()
@@ -26,6 +30,8 @@ func (a *analysis) judge() {
 		a.checkESS()
 	}
 	a.noteLabels()
+	a.noteGenerated()
+	a.noteFindings()
 	varies := a.checkConstants()
 	if len(a.draws.Truncated) > 0 {
 		a.add(CodeTruncated, nil, nil, strings.Join(a.draws.Truncated, " "))
@@ -54,10 +60,10 @@ func (a *analysis) add(code Code, variables []string, chains []int, message stri
 	a.summary.Reasons = append(a.summary.Reasons, Reason{code, append([]string{}, variables...), append([]int{}, chains...), message})
 }
 
-// chainsWith returns the variables in which pick finds some chains, and all those chains.
+// chainsWith returns the judged variables in which pick finds some chains, and all those chains.
 func (a *analysis) chainsWith(pick func(*finding) []int) (variables []string, chains []int) {
 	for i := range a.findings {
-		if found := pick(&a.findings[i]); found != nil {
+		if found := pick(&a.findings[i]); found != nil && !a.summary.Variables[i].Generated {
 			variables, chains = append(variables, a.summary.Variables[i].Name), append(chains, found...)
 		}
 	}

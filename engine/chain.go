@@ -60,7 +60,7 @@ func (c *chain) guard(action func() error) (err error) {
 // start makes the sampler, and puts it where the checkpoint left it.
 func (c *chain) start(r *run) (err error) {
 	c.stream, c.batch = random.New(r.options.Seed, c.index), 1
-	if c.sampler, err = r.model.Start(Chain{Rand: c.stream, Index: c.index, Warmup: r.options.Warmup}); err != nil {
+	if c.sampler, err = r.model.Start(r.chainOf(c.stream, c.index)); err != nil {
 		return err
 	}
 	if c.sampler == nil {
@@ -188,6 +188,9 @@ func (w *worker) copyBlocks(c *chain, sampler blockSampler) {
 func (w *worker) publish(c *chain) (err error) {
 	r := w.run
 	state := store.ChainState{Sweeps: c.sweeps, Draws: c.draws}
+	if state.Findings, err = c.report(r.states[c.slot].Findings); err != nil {
+		return err
+	}
 	if r.writer != nil {
 		state.Sampler = saveSampler(c.sampler.(Savable))
 		if state.Stream, err = c.stream.MarshalBinary(); err != nil {

@@ -35,6 +35,7 @@ func (r *run) save() error {
 	if last := r.writer.Checkpoint.Plan; last.Finished && last.Goal == next.Plan.Goal && last.Target == next.Plan.Target {
 		return nil // a finished run was only summarised again
 	}
+	r.addFindings(&next)
 	return r.writer.Save(next, r.block.Chain)
 }
 

@@ -4,6 +4,8 @@
 package engine
 
 import (
+	"context"
+
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine/random"
 )
@@ -26,6 +28,8 @@ type Chain struct {
 	// Warmup is the number of first steps that are thrown away. A sampler may adapt during these,
 	// and must not afterwards.
 	Warmup int
+
+	ctx context.Context
 }
 
 // Sampler moves one chain. One goroutine at a time calls it.

@@ -18,7 +18,7 @@ type understudy struct {
 
 func (u *understudy) enter() (Savable, error) {
 	u.stream = random.New(u.run.options.Seed, 0)
-	sampler, err := u.run.model.Start(Chain{Rand: u.stream, Warmup: u.run.options.Warmup})
+	sampler, err := u.run.model.Start(u.run.chainOf(u.stream, 0))
 	if err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/findings"
 	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/store"
@@ -41,6 +42,8 @@ type run struct {
 	earlierSeconds float64 // of sampling, before a resume
 	diagnosing     time.Duration
 
+	knowledge knowledge
+
 	mutex    sync.Mutex
 	states   []store.ChainState // each chain as of its last turn
 	evidence evidence.Weakest
@@ -59,6 +62,7 @@ func newRun(model Model, options Options, from store.Checkpoint) (*run, error) {
 	r := &run{model: model, schema: model.Schema(), options: options, began: time.Now(), lastSave: time.Now(),
 		earlierSeconds: from.Seconds, states: make([]store.ChainState, count), evidence: evidence.None()}
 	copy(r.states, from.Chains)
+	r.knowledge.found = from.Findings
 	if r.plan, err = r.firstPlan(from); err != nil {
 		return nil, err
 	}
@@ -136,7 +140,7 @@ func (r *run) rounds(ctx context.Context) (*diag.Summary, Stop, error) {
 		r.evidence = evidence.Of(summary)
 		fits := int(limits.Memory(r.options.MaxMemory) / int64(8*len(r.schema.Names)*len(r.chains)))
 		switch {
-		case !hasReason(summary, diag.CodeRhat, diag.CodeESSBulk, diag.CodeESSTail, diag.CodeStuck):
+		case !moreDrawsMayHelp(summary):
 			return summary, Finished, nil
 		case draws.Len() >= r.plan.Goal.MaxDraws:
 			return summary, AtMaxDraws, nil
@@ -155,7 +159,7 @@ func (r *run) rounds(ctx context.Context) (*diag.Summary, Stop, error) {
 // verdict never rests on that half alone: the chains are always lengthened before the next one.
 func (r *run) planNextRound(ctx context.Context, draws *chains.Draws, summary *diag.Summary, most int) error {
 	discard, worth := 0, r.evidence.ESS
-	if hasReason(summary, diag.CodeRhat) {
+	if hasReason(summary, diag.CodeRhat) && mayDiscard(draws, summary) {
 		late, err := r.diagnose(ctx, draws.Window(draws.Len()/2, draws.Len()))
 		if err != nil {
 			return err
@@ -192,6 +196,14 @@ func (r *run) planNextRound(ctx context.Context, draws *chains.Draws, summary *d
 	return nil
 }
 
+// moreDrawsMayHelp reports whether the summary fails for a reason that longer chains could mend. They
+// cannot mend a heavy mode that no chain has reached.
+func moreDrawsMayHelp(summary *diag.Summary) bool {
+	unvisited := func(mode diag.Mode) bool { return mode.Share == 0 && mode.Mass >= findings.Heavy }
+	return hasReason(summary, diag.CodeRhat, diag.CodeESSBulk, diag.CodeESSTail, diag.CodeStuck) ||
+		hasReason(summary, diag.CodeMissedMode) && !slices.ContainsFunc(summary.Modes, unvisited)
+}
+
 func hasReason(summary *diag.Summary, codes ...diag.Code) bool {
 	return slices.ContainsFunc(summary.Reasons, func(reason diag.Reason) bool { return slices.Contains(codes, reason.Code) })
 }
@@ -199,8 +211,11 @@ func hasReason(summary *diag.Summary, codes ...diag.Code) bool {
 // kept returns the draws that every chain has.
 func (r *run) kept() *chains.Draws {
 	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	return r.block.Window(0, store.Checkpoint{Plan: r.plan, Chains: r.states}.Kept())
+	states := slices.Clone(r.states)
+	r.mutex.Unlock()
+	draws := r.block.Window(0, store.Checkpoint{Plan: r.plan, Chains: states}.Kept())
+	draws.Findings = r.findingsAt(states)
+	return draws
 }
 
 func (r *run) diagnose(ctx context.Context, draws *chains.Draws) (*diag.Summary, error) {

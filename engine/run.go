@@ -76,6 +76,7 @@ func Resume(ctx context.Context, model Model, dir string, options Options) (resu
 	if err != nil {
 		return nil, err
 	}
+	defer r.begin(ctx)()
 	if err := r.checkModel(stored, dir); err != nil {
 		return nil, err
 	}
@@ -109,6 +110,7 @@ func runNew(ctx context.Context, model Model, options Options, summarize bool) (
 	if err != nil {
 		return nil, err
 	}
+	defer r.begin(ctx)()
 	// Faulty labels would otherwise show only in the summary, when all the work is done.
 	if _, err := diag.Relabel(context.WithoutCancel(ctx), r.kept()); err != nil {
 		return nil, fmt.Errorf("the model's labels: %w", err)

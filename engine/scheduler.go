@@ -111,7 +111,7 @@ func (r *run) takeTurns(ctx context.Context) error {
 				err := c.guard(func() error { return w.turn(c, turn) })
 				pool.giveBack(1)
 				if err != nil {
-					return err
+					return r.chainFailed(err)
 				}
 				if c.draws < r.plan.Target {
 					queue <- c

@@ -53,14 +53,21 @@ func Write(w io.Writer, s *diag.Summary, options Options) error {
 	if style.Format == table.Terminal {
 		document.Table = view.NarrowTable()
 	}
+	var further []table.Document
 	if s.MPSRF != nil {
+		further = append(further, table.Document{Table: view.ClassicTable()})
+	}
+	if len(s.Modes) > 0 {
+		further = append(further, view.Modes())
+	}
+	for _, next := range further {
 		if err := document.Write(w, style); err != nil {
 			return err
 		}
 		if _, err := fmt.Fprintln(w); err != nil {
 			return err
 		}
-		document = table.Document{Table: view.ClassicTable()}
+		document = next
 	}
 	document.After = view.Footnotes(style.Format)
 	if document.After != nil && style.Format == table.Terminal {

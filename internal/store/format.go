@@ -11,6 +11,8 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	"github.com/manychain/manychain/internal/findings"
 )
 
 // Format is the version of the folder's layout that this release writes.
@@ -93,6 +95,8 @@ type ChainState struct {
 	Draws   int    `json:"draws"`
 	Stream  []byte `json:"stream"`
 	Sampler []byte `json:"sampler"`
+
+	Findings findings.Chain `json:"findings,omitzero"`
 }
 
 // Checkpoint is the part of a run that is replaced, whole, as it goes on.
@@ -101,6 +105,8 @@ type Checkpoint struct {
 	// Seconds is the time spent on sampling so far.
 	Seconds float64      `json:"seconds"`
 	Chains  []ChainState `json:"chains"`
+	// Findings is what the model added to the verdict, if anything.
+	Findings *findings.Run `json:"findings,omitempty"`
 	// Run ties the checkpoint to its manifest, and DrawsBytes says how much of the draws file it covers.
 	Run        uint32 `json:"run"`
 	DrawsBytes int64  `json:"draws_bytes"`
@@ -113,6 +119,19 @@ func (c Checkpoint) Kept() int {
 		shortest = min(shortest, chain.Draws)
 	}
 	return max(0, shortest-c.Plan.Discard)
+}
+
+// AllFindings joins the run's findings and its chains', or returns nil if there are none.
+func (c Checkpoint) AllFindings() *findings.Run {
+	if c.Findings == nil {
+		return nil
+	}
+	all := *c.Findings
+	all.Chains = make([]findings.Chain, len(c.Chains))
+	for i, chain := range c.Chains {
+		all.Chains[i] = chain.Findings
+	}
+	return &all
 }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)

@@ -15,7 +15,7 @@ func Merge(dirs []string, out string, overwrite bool) error {
 	if err != nil {
 		return err
 	}
-	whole := Checkpoint{Plan: shards[0].Checkpoint.Plan}
+	whole := Checkpoint{Plan: shards[0].Checkpoint.Plan, Findings: shards[0].Checkpoint.Findings}
 	for _, shard := range shards {
 		// Damage must come to light before a run in out is replaced.
 		if err := shard.Verify(); err != nil {

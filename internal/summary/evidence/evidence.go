@@ -13,10 +13,13 @@ type Weakest struct{ Rhat, ESS float64 }
 // None is the evidence before any draws.
 func None() Weakest { return Weakest{math.NaN(), math.NaN()} }
 
-// Of passes over undefined figures.
+// Of passes over undefined figures and generated quantities.
 func Of(summary *diag.Summary) Weakest {
 	w := None()
 	for _, v := range summary.Variables {
+		if v.Generated {
+			continue
+		}
 		if v.Rhat > w.Rhat || math.IsNaN(w.Rhat) {
 			w.Rhat = v.Rhat
 		}

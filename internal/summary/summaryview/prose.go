@@ -70,16 +70,23 @@ func (v *View) Verdict() (title, meaning string, tone table.Tone) {
 		return title, "Do not rely on these figures yet.", table.Bad
 	case !s.Verdict.Passes():
 		return title, "These draws cannot show whether they have converged.", table.Caution
-	case s.Superchains > 0:
-		return title, fmt.Sprintf("Nested R-hat is at most %g throughout.", diag.MaxRhat), table.Good
 	}
-	return title, fmt.Sprintf("R-hat is at most %g, and ESS at least %.0f, throughout.", diag.MaxRhat, s.MinESS), table.Good
+	scope := "throughout"
+	if slices.ContainsFunc(s.Variables, func(x diag.Variable) bool { return x.Generated }) {
+		scope = "for every parameter"
+	}
+	if s.Superchains > 0 {
+		return title, fmt.Sprintf("Nested R-hat is at most %g %s.", diag.MaxRhat, scope), table.Good
+	}
+	return title, fmt.Sprintf("R-hat is at most %g, and ESS at least %.0f, %s.", diag.MaxRhat, s.MinESS, scope), table.Good
 }
 
 func (v *View) onlyShortOfTarget() bool {
 	otherFailure := func(r diag.Reason) bool {
 		return r.Code.Fails() && r.Code != diag.CodeESSBulk && r.Code != diag.CodeESSTail
 	}
-	tooFew := func(x diag.Variable) bool { return x.ESSBulk < diag.MinESS || x.ESSTail < diag.MinESS }
+	tooFew := func(x diag.Variable) bool {
+		return !x.Generated && (x.ESSBulk < diag.MinESS || x.ESSTail < diag.MinESS)
+	}
 	return !slices.ContainsFunc(v.summary.Reasons, otherFailure) && !slices.ContainsFunc(v.summary.Variables, tooFew)
 }

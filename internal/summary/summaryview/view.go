@@ -64,8 +64,11 @@ func (r row) fails(code diag.Code) bool { return slices.Contains(r.failures, cod
 // broken reports a failure that no figure shows.
 func (r row) broken() bool { return r.fails(diag.CodeStuck) || r.fails(diag.CodeNonFinite) }
 
-// trouble ranks variables: it is above 1 for one that fails.
+// trouble ranks variables: it is above 1 for one that fails. Generated quantities come last.
 func (r row) trouble(minESS float64) (most float64) {
+	if r.Generated {
+		return -1
+	}
 	if r.broken() {
 		return math.Inf(1)
 	}

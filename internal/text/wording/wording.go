@@ -56,3 +56,17 @@ func Elements(family string, count int) []string {
 	}
 	return names
 }
+
+// Percent spells a share to two digits, and never rounds it to none or to all.
+func Percent(share float64) string {
+	switch percent := 100 * share; {
+	case percent > 0 && percent < 0.01:
+		return "under 0.01%"
+	case percent < 10:
+		return fmt.Sprintf("%.2g%%", percent)
+	case percent >= 99.5 && percent < 100:
+		return fmt.Sprintf("%.1f%%", min(percent, 99.9))
+	default:
+		return fmt.Sprintf("%.0f%%", percent)
+	}
+}

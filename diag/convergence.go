@@ -12,11 +12,11 @@ import (
 	"github.com/manychain/manychain/internal/text/wording"
 )
 
-// exceeding returns the indices and names of the variables whose figure is above a limit, the highest first.
+// exceeding returns the indices and names of the judged variables whose figure is above a limit, the highest first.
 func (a *analysis) exceeding(limit float64, figure func(*Variable) float64) (indices []int, names []string) {
 	variables := a.summary.Variables
 	for i := range variables {
-		if figure(&variables[i]) > limit {
+		if figure(&variables[i]) > limit && !variables[i].Generated {
 			indices = append(indices, i)
 		}
 	}
