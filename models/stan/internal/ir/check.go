@@ -50,8 +50,8 @@ func (g *Graph) Check(x Scalar, domain Domain, subject string) {
 func (g *Graph) surelyIn(x Scalar, d Domain) bool {
 	n := &g.Nodes[x.ID()]
 	neverZero := n.Op == OpExp || n.Op == OpInvLogit
-	above := d.Low <= -math.MaxFloat64 || n.sign != anySign && (d.Low <= 0 || neverZero && d.Low == math.SmallestNonzeroFloat64)
-	return above && (d.High >= math.MaxFloat64 || n.sign == unit && d.High >= 1)
+	above := d.Low <= -math.MaxFloat64 || g.sign(x) != anySign && (d.Low <= 0 || neverZero && d.Low == math.SmallestNonzeroFloat64)
+	return above && (d.High >= math.MaxFloat64 || g.sign(x) == unit && d.High >= 1)
 }
 
 // RejectIf rejects the point where the condition is not 0.

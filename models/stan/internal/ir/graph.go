@@ -8,14 +8,16 @@ import (
 
 // Node is one operation. Its operands are constants or earlier nodes.
 type Node struct {
-	Op   Op
-	sign sign
+	Op    Op
+	flags uint8 // the node's sign, and whether it is named
 	// Site is a hash of the place in the program that made the node. The nodes of one site are the
 	// likely lanes of a vector operation.
 	Site  uint16
 	Index int32
 	Args  [3]Scalar
 }
+
+const named = 4
 
 // Graph is a computation under construction. Its methods add operations and return their results.
 // They leave by a panic with a [*Fault] when the program goes wrong; see [Catch].
@@ -44,6 +46,12 @@ type Graph struct {
 
 // NewSymbolic returns a graph that stands for every point.
 func NewSymbolic() *Graph { return &Graph{When: One, shared: make([]int32, 256)} }
+
+// NewLike returns an empty symbolic graph with room for about as many nodes as the given one has.
+func NewLike(other *Graph, nodes int) *Graph {
+	return &Graph{When: One, Functions: other.Functions, Variates: other.Variates,
+		Nodes: make([]Node, 0, nodes), shared: make([]int32, 2<<bits.Len(uint(nodes)))}
+}
 
 // NewPlain returns a graph that evaluates operations as they are added.
 func NewPlain() *Graph { return &Graph{When: One, plain: true} }
@@ -130,7 +138,7 @@ func (g *Graph) Operation(op Op, a, b, c Scalar) Scalar {
 	if g.plain {
 		return g.push(n, op.evaluate(g.Value(a), g.Value(b), g.Value(c)))
 	}
-	n.sign = g.signOf(op, a, b, c)
+	n.flags = uint8(g.signOf(op, a, b, c))
 	return g.share(n)
 }
 

@@ -19,7 +19,7 @@ func (g *Graph) MatVec(a []Scalar, rows int, x []Scalar) []Scalar {
 	const leastRows = 4
 	if AllConst(a) && rows >= leastRows && len(x) > 1 && !g.plain && !AllConst(x) {
 		matrix := &Matrix{Rows: rows, Columns: len(x), Values: slices.Clone(Floats(a))}
-		return g.AddCall(Call{Routine: Routine{Key: "product", Outputs: rows}, Matrix: matrix, In: slices.Clone(x), When: One})
+		return g.Results(g.AddCall(Call{Routine: Routine{Key: "product", Outputs: rows}, Matrix: matrix, In: slices.Clone(x), When: One}))
 	}
 	product, row := g.Make(rows), g.Make(len(x))
 	for i := range product {

@@ -40,13 +40,16 @@ type Call struct {
 	Worker Worker
 }
 
+// MayReject reports whether the call can fail.
+func (c *Call) MayReject() bool { return c.Matrix == nil && c.Reverses == Zero }
+
 // Call returns a routine's outputs for the inputs, which are the parts one after another.
 func (g *Graph) Call(r Routine, parts ...[]Scalar) []Scalar {
 	call := Call{Routine: r, In: slices.Concat(parts...), When: g.When}
 	if g.plain || AllConst(call.In) {
 		return g.callNow(call)
 	}
-	return g.AddCall(call)
+	return g.Results(g.AddCall(call))
 }
 
 func (g *Graph) callNow(call Call) []Scalar {
@@ -78,8 +81,8 @@ func (g *Graph) pushCall(call Call) Scalar {
 	return g.push(Node{Op: OpCall, Index: int32(len(g.Calls) - 1)}, 0)
 }
 
-// AddCall adds a call to a symbolic graph, unless an equal one is there, and returns its results.
-func (g *Graph) AddCall(call Call) []Scalar {
+// AddCall adds a call to a symbolic graph, unless an equal one is there, and returns its node.
+func (g *Graph) AddCall(call Call) Scalar {
 	hash := mix(uint64(len(call.Routine.Key)), call.When)
 	for _, s := range call.In {
 		hash = mix(hash, s)
@@ -99,9 +102,14 @@ func (g *Graph) AddCall(call Call) []Scalar {
 		}
 		g.sharedCalls[hash] = index
 	}
-	out := g.Make(call.Routine.Outputs)
+	return OfNode(g.Calls[index].Node)
+}
+
+// Results returns the results of the call at a node.
+func (g *Graph) Results(call Scalar) []Scalar {
+	out := g.Make(g.Calls[g.Nodes[call.ID()].Index].Routine.Outputs)
 	for i := range out {
-		out[i] = OfNode(g.Calls[index].Node + 1 + int32(i))
+		out[i] = OfNode(call.ID() + 1 + int32(i))
 	}
 	return out
 }
