@@ -1,0 +1,106 @@
+package linalg
+
+import (
+	"math"
+	"slices"
+
+	"github.com/manychain/manychain/models/stan/internal/ir"
+)
+
+// Fold combines one scalar or more by an associative operation. It halves them again and again, so
+// that each round is one vector operation.
+func Fold(g *ir.Graph, x []ir.Scalar, combine func(a, b ir.Scalar) ir.Scalar) ir.Scalar {
+	rest := g.Make(len(x))
+	copy(rest, x)
+	for len(rest) > 1 {
+		kept := (len(rest) + 1) / 2
+		for i, s := range rest[kept:] {
+			rest[i] = combine(rest[i], s)
+		}
+		rest = rest[:kept]
+	}
+	return rest[0]
+}
+
+// SumOfSquares returns the sum of the squares.
+func SumOfSquares(g *ir.Graph, x []ir.Scalar) ir.Scalar { return g.Dot(x, x) }
+
+// SumOfLogs returns the sum of the logarithms.
+func SumOfLogs(g *ir.Graph, x []ir.Scalar) ir.Scalar { return g.Sum(Map(g, x, g.Log)...) }
+
+// Mean returns the mean of one scalar or more.
+func Mean(g *ir.Graph, x []ir.Scalar) ir.Scalar { return g.Div(g.Sum(x...), ir.Int(len(x))) }
+
+// Centered returns the scalars less their mean.
+func Centered(g *ir.Graph, x []ir.Scalar) []ir.Scalar { return less(g, x, Mean(g, x)) }
+
+func less(g *ir.Graph, x []ir.Scalar, amount ir.Scalar) []ir.Scalar {
+	return Map(g, x, func(s ir.Scalar) ir.Scalar { return g.Sub(s, amount) })
+}
+
+// Shift returns the number to take from one logarithm or more so that their exponentials do not
+// overflow: the greatest, kept finite. It has no derivative, so its effect must cancel.
+func Shift(g *ir.Graph, x []ir.Scalar) ir.Scalar {
+	return g.Min(g.Max(Fold(g, x, g.Max), ir.Const(-math.MaxFloat64)), ir.Const(math.MaxFloat64))
+}
+
+var minusInfinity = ir.Const(math.Inf(-1))
+
+// LogSumExp returns the logarithm of the sum of the exponentials.
+func LogSumExp(g *ir.Graph, x []ir.Scalar) ir.Scalar {
+	if slices.Contains(x, minusInfinity) {
+		x = slices.DeleteFunc(slices.Clone(x), func(s ir.Scalar) bool { return s == minusInfinity })
+	}
+	switch len(x) {
+	case 0:
+		return minusInfinity
+	case 1:
+		return x[0]
+	case 2:
+		return g.LogSumExp(x[0], x[1])
+	}
+	shift := Shift(g, x)
+	return g.Add(shift, g.Log(g.Sum(Map(g, less(g, x, shift), g.Exp)...)))
+}
+
+// LogSoftmax returns one scalar or more, less the logarithm of the sum of their exponentials.
+func LogSoftmax(g *ir.Graph, x []ir.Scalar) []ir.Scalar {
+	shifted := less(g, x, Shift(g, x))
+	return less(g, shifted, g.Log(g.Sum(Map(g, shifted, g.Exp)...)))
+}
+
+// Softmax returns the exponentials, scaled to sum to 1. Their logarithms then cost nothing, and do
+// not underflow.
+func Softmax(g *ir.Graph, x []ir.Scalar) []ir.Scalar { return Map(g, LogSoftmax(g, x), g.Exp) }
+
+// CumulativeSum returns the running totals.
+func CumulativeSum(g *ir.Graph, x []ir.Scalar) []ir.Scalar {
+	const mostSingly = 32
+	if len(x) > mostSingly && !g.IsPlain() && !ir.AllConst(x) {
+		return g.Call(ir.Routine{Key: "running totals", Outputs: len(x), New: func() ir.Worker { return runningTotals{} }}, x)
+	}
+	total := ir.Zero
+	return Map(g, x, func(s ir.Scalar) ir.Scalar {
+		total = g.Add(total, s)
+		return total
+	})
+}
+
+type runningTotals struct{}
+
+func (runningTotals) Forward(out, in []float64) error {
+	total := 0.0
+	for i, x := range in {
+		total += x
+		out[i] = total
+	}
+	return nil
+}
+
+func (runningTotals) Backward(inAdjoint, outAdjoint, _, _ []float64) {
+	total := 0.0
+	for i, x := range slices.Backward(outAdjoint) {
+		total += x
+		inAdjoint[i] = total
+	}
+}
