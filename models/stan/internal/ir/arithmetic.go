@@ -181,6 +181,9 @@ func (g *Graph) Select(condition, yes, no Scalar) Scalar {
 	return g.Operation(OpSelect, condition, yes, no)
 }
 
+// Detach returns a with no derivative, for a shift that cancels out of a result.
+func (g *Graph) Detach(a Scalar) Scalar { return g.Operation(OpDetach, a, Zero, Zero) }
+
 // If is Select for branches that cost something or hold checks. Where the condition is known, only
 // one branch is built.
 func (g *Graph) If(condition Scalar, yes, no func() Scalar) Scalar {

@@ -21,8 +21,8 @@ func (g *Graph) Partial(n *Node, i int, args [3]Scalar, result Scalar) Scalar {
 		return One
 	case OpSub:
 		return Int(1 - 2*i)
-	case OpMul, OpMulNonzero, OpMulAdd:
-		return [3]Scalar{b, a, One}[i]
+	case OpMul, OpMulNonzero:
+		return args[1-i]
 	case OpDiv:
 		if i == 0 {
 			return g.Inv(b)

@@ -158,15 +158,30 @@ func (g *Graph) hash(n *Node) uint64 {
 	return mix(mix(mix(uint64(n.Op)<<40|uint64(n.Index)<<48, n.Args[0]), n.Args[1]), n.Args[2])
 }
 
+// Find returns the node of a symbolic graph that has an operation on two operands, if there is one.
+func (g *Graph) Find(op Op, a, b Scalar) (id int32, found bool) {
+	id = g.shared[g.slot(&Node{Op: op, Args: [3]Scalar{a, b}})] - 1
+	return id, id >= 0
+}
+
+// slot returns the place in the hash table of the node that equals n, or the empty place for it.
+func (g *Graph) slot(n *Node) uint64 {
+	mask := uint64(len(g.shared) - 1)
+	slot := g.hash(n) & mask
+	for ; g.shared[slot] != 0; slot = (slot + 1) & mask {
+		other := &g.Nodes[g.shared[slot]-1]
+		if other.Args == n.Args && other.Op == n.Op && other.Index == n.Index || n.Op == OpLinear && g.sameLinear(other, n) {
+			break
+		}
+	}
+	return slot
+}
+
 // share returns the node that equals n, and adds it if there is none.
 func (g *Graph) share(n Node) Scalar {
-	mask := uint64(len(g.shared) - 1)
-	slot := g.hash(&n) & mask
-	for ; g.shared[slot] != 0; slot = (slot + 1) & mask {
-		id := g.shared[slot] - 1
-		if other := &g.Nodes[id]; other.Args == n.Args && other.Op == n.Op && other.Index == n.Index || n.Op == OpLinear && g.sameLinear(other, &n) {
-			return OfNode(id)
-		}
+	slot := g.slot(&n)
+	if g.shared[slot] != 0 {
+		return OfNode(g.shared[slot] - 1)
 	}
 	s := g.push(n, 0)
 	g.shared[slot] = s.ID() + 1

@@ -21,7 +21,6 @@ const (
 	OpSub
 	OpMul
 	OpDiv
-	OpMulAdd
 	OpMulNonzero
 	OpSqrt
 	OpAbs
@@ -41,6 +40,7 @@ const (
 	OpLessEqual
 	OpEqual
 	OpSelect
+	OpDetach
 )
 
 var operations = [...]struct {
@@ -48,12 +48,12 @@ var operations = [...]struct {
 	operands int
 }{
 	OpInput: {"input", 0}, OpLinear: {"linear", 0}, OpApply: {"apply", 3}, OpDraw: {"draw", 3}, OpCall: {"call", 0}, OpResult: {"result", 1},
-	OpAdd: {"add", 2}, OpSub: {"sub", 2}, OpMul: {"mul", 2}, OpDiv: {"div", 2}, OpMulAdd: {"mul_add", 3}, OpMulNonzero: {"mul_nonzero", 2},
+	OpAdd: {"add", 2}, OpSub: {"sub", 2}, OpMul: {"mul", 2}, OpDiv: {"div", 2}, OpMulNonzero: {"mul_nonzero", 2},
 	OpSqrt: {"sqrt", 1}, OpAbs: {"abs", 1}, OpMin: {"min", 2}, OpMax: {"max", 2},
 	OpExp: {"exp", 1}, OpLog: {"log", 1}, OpLog1p: {"log1p", 1}, OpExpm1: {"expm1", 1},
 	OpInvLogit: {"inv_logit", 1}, OpLog1pExp: {"log1p_exp", 1}, OpLgamma: {"lgamma", 1}, OpDigamma: {"digamma", 1},
 	OpLogSumExp: {"log_sum_exp", 2}, OpShare: {"share", 2},
-	OpLess: {"less", 2}, OpLessEqual: {"less_equal", 2}, OpEqual: {"equal", 2}, OpSelect: {"select", 3},
+	OpLess: {"less", 2}, OpLessEqual: {"less_equal", 2}, OpEqual: {"equal", 2}, OpSelect: {"select", 3}, OpDetach: {"detach", 1},
 }
 
 func (op Op) String() string { return operations[op].name }
@@ -72,8 +72,6 @@ func (op Op) evaluate(a, b, c float64) float64 {
 		return a * b
 	case OpDiv:
 		return a / b
-	case OpMulAdd:
-		return math.FMA(a, b, c)
 	case OpMulNonzero:
 		if a == 0 {
 			return 0
@@ -113,6 +111,8 @@ func (op Op) evaluate(a, b, c float64) float64 {
 		return Bool(a <= b).Float()
 	case OpEqual:
 		return Bool(a == b).Float()
+	case OpDetach:
+		return a
 	default:
 		if a != 0 {
 			return b
