@@ -117,6 +117,16 @@ func Logistic(x float64) (log1pExp, invLogit float64) {
 	return positivePart(x) + log1p(e), logisticRatio(x, e)
 }
 
+// LogSumExp returns log(exp(a) + exp(b)), and the share of exp(a) in that sum.
+func LogSumExp(a, b float64) (logSum, share float64) {
+	gap := a - b
+	if a == b {
+		gap = 0 // They may be infinite.
+	}
+	e := Exp(-math.Abs(gap))
+	return max(a, b) + log1p(e), logisticRatio(gap, e)
+}
+
 // negativeMask has all bits set if x has its sign bit set. A branch on a sign would be mispredicted.
 func negativeMask(x float64) uint64 { return uint64(int64(math.Float64bits(x)) >> 63) }
 

@@ -57,7 +57,7 @@ func appendPlain(program []Instruction, in Instruction) []Instruction {
 		first, fill := in, Instruction{Op: Copy, Scalars: ScalarA, N: in.N, Dst: in.Dst, A: in.Dst}
 		first.N, first.Scalars = 1, 0
 		program = append(program, first, fill)
-		if in.Op == Logistic {
+		if in.Op.WritesC() {
 			fill.Dst, fill.A = in.C, in.C
 			program = append(program, fill)
 		}
@@ -151,7 +151,7 @@ func (c *checker) elementwise(in Instruction) {
 		}
 		operand := c.use(from, n)
 		c.sameOrApart(dst, operand)
-		if in.Op == Logistic {
+		if in.Op.WritesC() {
 			c.sameOrApart(c.use(in.C, dst.n), operand)
 			c.apart(dst, c.use(in.C, dst.n))
 		}

@@ -131,6 +131,13 @@ func runMixed(in *Instruction, m cells) {
 		for i := range n {
 			dst.set(i, choose(a.get(i) != 0, a.get(i)*b.get(i), 0))
 		}
+	case LogSumExp:
+		second := m.from(in.C)
+		for i := range n {
+			result, share := elementary.LogSumExp(a.get(i), b.get(i))
+			dst.set(i, result)
+			second.set(i, share)
+		}
 	case MulAdd:
 		c := in.operand(m, in.C, ScalarC)
 		for i := range n {

@@ -5,6 +5,8 @@
 // same bits, apart from those inside a NaN; docs/kernels.md has the rules that keep it so.
 package kernels
 
+//go:generate go run -tags noasm ./gen
+
 import "fmt"
 
 // Op is an operation. In the comments, A stands for memory[A+i] and so on, for each i below N.
@@ -35,6 +37,7 @@ const (
 	LessEqual            // 1 if A ≤ B, or else 0
 	Equal                // 1 if A = B, or else 0
 	MulNonzero           // 0 if A = 0, or else A · B
+	LogSumExp            // log(exp(A) + exp(B)), and its derivative in A is written at C
 	MulAdd               // A · B + C, rounded once
 	Select               // B if A ≠ 0, or else C
 )
@@ -63,7 +66,7 @@ const (
 
 var opNames = [opCount]string{
 	"Copy", "Sqrt", "Abs", "Exp", "Log", "Log1p", "Expm1", "InvLogit", "Log1pExp", "Lgamma", "Digamma", "Logistic",
-	"Add", "Sub", "Mul", "Div", "Min", "Max", "Less", "LessEqual", "Equal", "MulNonzero", "MulAdd", "Select",
+	"Add", "Sub", "Mul", "Div", "Min", "Max", "Less", "LessEqual", "Equal", "MulNonzero", "LogSumExp", "MulAdd", "Select",
 	"CountOutside", "Gather", "Sum", "Dot", "SegmentSums", "MatVec", "MatTVec",
 }
 
@@ -86,6 +89,9 @@ func (op Op) Operands() int {
 	}
 	return 0
 }
+
+// WritesC reports whether the operation writes N more elements at C, apart from those at Dst.
+func (op Op) WritesC() bool { return op == Logistic || op == LogSumExp }
 
 // Scalars marks the operands that are one element, used for every i.
 type Scalars uint8
@@ -125,7 +131,7 @@ func (in Instruction) part(from, n int32) Instruction {
 	if vectors&ScalarB != 0 {
 		in.B += from
 	}
-	if vectors&ScalarC != 0 || in.Op == Logistic {
+	if vectors&ScalarC != 0 || in.Op.WritesC() {
 		in.C += from
 	}
 	in.N = n

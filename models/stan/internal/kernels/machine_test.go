@@ -94,7 +94,7 @@ func randomInstruction(rng *rand.Rand, indices *[]int32) Instruction {
 		if in.Scalars == 0 && rng.IntN(3) == 0 {
 			in.Dst = in.A
 		}
-		if in.Op == Logistic {
+		if in.Op.WritesC() {
 			in.C = start(5)
 		}
 	}
@@ -127,6 +127,8 @@ func TestLevelsGiveTheSameBits(t *testing.T) {
 	}
 }
 
+func gap(a, b float64) float64 { return map[bool]float64{true: a - b}[a != b] }
+
 func elementwiseValue(op Op, a, b, c float64) float64 {
 	if int(op) < len(functions) && functions[op] != nil {
 		return functions[op](a)
@@ -136,6 +138,7 @@ func elementwiseValue(op Op, a, b, c float64) float64 {
 		Copy: a, Sqrt: math.Sqrt(a), Abs: math.Abs(a), Logistic: elementary.Log1pExp(a),
 		Add: a + b, Sub: a - b, Mul: a * b, Div: a / b, Min: min(a, b), Max: max(a, b),
 		Less: truth[a < b], LessEqual: truth[a <= b], Equal: truth[a == b], MulAdd: math.FMA(a, b, c),
+		LogSumExp:  max(a, b) + elementary.Log1pExp(-math.Abs(gap(a, b))),
 		MulNonzero: map[bool]float64{true: a * b}[a != 0], Select: map[bool]float64{true: b, false: c}[a != 0],
 	}[op]
 }
@@ -177,8 +180,8 @@ func plainly(in Instruction, m []float64, indices []int32) []float64 {
 		default:
 			read := func(from int32, k int) float64 { return m[from+i*int32(^in.Scalars>>k&1)] }
 			out[in.Dst+i] = elementwiseValue(in.Op, read(in.A, 0), read(in.B, 1), read(in.C, 2))
-			if in.Op == Logistic {
-				out[in.C+i] = elementary.InvLogit(read(in.A, 0))
+			if in.Op.WritesC() {
+				out[in.C+i] = elementary.InvLogit(map[Op]float64{Logistic: read(in.A, 0), LogSumExp: gap(read(in.A, 0), read(in.B, 1))}[in.Op])
 			}
 		}
 	}

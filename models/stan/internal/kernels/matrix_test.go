@@ -8,84 +8,72 @@ import (
 	"testing"
 )
 
-// randomMatrix leaves guard cells between the columns and after the last.
-func randomMatrix(rng *rand.Rand, rows, columns int, transposed bool) Matrix {
-	if transposed {
-		rows, columns = columns, rows
+// normals returns n values and guard cells after them.
+func normals(rng *rand.Rand, n int) []float64 {
+	values := make([]float64, n+8)
+	for i := range values {
+		values[i] = rng.NormFloat64()
 	}
-	a := Matrix{Rows: rows, Columns: columns, Stride: rows + rng.IntN(3)}
-	for range a.Stride*columns + 8 {
-		a.Data = append(a.Data, rng.NormFloat64())
-	}
-	return a
+	return values
 }
 
-func (a *Matrix) element(i, j int, transposed bool) float64 {
-	if transposed {
-		i, j = j, i
-	}
-	return a.Data[i+j*a.Stride]
-}
-
-func near(a, b float64) bool { return math.Abs(a-b) < 1e-12 }
-
-func TestMatMul(t *testing.T) {
-	rng := rand.New(rand.NewPCG(4, 4))
-	for range 600 {
-		rows, inner, columns, mode := rng.IntN(80), rng.IntN(80), rng.IntN(11), Mode(rng.IntN(8))
-		a, b := randomMatrix(rng, rows, inner, mode&TransposeA != 0), randomMatrix(rng, inner, columns, mode&TransposeB != 0)
-		before := randomMatrix(rng, rows, columns, false)
-		want := slices.Clone(before.Data)
-		for cell := range rows * columns {
-			i, j := cell%rows, cell/rows
-			if mode&Accumulate == 0 {
-				want[i+j*before.Stride] = 0
-			}
-			for k := range inner {
-				want[i+j*before.Stride] += a.element(i, k, mode&TransposeA != 0) * b.element(k, j, mode&TransposeB != 0)
-			}
-		}
-		var first []float64
-		for width, handlers := range levels() {
-			got := before
-			got.Data = slices.Clone(before.Data)
-			handlers.matMul(&got, &a, &b, mode)
-			if !slices.EqualFunc(got.Data, want, near) || first != nil && !slices.EqualFunc(got.Data, first, same) {
-				t.Fatalf("width %d, mode %d: wrong product of %d×%d and %d×%d", width, mode, rows, inner, inner, columns)
-			}
-			first = got.Data
-		}
+func atEachLevel(t *testing.T, test func(t *testing.T, rng *rand.Rand)) {
+	defer func(was *handlerTable) { activeHandlers = was }(activeHandlers)
+	for width, handlers := range levels() {
+		activeHandlers = handlers
+		t.Run(fmt.Sprint("width=", width), func(t *testing.T) { test(t, rand.New(rand.NewPCG(4, 4))) })
 	}
 }
 
-func TestVectorProducts(t *testing.T) {
-	rng := rand.New(rand.NewPCG(5, 5))
-	for n := range 100 {
-		x, y := randomMatrix(rng, n, 1, false).Data[:n], randomMatrix(rng, n, 1, false).Data
-		want, inner := slices.Clone(y), []float64{9}
-		MulVec(inner, Dense(x, n, 1), y[:n], TransposeA)
-		if got := Inner(x, y); !same(got, inner[0]) || !same(got, dot(cellsOf(x), cellsOf(y), n, columnLanes)) {
-			t.Errorf("the dot product of %d is %v, and %v as a matrix product", n, got, inner[0])
+func TestMatMulAdd(t *testing.T) {
+	atEachLevel(t, func(t *testing.T, rng *rand.Rand) {
+		for range 500 {
+			m, n, k, alpha := rng.IntN(80), rng.IntN(11), rng.IntN(12), float64(1-2*rng.IntN(2))
+			ldc, lda, down, across := m+rng.IntN(3), m+rng.IntN(3), 1, k+rng.IntN(3)
+			if rng.IntN(2) == 0 {
+				down, across = n+rng.IntN(3), 1
+			}
+			c, a, b := normals(rng, n*ldc), normals(rng, k*lda), normals(rng, k*down+n*across)
+			want := slices.Clone(c)
+			for term := range m * n * k {
+				i, j, l := term%m, term/m%n, term/m/n
+				want[i+j*ldc] = math.FMA(alpha*a[i+l*lda], b[l*down+j*across], want[i+j*ldc])
+			}
+			MatMulAdd(c, ldc, alpha, a, lda, b, down, across, m, n, k)
+			if !slices.Equal(c, want) {
+				t.Fatalf("wrong product of %d×%d and %d×%d", m, k, k, n)
+			}
 		}
-		for i := range x {
-			want[i] = math.FMA(x[i], 0.3, math.FMA(x[i], 0.7, want[i]))
+	})
+}
+
+func TestInnerAndAxpy(t *testing.T) {
+	atEachLevel(t, func(t *testing.T, rng *rand.Rand) {
+		for n := range 100 {
+			x, y := normals(rng, n)[:n], normals(rng, n)
+			want, inner := slices.Clone(y), 0.0
+			for i := range x {
+				want[i], inner = math.FMA(x[i], 0.7, y[i]), inner+x[i]*y[i]
+			}
+			if got := Inner(x, y); math.Abs(got-inner) > 1e-13 || got != dot(cellsOf(x), cellsOf(y), n, columnLanes) {
+				t.Errorf("the dot product of %d elements is %v, want %v", n, got, inner)
+			}
+			Axpy(y, 0.7, x)
+			if !slices.Equal(y, want) {
+				t.Errorf("wrong multiple of %d elements", n)
+			}
 		}
-		Axpy(y, 0.7, x)
-		MulVec(y[:n], Dense(x, n, 1), []float64{0.3}, Accumulate)
-		if !slices.Equal(y, want) {
-			t.Errorf("wrong multiples of %d elements", n)
-		}
-	}
+	})
 }
 
 func TestProductsCheckSizesAndAllocateNothing(t *testing.T) {
 	x, y := make([]float64, 100), make([]float64, 100)
-	if !panics(func() { MulVec(y[:10], Dense(x, 10, 11), x[:11], 0) }) || !panics(func() { MulVec(y[:9], Dense(x, 10, 10), x[:10], 0) }) {
-		t.Error("wrong sizes were accepted")
+	if !panics(func() { MatMulAdd(y, 10, 1, x, 11, x, 1, 10, 10, 10, 10) }) || !panics(func() { MatMulAdd(y, 1, 2, x, 1, x, 1, 1, 1, 1, 1) }) {
+		t.Error("a wrong size or alpha was accepted")
 	}
 	allocations := testing.AllocsPerRun(1, func() {
 		Axpy(y, Inner(x, x), x)
-		MatMul(Dense(y, 10, 10), Dense(x, 10, 10), Dense(x, 10, 10), TransposeA|TransposeB)
+		MatMulAdd(y, 10, 1, x, 10, x, 1, 10, 10, 10, 10)
 	})
 	if allocations != 0 {
 		t.Errorf("%v allocations", allocations)
@@ -102,16 +90,19 @@ func BenchmarkMatVec(b *testing.B) {
 	}
 }
 
-func BenchmarkMatMul(b *testing.B) {
+func BenchmarkMatrixFunctions(b *testing.B) {
 	rng := rand.New(rand.NewPCG(6, 6))
 	for _, n := range []int{3, 10, 50, 200} {
-		for _, mode := range []Mode{0, TransposeA} {
-			dst, a := randomMatrix(rng, n, n, false), randomMatrix(rng, n, n, false)
-			b.Run(fmt.Sprintf("n=%d/mode=%d", n, mode), func(b *testing.B) {
+		c, a := normals(rng, n*n), normals(rng, n*n)
+		run := func(name string, f func()) {
+			b.Run(fmt.Sprintf("%s/n=%d", name, n), func(b *testing.B) {
 				for b.Loop() {
-					MatMul(dst, a, a, mode)
+					f()
 				}
 			})
 		}
+		run("MatMulAdd", func() { MatMulAdd(c, n, 1, a, n, a, 1, n, n, n, n) })
+		run("Inner", func() { Inner(a[:n], c) })
+		run("Axpy", func() { Axpy(c, 0.5, a[:n]) })
 	}
 }

@@ -22,8 +22,9 @@ var shapeSizes = [...]int32{1, 2, 4, 8, 32}
 // handlerTable holds the handlers' addresses by operation, variant and shape, and 0 where there is none.
 //
 // An elementwise handler's variant marks its scalar operands; for one element, it marks those that are the
-// last instruction's result, which is still in a register. Otherwise variant 1 has the optional C. The
-// shape of a Sum or Dot is the base 2 logarithm of the most lanes that it fills.
+// last instruction's result, which is still in a register. Otherwise variant 1 has the optional C, and
+// variant 2 subtracts a product from it. The shape of a Sum or Dot is the base 2 logarithm of the most
+// lanes that it fills.
 type handlerTable [halt + 1][8][len(shapeSizes)]uintptr
 
 // slot is an encoded instruction. A matrix product fills three, with the layout of product, and with
@@ -130,6 +131,6 @@ func (t *handlerTable) multiply(op Op, p *product) {
 		p.runGo(op)
 		return
 	}
-	p.handler, p.next = t[op][optional(p.c.first != nil)][0], t[halt][0][0]
+	p.handler, p.next = t[op][optional(p.c.first != nil)+optional(p.subtract)][0], t[halt][0][0]
 	execute(unsafe.Pointer(p), nil, nil, 0)
 }
