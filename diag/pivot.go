@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/chains"
-	"github.com/manychain/manychain/diag/internal/assignment"
 	"github.com/manychain/manychain/internal/numeric/argsort"
+	"github.com/manychain/manychain/internal/numeric/assignment"
 	"github.com/manychain/manychain/internal/numeric/finite"
 )
 

@@ -34,6 +34,10 @@ func alignIfSwitching(t team, d *chains.Draws) *Alignment {
 	if err != nil {
 		return nil
 	}
+	if d.Findings.Symmetry.Imposed {
+		a, _ := align(t, &labelled) // its only other fault is the context's
+		return a
+	}
 	w := newWorkspace(team{t.ctx, 1}, d.Chains(), d.Len(), newNormalScores(t, d.Chains()*(d.Len()&^1)))
 	raw := l.worstRhat(w, func(column int) source { return asDrawn(d, column) })
 	if raw <= MaxRhat {
@@ -69,5 +73,5 @@ func (a *analysis) noteProvedLabels() {
 	if labels.Weight != "" {
 		change += fmt.Sprintf(" and %s becomes 1 − %[1]s", labels.Weight)
 	}
-	a.add(CodeLabelsProved, nil, nil, "The draws show label switching, and the model's density is the same when "+change+", so they were aligned.")
+	a.add(CodeLabelsProved, nil, nil, "The model's density is the same when "+change+". The labels are therefore arbitrary, and the draws were aligned.")
 }

@@ -183,6 +183,7 @@ const (
 	CodeAlwaysNaN           Code = "always-nan"
 	CodeRejections          Code = "rejections"
 	CodeRestarted           Code = "restarted"
+	CodeRoughMass           Code = "rough-mass"
 	CodeSmallerSteps        Code = "smaller-steps"
 )
 

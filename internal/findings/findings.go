@@ -53,6 +53,8 @@ type Mode struct {
 type Symmetry struct {
 	Families []string `json:"families"`
 	Weight   string   `json:"weight,omitempty"`
+	// Imposed says that the sampler keeps to one numbering, so that the draws are aligned already.
+	Imposed bool `json:"imposed,omitempty"`
 }
 
 // Note is a remark for the summary's list of reasons.

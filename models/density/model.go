@@ -6,6 +6,7 @@ package density
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/models/internal/continuous"
 	"github.com/manychain/manychain/models/internal/moves"
 	"github.com/manychain/manychain/models/internal/nuts"
 )
@@ -58,6 +60,10 @@ type Config struct {
 	MaxTreeDepth int
 	// SkipGradientCheck allows a gradient that is only approximate. That costs NUTS speed, not accuracy.
 	SkipGradientCheck bool
+	// SkipModeSearch turns off the search for modes and for label switching that precedes a run. The
+	// search calls the density far from where the chains start. Without it, a mode that every chain
+	// misses goes unnoticed.
+	SkipModeSearch bool
 }
 
 // LogDensity returns the log posterior density, up to a constant, at the parameters' current
@@ -68,15 +74,10 @@ type LogDensity func() float64
 // Model is an [engine.Model] whose chains can be checkpointed. It records the parameters, the
 // derived quantities, and lp__: the log density plus the log Jacobian of the constraints. NUTS adds
 // divergent__, treedepth__ and energy__.
-type Model struct {
-	define   func(*Parameters) LogDensity
-	config   Config
-	declared []string
-	anchor   []float64 // a point of finite density
-}
+type Model struct{ model *continuous.Model }
 
 // New builds a model from a function that declares the parameters and returns their log density.
-// define is called afresh for every chain, so whatever it allocates is that chain's own scratch
+// define is called afresh for every chain and for the search for modes, so whatever it allocates is that chain's own scratch
 // space. It must declare the same things each time, and only read what lies outside it.
 //
 // New looks for a point of finite density, checks that the density depends on the parameters alone
@@ -108,8 +109,7 @@ func New(define func(*Parameters) LogDensity, config Config) (*Model, error) {
 			return nil, err
 		}
 	}
-	config.MaxTreeDepth = cmp.Or(config.MaxTreeDepth, nuts.DefaultTreeDepth)
-	return &Model{define: define, config: config, declared: t.names(), anchor: probes[0]}, nil
+	return newModel(define, config, t, probes[0])
 }
 
 func (c Config) validate(dimension int) error {
@@ -119,11 +119,11 @@ func (c Config) validate(dimension int) error {
 	case !slices.Contains([]Metric{"", Diagonal, Dense}, c.Metric):
 		return fmt.Errorf("there is no metric %q; use Diagonal or Dense", c.Metric)
 	}
-	return c.nutsOptions(0).Validate(dimension)
+	return c.nutsOptions().Validate(dimension)
 }
 
-func (c Config) nutsOptions(warmup int) nuts.Options {
-	return nuts.Options{Warmup: warmup, TargetAcceptance: c.TargetAcceptance, MaxTreeDepth: c.MaxTreeDepth, Metric: nuts.Metric(c.Metric)}
+func (c Config) nutsOptions() nuts.Options {
+	return nuts.Options{TargetAcceptance: c.TargetAcceptance, MaxTreeDepth: c.MaxTreeDepth, Metric: nuts.Metric(c.Metric)}
 }
 
 func (m Metric) newShape(start []float64, warmup int) *moves.Shape {
@@ -131,31 +131,38 @@ func (m Metric) newShape(start []float64, warmup int) *moves.Shape {
 }
 
 // Schema names the values that a chain records.
-func (m *Model) Schema() chains.Schema {
-	schema := chains.Schema{Names: slices.Concat(m.declared, []string{"lp__"}), Labels: m.config.Labels}
-	if m.config.Sampler == NUTS {
-		schema.Names = append(schema.Names, hamiltonianColumns...)
-		schema.MaxTreeDepth = m.config.MaxTreeDepth
-	}
-	return schema
-}
+func (m *Model) Schema() chains.Schema { return m.model.Schema() }
 
 // Start returns a sampler at a random point of finite density.
-func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) {
-	t, err := newTarget(m.define)
+func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) { return m.model.Start(chain) }
+
+// newModel takes a target that has passed the checks, and a point at which its density is finite.
+func newModel(define func(*Parameters) LogDensity, config Config, checked *target, anchor []float64) (*Model, error) {
+	names := checked.names()
+	definition := continuous.Definition{
+		Dimension: checked.dimension, Names: names, Labels: config.Labels, NUTS: config.nutsOptions(), SkipSearch: config.SkipModeSearch,
+		// A stored run can only be resumed with the columns that it has.
+		SamplerColumns: []string{"lp__", "divergent__", "treedepth__", "energy__"},
+		NewTarget: func(context.Context) (continuous.Target, error) {
+			t, err := newTarget(define)
+			if err == nil && (t.dimension != len(anchor) || !slices.Equal(t.names(), names)) {
+				err = errors.New("the model declared other parameters this time; it must declare the same ones for every chain")
+			}
+			return t, err
+		},
+		FindStart: func(t continuous.Target, rand *random.Stream) ([]float64, error) {
+			return t.(*target).findStart(rand, anchor)
+		},
+	}
+	for _, d := range checked.derived {
+		definition.Transformed = append(definition.Transformed, d.name)
+	}
+	if config.Sampler != NUTS {
+		definition.NewWalker, definition.SamplerColumns = config.newGradientFree, []string{"lp__"}
+	}
+	model, err := continuous.New(definition)
 	if err != nil {
 		return nil, err
 	}
-	if t.dimension != len(m.anchor) || !slices.Equal(t.names(), m.declared) {
-		return nil, errors.New("the model declared other parameters this time; it must declare the same ones for every chain")
-	}
-	start, err := t.findStart(chain.Rand, m.anchor)
-	if err != nil {
-		return nil, err
-	}
-	if m.config.Sampler == NUTS {
-		return newHamiltonian(t, chain, start, m.config)
-	}
-	shape := m.config.Metric.newShape(start, chain.Warmup)
-	return newGradientFree(t, chain, shape, start, m.config.Sampler), nil
+	return &Model{model}, nil
 }

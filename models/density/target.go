@@ -99,15 +99,16 @@ func (t *target) Expand(draw, u []float64) {
 	}
 }
 
-// locate returns the point of a recorded draw, and whether the density is finite there.
-func (t *target) locate(draw []float64) (u []float64, inside bool) {
-	u = make([]float64, t.dimension)
-	rest := u
+// Locate sets u to the point of a draw, and reports whether the draw is inside the constraints.
+func (t *target) Locate(u, draw []float64) bool {
 	for _, p := range t.sampled {
-		if !p.unconstrain(rest[:p.dimension], draw[p.first:][:p.size]) {
-			return nil, false
+		if !p.unconstrain(u[:p.dimension], draw[p.first:][:p.size]) {
+			return false
 		}
-		rest = rest[p.dimension:]
+		u = u[p.dimension:]
 	}
-	return u, finite.Is(t.logDensity(u))
+	return true
 }
+
+// Err returns a fault in the declarations, such as one made inside the density.
+func (t *target) Err() error { return t.err }

@@ -4,7 +4,11 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/models/internal/continuous"
+	"github.com/manychain/manychain/models/internal/modes"
 	"github.com/manychain/manychain/models/internal/moves"
+	"github.com/manychain/manychain/models/internal/nuts"
 )
 
 // walker moves a point without gradients.
@@ -65,37 +69,53 @@ func (w *walker) Persist(state *engine.State) {
 	}
 }
 
-// gradientFree is a whole model's slice or Metropolis sampler.
+// gradientFree is a whole model's slice or Metropolis kernel.
 type gradientFree struct {
 	*walker
+	// model is nil while the modes are searched or jumped between, when the density is not the model's alone.
 	model *target
 }
 
-func newGradientFree(t *target, chain engine.Chain, shape *moves.Shape, start []float64, sampler Sampler) gradientFree {
-	w := newWalker(t.logDensity, chain, shape, start, sampler)
-	w.logDensity = t.logDensity(start)
-	return gradientFree{w, t}
+// newGradientFree is a [continuous.Definition.NewWalker].
+func (c Config) newGradientFree(t continuous.Target, rand *random.Stream, start []float64, tuning modes.Tuning) modes.Kernel {
+	model, isModel := t.(*target)
+	unused := pad.Slice[float64](len(start))
+	logDensity := func(u []float64) float64 { return t.Gradient(unused, u) }
+	if isModel {
+		logDensity = model.logDensity
+	}
+	u := pad.Slice[float64](len(start))
+	copy(u, start)
+	w := newWalker(logDensity, engine.Chain{Rand: rand, Warmup: tuning.Warmup}, c.Metric.newShape(u, tuning.Warmup), u, c.Sampler)
+	w.logDensity = logDensity(u)
+	return gradientFree{w, model}
 }
 
 func (g gradientFree) Step() error {
 	g.sweep()
-	if !g.shape.Adapting() {
+	if g.shape.Adapting() {
+		g.adapt(g.logDensity)
+	} else if g.model != nil {
 		return g.model.checkProper(g.u)
 	}
-	g.adapt(g.logDensity)
 	return nil
 }
 
-func (g gradientFree) Record(draw []float64) {
-	g.model.Expand(draw, g.u)
-	draw[g.model.columns] = g.logDensity
-}
+func (g gradientFree) Position() []float64 { return g.u }
 
-// Place keeps the chain at its start if rounding has put the draw on a bound.
-func (g gradientFree) Place(draw []float64) error {
-	if u, inside := g.model.locate(draw); inside {
-		copy(g.u, u)
-		g.logDensity = g.model.logDensity(u)
+func (g gradientFree) LogDensity() float64 { return g.logDensity }
+
+func (g gradientFree) SetPosition(u []float64) bool {
+	logDensity := g.target(u)
+	if !finite.Is(logDensity) {
+		return false
 	}
-	return nil
+	copy(g.u, u)
+	g.logDensity = logDensity
+	return true
 }
+
+func (g gradientFree) WarmUp(steps int, _ float64) { g.shape.Reopen(steps) }
+
+// Last is empty: these kernels have no trajectories to describe.
+func (gradientFree) Last() nuts.Transition { return nuts.Transition{} }

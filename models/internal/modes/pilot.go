@@ -1,0 +1,167 @@
+package modes
+
+import (
+	"math"
+	"slices"
+
+	"github.com/manychain/manychain/engine/random"
+)
+
+const (
+	// mostRegions limits the peaks that get a pilot chain.
+	mostRegions = 12
+	pilotDepth  = 7
+	// A short pilot shows whether a peak is a mode of its own, and a long one measures that mode.
+	shortWarmup, shortDraws = 80, 80
+	longWarmup, longDraws   = 200, 1200
+	// pilotValues limits the numbers that a pilot keeps, by thinning its draws.
+	pilotValues = 1 << 23
+	// freeEscapes is the share of a pilot's steps that lead out of its region, above which chains will
+	// pass in and out unaided.
+	freeEscapes = 0.1
+)
+
+// explore returns the regions that chains would not pass between by themselves, each with pilot draws.
+func (s *search) explore(peaks []*peak) []*region {
+	regions := s.separate(peaks)
+	for len(regions) > 1 {
+		escapes, first := make([]float64, len(regions)), s.reserveStreams(len(regions))
+		for k := range escapes {
+			escapes[k] = 1 // unless the pilot ends well
+		}
+		s.each(len(regions), func(e *explorer, k int) {
+			cells := newPartition(regions, e.relabeller())
+			confine := func(x []float64) bool { return cells.holds(k, x) }
+			escapes[k] = e.pilot(regions[k], s.stream(first+k), longWarmup, longDraws, confine)
+		})
+		worst := slices.Index(escapes, slices.Max(escapes))
+		if escapes[worst] < freeEscapes {
+			break
+		}
+		regions = slices.Delete(regions, worst, worst+1)
+	}
+	return regions
+}
+
+// separate runs a short pilot from each peak. It drops those that lead to an earlier one's draws,
+// unless both are true maxima: a chain may fall easily from a lesser mode that it could never enter.
+func (s *search) separate(peaks []*peak) (regions []*region) {
+	tried, first := make([]*region, len(peaks)), s.reserveStreams(len(peaks))
+	s.each(len(peaks), func(e *explorer, k int) {
+		r := s.regionAt(e.numberedLike(peaks[k], peaks[0], s.stream(first+k)))
+		if e.pilot(r, s.stream(first+k), shortWarmup, shortDraws, nil) == 0 {
+			e.refit(r)
+			tried[k] = r
+		}
+	})
+	var overlapping []*region
+	for _, r := range tried {
+		if r == nil {
+			continue
+		}
+		same := slices.DeleteFunc(slices.Clone(regions), func(earlier *region) bool { return s.apart(earlier, r) })
+		if len(same) > 0 && (r.peak.laplace == nil || slices.ContainsFunc(same, func(other *region) bool { return other.peak.laplace == nil })) {
+			continue
+		}
+		if len(same) > 0 {
+			overlapping = append(append(overlapping, r), same...)
+		}
+		regions = append(regions, r)
+	}
+	for _, r := range overlapping {
+		*r = *s.regionAt(r.peak)
+	}
+	return regions
+}
+
+// numberedLike returns the image of a peak whose components best match another's.
+func (e *explorer) numberedLike(p, like *peak, rand *random.Stream) *peak {
+	labels := e.relabeller()
+	image := *p
+	image.position = make([]float64, len(p.position))
+	if labels == nil || like.pivot == nil || !labels.fold(image.position, p.position, like.pivot) {
+		return p
+	}
+	points := p.shape().sample(pivotPoints, rand)
+	for _, x := range points {
+		labels.permute(e.point, x)
+		copy(x, e.point)
+	}
+	image.scales, image.pivot = fitDiagonal(points).scales, labels.pivotFrom(points)
+	if p.laplace != nil {
+		image.laplace = e.fitCurvature(&image)
+	}
+	return &image
+}
+
+// refit gives a region the shape of its draws, numbered alike.
+func (e *explorer) refit(r *region) {
+	if labels := e.relabeller(); labels != nil && r.pivot != nil {
+		for _, x := range r.draws {
+			if labels.fold(e.point, x, r.pivot) {
+				copy(x, e.point)
+			}
+		}
+		r.pivot = labels.pivotFrom(r.draws)
+	}
+	r.shape, r.inside = fitDiagonal(r.draws), r.draws[len(r.draws)-1]
+}
+
+// apart reports whether some coordinate tells two regions' draws apart, however they are numbered.
+func (s *search) apart(a, b *region) bool {
+	if !shapesApart(a.shape, b.shape) {
+		return false
+	}
+	if s.symmetry == nil {
+		return true
+	}
+	image := &region{pivot: a.pivot}
+	for _, x := range b.draws {
+		image.draws = append(image.draws, slices.Clone(x))
+	}
+	s.each(1, func(e *explorer, _ int) { e.refit(image) })
+	return image.shape == nil || shapesApart(a.shape, image.shape)
+}
+
+func shapesApart(a, b *shape) bool {
+	const spreads = 2.5
+	for i, centre := range a.centre {
+		if math.Abs(centre-b.centre[i]) > spreads*(a.scales[i]+b.scales[i]) {
+			return true
+		}
+	}
+	return false
+}
+
+// pilot runs a chain in a region and keeps its draws there. A step that confine refuses is undone.
+// It returns the share of such steps, or 1 if the chain failed.
+func (e *explorer) pilot(r *region, rand *random.Stream, warmup, draws int, confine func([]float64) bool) float64 {
+	guess := r.shape.guess()
+	if r.peak.laplace != nil {
+		guess = r.peak.laplace.guess()
+	}
+	kernel, err := e.search.problem.NewKernel(e, rand, slices.Clone(r.inside), Tuning{Warmup: warmup, Guess: guess, MaxTreeDepth: pilotDepth})
+	if err != nil {
+		return 1
+	}
+	thin := min(1+draws*len(r.inside)/pilotValues, draws/shortDraws)
+	before, escapes := make([]float64, len(r.inside)), 0
+	r.draws, r.heights = nil, nil
+	for step := -warmup; step < draws; step++ {
+		copy(before, kernel.Position())
+		if kernel.Step() != nil || e.stopped() {
+			return 1
+		}
+		escaped := confine != nil && !confine(kernel.Position())
+		if escaped {
+			kernel.SetPosition(before)
+		}
+		if step >= 0 && escaped {
+			escapes++
+		}
+		if step >= 0 && step%thin == 0 {
+			r.draws, r.heights = append(r.draws, slices.Clone(kernel.Position())), append(r.heights, kernel.LogDensity())
+		}
+	}
+	return float64(escapes) / float64(draws)
+}

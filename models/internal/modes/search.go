@@ -1,0 +1,171 @@
+package modes
+
+import (
+	"context"
+	"math"
+
+	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/internal/prepare"
+)
+
+// search is one call of Search.
+type search struct {
+	ctx       context.Context
+	problem   *Problem
+	seed      uint64
+	streams   int // handed out so far
+	dimension int
+	explorers []*explorer // one for each worker, made when it first has work
+
+	start []float64 // a point of finite density
+	// linear marks the coordinates that are parameters as they stand. The rest are logarithms, logits
+	// and the like, for which a few units are already far.
+	linear   []bool
+	symmetry *symmetry
+	floor    float64
+}
+
+func newSearch(ctx context.Context, problem *Problem, setup prepare.Setup) (*search, error) {
+	t, err := problem.NewTarget()
+	if err != nil {
+		return nil, err
+	}
+	s := &search{ctx: ctx, problem: problem, seed: setup.Seed, dimension: t.Dimension(), explorers: make([]*explorer, max(1, setup.Workers))}
+	s.explorers[0] = s.newExplorer(t)
+	if s.start, err = problem.Start(t, s.stream(s.reserveStreams(1))); err != nil {
+		return nil, err
+	}
+	s.findLinear(s.explorers[0])
+	return s, t.Err()
+}
+
+// findLinear looks for each coordinate of the start among the parameters' values.
+func (s *search) findLinear(e *explorer) {
+	e.Expand(e.draw, s.start)
+	values := make(map[float64]bool, len(s.problem.Parameters))
+	for _, column := range s.problem.Parameters {
+		values[e.draw[column]] = true
+	}
+	s.linear = make([]bool, s.dimension)
+	for i, x := range s.start {
+		s.linear[i] = values[x]
+	}
+}
+
+// reserveStreams returns the first of so many numbers for [search.stream].
+func (s *search) reserveStreams(count int) int {
+	s.streams += count
+	return s.streams - count
+}
+
+// stream returns a stream that no chain has.
+func (s *search) stream(number int) *random.Stream {
+	const first = -1 << 30
+	return random.New(s.seed, first-number)
+}
+
+// each shares tasks among the workers. The search goes where no chain might, so a target's fault or
+// panic there only ends that task, and the next gets a new target.
+func (s *search) each(tasks int, do func(e *explorer, task int)) {
+	parallel.Each(len(s.explorers), tasks, func(worker, task int) {
+		e := s.explorer(worker)
+		if e == nil || s.ctx.Err() != nil {
+			return
+		}
+		defer func() { e.broken = recover() != nil || e.Err() != nil }()
+		do(e, task)
+	})
+}
+
+func (s *search) explorer(worker int) *explorer {
+	old := s.explorers[worker]
+	if old != nil && !old.broken {
+		return old
+	}
+	t, err := s.problem.NewTarget()
+	if err != nil {
+		return nil
+	}
+	e := s.newExplorer(t)
+	if old != nil {
+		e.evaluations = old.evaluations
+	}
+	s.explorers[worker] = e
+	return e
+}
+
+// explorer is one worker's target, with its scratch space.
+type explorer struct {
+	Target
+	search      *search
+	evaluations int
+	broken      bool
+
+	draw, gradient, point []float64
+	climber               *climber
+}
+
+func (s *search) newExplorer(t Target) *explorer {
+	return &explorer{Target: t, search: s, draw: make([]float64, len(s.problem.Names)),
+		gradient: make([]float64, s.dimension), point: make([]float64, s.dimension)}
+}
+
+// Gradient counts the target's evaluations.
+func (e *explorer) Gradient(gradient, position []float64) float64 {
+	e.evaluations++
+	return e.Target.Gradient(gradient, position)
+}
+
+// stopped reports whether further work is of no use.
+func (e *explorer) stopped() bool { return e.search.ctx.Err() != nil || e.Err() != nil }
+
+// height returns the log density, or −Inf at a rejected point.
+func (e *explorer) height(position []float64) float64 {
+	return finiteOrLowest(e.Gradient(e.gradient, position))
+}
+
+func finiteOrLowest(logDensity float64) float64 {
+	if finite.Is(logDensity) {
+		return logDensity
+	}
+	return math.Inf(-1)
+}
+
+// slope is height with the gradient, from differences over a small part of the scales if the target has none.
+func (e *explorer) slope(gradient, position, scales []float64) float64 {
+	height := e.Gradient(gradient, position)
+	if e.search.problem.GradientFree && finite.Is(height) {
+		e.differentiate(gradient, position, scales, height)
+	}
+	total := height
+	for _, g := range gradient {
+		total += 0 * g
+	}
+	return finiteOrLowest(total)
+}
+
+func (e *explorer) differentiate(gradient, position, scales []float64, height float64) {
+	for i, x := range position {
+		step := max(1e-4*scales[i], 1e-10*math.Abs(x))
+		position[i] = x + step
+		above := e.height(position)
+		position[i] = x - step
+		below := e.height(position)
+		position[i] = x
+		switch {
+		case !finite.Is(above):
+			gradient[i] = (height - below) / step
+		case !finite.Is(below):
+			gradient[i] = (above - height) / step
+		default:
+			gradient[i] = (above - below) / (2 * step)
+		}
+	}
+}
+
+// relabeller returns nil if the search knows no symmetry.
+func (e *explorer) relabeller() *relabeller {
+	return newRelabeller(e.search.symmetry, e.Target, len(e.draw))
+}
