@@ -51,22 +51,22 @@ func typeNames() []string { return append(slices.Collect(maps.Keys(basicTypes)),
 // atType reports whether a declaration starts here.
 func (p *parser) atType() bool {
 	if p.is("array") {
-		return p.peek().text == "[" && p.afterBrackets(p.at+1).kind == wordToken
+		return p.peek().text == "[" && p.afterClosing(p.at+1, "[", "]").kind == wordToken
 	}
 	_, ok := basicTypes[p.token.text]
 	return ok || p.is("tuple") || isComplexType(p.token.text)
 }
 
-// afterBrackets returns the token that follows the square brackets opened at a token.
-func (p *parser) afterBrackets(at int) token {
-	for depth := 0; at < len(p.tokens)-1; at++ {
+// afterClosing returns the token that follows the brackets opened at a token, unless a semicolon comes first.
+func (p *parser) afterClosing(at int, opener, closer string) token {
+	for depth := 0; at < len(p.tokens)-1 && p.tokens[at].text != ";"; at++ {
 		switch p.tokens[at].text {
-		case "[":
+		case opener:
 			depth++
-		case "]":
+		case closer:
 			depth--
 		}
-		if depth == 0 || p.tokens[at].text == ";" {
+		if depth == 0 {
 			return p.tokens[at+1]
 		}
 	}

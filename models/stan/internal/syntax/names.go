@@ -37,6 +37,14 @@ func (p *parser) newName(wanted string) token {
 
 // Suggest returns "; did you mean x?" for the candidate x that is nearest to a misspelt name, or "" if none is near.
 func Suggest(name string, candidates []string) string {
+	if nearest := Nearest(name, candidates); nearest != "" {
+		return "; did you mean " + nearest + "?"
+	}
+	return ""
+}
+
+// Nearest returns the candidate that a name is likeliest to be a misspelling of, or "".
+func Nearest(name string, candidates []string) string {
 	best, least := "", min(len(name)/3, 3)+1
 	for _, candidate := range candidates {
 		if candidate == name || len(name) > 100 || max(len(name)-len(candidate), len(candidate)-len(name)) > least {
@@ -47,10 +55,7 @@ func Suggest(name string, candidates []string) string {
 			best, least = candidate, d
 		}
 	}
-	if best == "" {
-		return ""
-	}
-	return "; did you mean " + best + "?"
+	return best
 }
 
 // editDistance counts the insertions, deletions, replacements and swaps of neighbours that turn a into b.

@@ -139,7 +139,8 @@ func (p *parser) blocks() {
 		})
 	}
 	for next := Data; p.token.kind != endToken; {
-		pos, kind := p.token.pos, p.blockName()
+		pos := p.token.pos
+		kind := p.blockName()
 		if p.program.Blocks[kind] != nil {
 			p.program.fail(pos, "the program has a second %s block; join the two", kind)
 		}

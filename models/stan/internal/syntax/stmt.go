@@ -29,7 +29,9 @@ func (p *parser) statement() Stmt {
 	p.operators = 0
 	switch p.token.text {
 	case "{":
-		return p.localBlock()
+		if !p.atArrayOutcome() {
+			return p.localBlock()
+		}
 	case "if":
 		return p.ifStatement()
 	case "while":
@@ -46,6 +48,12 @@ func (p *parser) statement() Stmt {
 	s := p.simpleStatement()
 	p.expect(";", "after the statement")
 	return s
+}
+
+// atArrayOutcome tells the array in {a, b} ~ normal(0, 1) from a block.
+func (p *parser) atArrayOutcome() bool {
+	next := p.afterClosing(p.at, "{", "}").text
+	return next == "~" || next == "[" && p.peek().text != "}"
 }
 
 func (p *parser) localBlock() *Block {

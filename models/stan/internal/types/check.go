@@ -112,7 +112,7 @@ func (c *checker) declare(at syntax.Node, name string, t value.Type, r role) *Va
 	if other := c.visible[name]; other != nil {
 		c.fail(at.Pos(), "%s is already declared, at line %d; choose another name", name, c.line(other.Pos))
 	}
-	if others := c.functions[name]; others != nil {
+	if others := c.functions[name]; others != nil && c.function == nil {
 		c.fail(at.Pos(), "%s is already the name of a function, at line %d; choose another name", name, c.line(others[0].Decl.Pos()))
 	}
 	if hasSuffix(name, "_lupdf", "_lupmf") {
