@@ -1,0 +1,78 @@
+package vectorize
+
+import "github.com/manychain/manychain/models/stan/internal/kernels"
+
+// eachRead visits the cells that an instruction reads.
+func (p *Plan) eachRead(in *kernels.Instruction, visit func(Span)) {
+	operands := [3]int32{in.A, in.B, in.C}
+	for i, from := range operands[:in.Op.Operands()] {
+		if in.Scalars>>i&1 != 0 {
+			visit(Span{from, 1})
+		} else {
+			visit(Span{from, in.N})
+		}
+	}
+	switch in.Op {
+	case kernels.Gather:
+		for _, cell := range p.Indices[in.A:][:in.N] {
+			visit(Span{cell, 1})
+		}
+	case kernels.SegmentSums:
+		for _, cell := range p.Indices[in.A:][p.Indices[in.B]:p.Indices[in.B+in.N]] {
+			visit(Span{cell, 1})
+		}
+	case kernels.CountOutside:
+		visit(Span{in.A, in.N})
+	case kernels.Dot:
+		visit(Span{in.B, in.N})
+		fallthrough
+	case kernels.Sum:
+		visit(Span{in.A, in.N})
+		visit(Span{in.C, 1})
+	case kernels.MatVec, kernels.MatTVec:
+		vector := Span{in.B, in.Columns}
+		if in.Op == kernels.MatTVec {
+			vector.N = in.N
+		}
+		visit(vector)
+		if in.C != kernels.None {
+			visit(Span{in.C, written(in).N})
+		}
+	}
+}
+
+// written returns the cells of an instruction's first result.
+func written(in *kernels.Instruction) Span {
+	switch in.Op {
+	case kernels.Sum, kernels.Dot, kernels.CountOutside:
+		return Span{in.Dst, 1}
+	case kernels.MatTVec:
+		return Span{in.Dst, in.Columns}
+	}
+	return Span{in.Dst, in.N}
+}
+
+// countReads returns how often each cell is read, up to 255. Constants may be left out.
+func (p *Plan) countReads() []uint8 {
+	reads := make([]uint8, p.Size)
+	visit := func(span Span) {
+		for i, count := range reads[span.From:][:span.N] {
+			reads[int(span.From)+i] = min(count, 254) + 1
+		}
+	}
+	for _, step := range p.Steps {
+		for i := range step.Instructions {
+			p.eachRead(&step.Instructions[i], visit)
+		}
+		if step.Action != nil {
+			visit(Span{step.Action.When, 1})
+			for _, span := range step.Action.In {
+				visit(span)
+			}
+		}
+	}
+	for _, span := range p.Outputs {
+		visit(span)
+	}
+	return reads
+}

@@ -1,0 +1,222 @@
+package vectorize
+
+import (
+	"hash/maphash"
+	"math"
+	"slices"
+	"unsafe"
+
+	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/models/stan/internal/ir"
+	"github.com/manychain/manychain/models/stan/internal/kernels"
+)
+
+// emitter lays out the memory and writes the instructions, one group of nodes after another.
+type emitter struct {
+	g            *ir.Graph
+	s            *scheduler
+	plan         *Plan
+	instructions []kernels.Instruction
+
+	cell []int32 // of each node
+	// A harmless value may be multiplied by 0 to fill a gap in a vector: it is finite, or else the
+	// gradient is not finite anyway.
+	harmlessNode, harmlessCell []bool
+	tally                      []int32 // all 0 between uses
+
+	seed      maphash.Seed
+	scalars   map[uint64]int32
+	vectors   map[uint64]Constants
+	gathered  map[uint64]gathered
+	unsettled Span // cells that are still being added to
+	zero, one int32
+}
+
+type gathered struct {
+	cells []int32
+	span  Span
+}
+
+func newEmitter(g *ir.Graph, s *scheduler, firstAdjoint int) *emitter {
+	e := &emitter{g: g, s: s, plan: &Plan{Inputs: len(g.Inputs)}, cell: make([]int32, len(g.Nodes)), tally: make([]int32, len(g.Nodes)),
+		seed: maphash.MakeSeed(), scalars: map[uint64]int32{}, vectors: map[uint64]Constants{}, gathered: map[uint64]gathered{}}
+	e.findHarmless(firstAdjoint)
+	first := e.allocate(len(g.Inputs))
+	for i, input := range g.Inputs {
+		e.place(input.ID(), first+int32(i))
+	}
+	e.plan.Failures = e.allocate(1)
+	e.zero, e.one = e.scalar(0), e.scalar(1)
+	return e
+}
+
+func (e *emitter) findHarmless(firstAdjoint int) {
+	e.harmlessNode = make([]bool, len(e.g.Nodes))
+	var operands []int32
+	for id := range e.g.Nodes {
+		n := &e.g.Nodes[id]
+		switch n.Op {
+		case ir.OpInput, ir.OpLess, ir.OpLessEqual, ir.OpEqual:
+			e.harmlessNode[id] = true
+		case ir.OpExp:
+			e.harmlessNode[id] = e.g.Nodes[n.Args[0].ID()].Op == ir.OpInput
+		case ir.OpLinear, ir.OpMul, ir.OpInvLogit, ir.OpLog1pExp:
+			operands = e.g.Operands(operands[:0], n)
+			e.harmlessNode[id] = hasFiniteConstants(e.g, n) && !slices.ContainsFunc(operands, func(id int32) bool { return !e.harmlessNode[id] })
+		}
+	}
+	for id := firstAdjoint; id < len(e.g.Nodes); id++ {
+		if n := &e.g.Nodes[id]; n.Op == ir.OpLinear && e.s.uses[id] > 0 {
+			for _, term := range e.g.Terms(n) {
+				e.harmlessNode[term.Of.ID()] = true
+			}
+		}
+	}
+}
+
+func hasFiniteConstants(g *ir.Graph, n *ir.Node) bool {
+	if n.Op != ir.OpLinear {
+		return !n.Args[1].IsConst() || finite.Is(n.Args[1].Float())
+	}
+	return finite.Is(n.Args[0].Float()) && !slices.ContainsFunc(g.Terms(n), func(t ir.Term) bool { return !finite.Is(t.Weight) })
+}
+
+// allocate returns the first of n new cells. A long vector starts a cache line.
+func (e *emitter) allocate(n int) int32 {
+	const line, long = 8, 16
+	if n >= long {
+		e.plan.Size = (e.plan.Size + line - 1) / line * line
+	}
+	first := e.plan.Size
+	e.plan.Size += n
+	if e.plan.Size > math.MaxInt32/2 {
+		e.g.Fail("the program needs over 8 GB for each chain; use fewer observations or parameters")
+	}
+	e.harmlessCell = append(e.harmlessCell, make([]bool, e.plan.Size-len(e.harmlessCell))...)
+	return int32(first)
+}
+
+func (e *emitter) place(id, cell int32) {
+	e.cell[id], e.harmlessCell[cell] = cell, e.harmlessNode[id]
+}
+
+func (e *emitter) scalar(x float64) int32 {
+	cell, found := e.scalars[math.Float64bits(x)]
+	if !found {
+		cell = e.allocate(1)
+		e.scalars[math.Float64bits(x)] = cell
+		e.plan.Constants = append(e.plan.Constants, Constants{cell, []float64{x}})
+	}
+	return cell
+}
+
+func bytesOf[T int32 | float64](values []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(&values[0])), len(values)*int(unsafe.Sizeof(values[0])))
+}
+
+// vector returns the first cell of constants, which it keeps.
+func (e *emitter) vector(values []float64) int32 {
+	hash := maphash.Bytes(e.seed, bytesOf(values))
+	constants, found := e.vectors[hash]
+	if !found || !slices.Equal(bytesOf(constants.Values), bytesOf(values)) {
+		constants = Constants{e.allocate(len(values)), values}
+		e.vectors[hash] = constants
+		e.plan.Constants = append(e.plan.Constants, constants)
+	}
+	return constants.From
+}
+
+// constantCells returns a cell for each value: the same one if they are all equal.
+func (e *emitter) constantCells(values []float64) []int32 {
+	if isUniform(values) {
+		return slices.Repeat([]int32{e.scalar(values[0])}, len(values))
+	}
+	return sequence(e.vector(values), len(values))
+}
+
+func isUniform(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return math.Float64bits(x) != math.Float64bits(values[0]) })
+}
+
+func sequence(first int32, n int) []int32 {
+	cells := make([]int32, n)
+	for i := range cells {
+		cells[i] = first + int32(i)
+	}
+	return cells
+}
+
+// cellsOf returns the cells of nodes and constants.
+func (e *emitter) cellsOf(scalars []ir.Scalar) []int32 {
+	var constants []float64
+	for _, s := range scalars {
+		if s.IsConst() {
+			constants = append(constants, s.Float())
+		}
+	}
+	var constantCells []int32
+	if len(constants) > 0 {
+		constantCells = e.constantCells(constants)
+	}
+	cells := make([]int32, len(scalars))
+	for i, s := range scalars {
+		if s.IsConst() {
+			cells[i], constantCells = constantCells[0], constantCells[1:]
+		} else {
+			cells[i] = e.cell[s.ID()]
+		}
+	}
+	return cells
+}
+
+func (e *emitter) table(indices []int32) int32 {
+	e.plan.Indices = append(e.plan.Indices, indices...)
+	return int32(len(e.plan.Indices) - len(indices))
+}
+
+func (e *emitter) emit(in kernels.Instruction) { e.instructions = append(e.instructions, in) }
+
+func (e *emitter) endStep(action *Action) {
+	e.plan.Steps = append(e.plan.Steps, Step{e.instructions, action})
+	e.instructions = nil
+}
+
+// contiguous returns a span that holds the values of the cells, and gathers them if it must.
+func (e *emitter) contiguous(cells []int32) Span {
+	if len(cells) == 0 {
+		return Span{}
+	}
+	if isSequence(cells) {
+		return Span{cells[0], int32(len(cells))}
+	}
+	if span, found := e.alreadyGathered(cells); found {
+		return span
+	}
+	span := Span{e.allocate(len(cells)), int32(len(cells))}
+	copies := lanes{dst: sequence(span.From, len(cells)), operands: [][]int32{cells}}
+	if instructionCost*float64(copies.countRuns(0)) < gatherCost(len(cells)) {
+		e.emitRuns(kernels.Copy, copies, 0)
+	} else {
+		e.emit(kernels.Instruction{Op: kernels.Gather, N: span.N, Dst: span.From, A: e.table(cells)})
+	}
+	if !slices.ContainsFunc(cells, e.unsettled.holds) {
+		e.gathered[maphash.Bytes(e.seed, bytesOf(cells))] = gathered{slices.Clone(cells), span}
+	}
+	return span
+}
+
+func (e *emitter) alreadyGathered(cells []int32) (Span, bool) {
+	known, found := e.gathered[maphash.Bytes(e.seed, bytesOf(cells))]
+	return known.span, found && slices.Equal(known.cells, cells)
+}
+
+func isSequence(cells []int32) bool {
+	for i, cell := range cells {
+		if cell != cells[0]+int32(i) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s Span) holds(cell int32) bool { return s.From <= cell && cell < s.From+s.N }
