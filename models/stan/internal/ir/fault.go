@@ -19,6 +19,8 @@ const (
 type Fault struct {
 	Kind    FaultKind
 	Message string
+	// Place is the position in the program, or 0 until the evaluator has seen the fault.
+	Place int32
 }
 
 func (f *Fault) Error() string { return f.Message }

@@ -1,0 +1,150 @@
+package lower
+
+import (
+	"github.com/manychain/manychain/models/stan/internal/builtin"
+	"github.com/manychain/manychain/models/stan/internal/ir"
+	"github.com/manychain/manychain/models/stan/internal/syntax"
+	"github.com/manychain/manychain/models/stan/internal/types"
+	"github.com/manychain/manychain/models/stan/internal/value"
+)
+
+// MaxDepth is how deeply the user's functions may call each other.
+const MaxDepth = 1000
+
+// scalarCall evaluates a call, an operator or a distribution whose result is a scalar.
+func (e *Evaluator) scalarCall(node syntax.Node, args ...syntax.Expr) ir.Scalar {
+	f := e.info.Callees[node.ID()].Builtin
+	allScalar := f != nil && f.Scalar != nil
+	for _, arg := range args {
+		allScalar = allScalar && e.typeOf(arg).IsScalar()
+	}
+	if !allScalar {
+		return e.call(node, args...).Scalars[0]
+	}
+	base := len(e.stack)
+	for _, arg := range args {
+		s := e.scalar(arg)
+		e.stack = append(e.stack, s)
+	}
+	return e.applyScalar(node, f, base)
+}
+
+// applyScalar calls a built-in function on the top of the stack, from base on.
+func (e *Evaluator) applyScalar(node syntax.Node, f *builtin.Function, base int) ir.Scalar {
+	e.at(node)
+	e.function = f.Name
+	result := f.Scalar(e.g, e.stack[base:])
+	e.function, e.stack = "", e.stack[:base]
+	return result
+}
+
+func (e *Evaluator) call(node syntax.Node, args ...syntax.Expr) value.Value {
+	base := len(e.values)
+	for _, arg := range args {
+		v := e.value(arg)
+		e.values = append(e.values, v)
+	}
+	var passed *types.Func
+	if len(args) > 0 && e.typeOf(args[0]).Base == value.Function {
+		passed = e.info.Callees[args[0].ID()].User
+	}
+	result := e.apply(node, e.info.Callees[node.ID()], passed, e.values[base:len(e.values):len(e.values)]...)
+	e.values = e.values[:base]
+	return result
+}
+
+// apply calls a function. passed is the user's function that it takes, if any.
+func (e *Evaluator) apply(node syntax.Node, callee *types.Callee, passed *types.Func, args ...value.Value) value.Value {
+	e.at(node)
+	if callee.User != nil {
+		return e.invoke(callee.User, args)
+	}
+	call := builtin.Call{Graph: e.g, Args: args, Result: callee.Result, AddJacobian: e.addJacobian}
+	if passed != nil {
+		call.Host = &host{Compiler: e.model.compiler, outer: e, function: passed}
+	}
+	e.function = callee.Builtin.Name
+	result := callee.Builtin.Eval(&call)
+	e.function = ""
+	return result
+}
+
+// invoke inlines a user's function.
+func (e *Evaluator) invoke(f *types.Func, args []value.Value) value.Value {
+	g, caller := e.g, e.frame
+	e.tick()
+	if caller.depth >= MaxDepth {
+		g.Fail("the calls of %s are nested over %d deep; does its recursion ever end?", f.Decl.Name, MaxDepth)
+	}
+	// A recursion that a parameter ends would unroll for ever.
+	if g.When != ir.One && caller.isWithin(f) {
+		e.needPoint()
+	}
+	callee := &frame{function: f, caller: caller, depth: caller.depth + 1, site: g.Site, locals: make([]variable, f.NumSlots)}
+	for i, arg := range args {
+		arg.Base = f.Params[i].Base
+		callee.locals[i].Value = arg
+	}
+	when, jumps, loop := g.When, e.jumps, e.loop
+	e.frame, e.loop = callee, nil
+	e.statement(f.Decl.Body)
+	if g.When != ir.Zero && f.Result.Base != value.Void {
+		e.pos = f.Decl.Pos()
+		e.failIf(ir.One, f.Decl.Name+" has ended without returning a value")
+		if callee.returns == 0 {
+			e.needPoint()
+		}
+	}
+	e.frame, e.loop, g.When, e.jumps = caller, loop, when, jumps
+	callee.result.Base = f.Result.Base
+	return callee.result
+}
+
+func (f *frame) isWithin(function *types.Func) bool {
+	for ; f != nil; f = f.caller {
+		if f.function == function {
+			return true
+		}
+	}
+	return false
+}
+
+// failIf ends the run where the code runs and the condition holds.
+func (e *Evaluator) failIf(condition ir.Scalar, message string) {
+	if x, known := e.g.Known(condition); known && x == 0 {
+		return
+	} else if known && e.g.When == ir.One {
+		e.g.Fail("%s", message)
+	}
+	e.MayFail = true
+	e.g.RejectIf(condition, message)
+}
+
+// Compiler is what the later stages do for a solver: the parts of [builtin.Host] but Invoke.
+type Compiler interface {
+	Gradient(g *ir.Graph, of ir.Scalar, inputs []ir.Scalar) []ir.Scalar
+	Compile(inputs int, body func(g *ir.Graph, in []ir.Scalar) []ir.Scalar) func() builtin.Evaluator
+}
+
+type host struct {
+	Compiler
+	outer    *Evaluator
+	function *types.Func
+}
+
+// Invoke gives another graph an evaluator of its own, since every chain may call it at any time.
+func (h *host) Invoke(g *ir.Graph, args ...value.Value) (result value.Value) {
+	if e := h.outer; g == e.g {
+		name, pos, site := e.function, e.pos, g.Site
+		e.function = ""
+		result = e.invoke(h.function, args)
+		e.function, e.pos, g.Site = name, pos, site
+		return result
+	}
+	const mostTicks = 100_000_000
+	e := &Evaluator{model: h.outer.model, info: h.outer.info, g: g, frame: new(frame), mostTick: mostTicks}
+	if fault := e.run(func() { result = e.invoke(h.function, args) }); fault != nil {
+		panic(fault)
+	}
+	return result
+}
