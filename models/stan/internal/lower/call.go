@@ -1,6 +1,8 @@
 package lower
 
 import (
+	"runtime"
+
 	"github.com/manychain/manychain/models/stan/internal/builtin"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 	"github.com/manychain/manychain/models/stan/internal/syntax"
@@ -8,8 +10,14 @@ import (
 	"github.com/manychain/manychain/models/stan/internal/value"
 )
 
-// MaxDepth is how deeply the user's functions may call each other.
-const MaxDepth = 1000
+// maxDepth is how deeply the user's functions may call each other.
+const maxDepth = 5000
+
+// isTooDeep also guards the goroutine's stack, since each call may lie deep within an expression.
+func isTooDeep(depth int) bool {
+	const lookEvery, mostFrames = 32, 400_000
+	return depth >= maxDepth || depth%lookEvery == lookEvery-1 && runtime.Callers(mostFrames, make([]uintptr, 1)) > 0
+}
 
 // scalarCall evaluates a call, an operator or a distribution whose result is a scalar.
 func (e *Evaluator) scalarCall(node syntax.Node, args ...syntax.Expr) ir.Scalar {
@@ -73,8 +81,8 @@ func (e *Evaluator) apply(node syntax.Node, callee *types.Callee, passed *types.
 func (e *Evaluator) invoke(f *types.Func, args []value.Value) value.Value {
 	g, caller := e.g, e.frame
 	e.tick()
-	if caller.depth >= MaxDepth {
-		g.Fail("the calls of %s are nested over %d deep; does its recursion ever end?", f.Decl.Name, MaxDepth)
+	if isTooDeep(caller.depth) {
+		g.Fail("the calls of %s are nested too deeply, at %d; does its recursion ever end?", f.Decl.Name, caller.depth)
 	}
 	// A recursion that a parameter ends would unroll for ever.
 	if g.When != ir.One && caller.isWithin(f) {

@@ -24,8 +24,8 @@ type Evaluator struct {
 	Print func(line string)
 	// Jacobian says whether the target takes the log Jacobians.
 	Jacobian bool
-	// Prints is set once a symbolic graph has passed over a print statement.
-	Prints bool
+	// Prints counts the print statements that a symbolic graph passes over.
+	Prints ir.Scalar
 	// MayFail is set once a symbolic graph has a check whose failure should end the run.
 	MayFail bool
 
@@ -79,6 +79,10 @@ func (e *Evaluator) run(code func()) *ir.Fault {
 	fault := ir.Catch(code)
 	if fault == nil {
 		return nil
+	}
+	if e.g.When != ir.One {
+		// Only a point can tell whether the faulty code runs.
+		fault = &ir.Fault{Kind: ir.NeedsPoint, Message: fault.Message, Place: fault.Place}
 	}
 	if fault.Place == 0 {
 		fault = &ir.Fault{Kind: fault.Kind, Message: fault.Message, Place: int32(e.pos)}

@@ -30,7 +30,7 @@ func (e *Evaluator) print(s *syntax.Print) {
 	case s.Name == "fatal_error":
 		e.failIf(ir.One, text.String())
 	case !e.g.IsPlain():
-		e.Prints = true
+		e.Prints = e.g.Add(e.Prints, e.g.When)
 	case e.Print != nil:
 		e.Print(text.String())
 	}

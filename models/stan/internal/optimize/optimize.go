@@ -7,13 +7,13 @@ import (
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
-// Density returns a cheaper graph for a log density. It adds nodes to the graph that it is given.
-func Density(g *ir.Graph, logDensity ir.Scalar) (*ir.Graph, ir.Scalar) {
+// Density returns a cheaper graph for a log density and other outputs, and their scalars in it. It
+// adds nodes to the graph that it is given.
+func Density(g *ir.Graph, logDensity ir.Scalar, others ...ir.Scalar) (*ir.Graph, []ir.Scalar) {
 	constant, terms := collect(g, logDensity)
 	terms = reduceSquares(g, terms, g.Uses([]ir.Scalar{logDensity}))
 	g.Site = 0
-	lean, outputs := Outputs(g, []ir.Scalar{g.Linear(constant, terms)})
-	return lean, outputs[0]
+	return Outputs(g, append([]ir.Scalar{g.Linear(constant, terms)}, others...))
 }
 
 // collect writes a scalar as a weighted sum of nodes that are not sums themselves. Since the graph
