@@ -43,7 +43,7 @@ type Machine struct {
 	CPU string `json:"cpu"`
 	// Cores counts the logical processors that the process may use.
 	Cores int `json:"cores"`
-	// Instructions names the vector kernels in use: "AVX-512", "AVX2" or "portable".
+	// Instructions names the vector kernels in use: "AVX-512", "AVX2", "NEON" or "portable".
 	Instructions string `json:"instructions"`
 	// Go gives the compiler's version and the platform.
 	Go string `json:"go"`

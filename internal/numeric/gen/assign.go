@@ -9,7 +9,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// exp2Series and lowestPower agree with package vec, whose tests fail if they do not.
+// These agree with package vec, whose tests fail if they do not.
 var exp2Series = [...]float64{
 	0.99999999995978917, 0.6931471860838766, 0.24022638461804061, 0.055505126860011071,
 	0.0096140170092786567, 0.0013422634874572621, 0.00014352313609739141, 2.1498765027583227e-05,

@@ -1,5 +1,5 @@
-// Command gen writes the assembly of packages vec and scan: run "go generate" there. It is a module of its
-// own, so that the product does not depend on avo.
+// Command gen writes the assembly of packages vec and vecstat for amd64: run "go generate" there. It is a
+// module of its own, so that the product does not depend on avo.
 package main
 
 import (
@@ -21,12 +21,12 @@ const (
 )
 
 func main() {
-	forScan := flag.Bool("scan", false, "write the kernels of package scan")
+	forStatistics := flag.Bool("vecstat", false, "write the kernels of package vecstat")
 	flag.Parse()
 	build.ConstraintExpr("!noasm")
 	for _, set := range []isa{{name: "AVX512", width: 8}, {name: "AVX2", width: 4}} {
-		if *forScan {
-			set.scanKernels()
+		if *forStatistics {
+			set.statisticsKernels()
 			continue
 		}
 		set.weigh()

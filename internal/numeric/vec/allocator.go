@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
 // blockPoints points are assigned and then summed while they are in the cache. Their totals lie
@@ -107,7 +108,7 @@ func (a *Allocator) sweep(allocating bool) float64 {
 	for _, factor := range products {
 		product *= factor
 	}
-	return float64(total(powers)*math.Ln2) + math.Log(product)
+	return float64(total(powers)*math.Ln2) + elementary.Log(product)
 }
 
 func (a *Allocator) allocateBlock(y []float64, n int) {

@@ -77,7 +77,9 @@ func products(a *Allocator, k int, intercept bool) []float64 {
 	return matrix
 }
 
-func vectorLevels() []level { return []level{avx2, avx512}[:supported()] }
+func vectorLevels() []level {
+	return [][]level{portable: nil, neon: {neon}, avx2: {avx2}, avx512: {avx2, avx512}}[supported()]
+}
 
 func allLevels() []level { return append(vectorLevels(), portable) }
 
@@ -280,7 +282,7 @@ func TestLabelsFollowTheWeightsIndependently(t *testing.T) {
 }
 
 func TestExp2IsAccurate(t *testing.T) {
-	for x := 0.0; x > lowestPower; x -= 0.00731 {
+	for x := 0.0; x > LowestPower; x -= 0.00731 {
 		if got, want := exp2(x), math.Exp2(x); math.Abs(got/want-1) > 5e-11 {
 			t.Fatalf("exp2(%v) = %v, not %v", x, got, want)
 		}

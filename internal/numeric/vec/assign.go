@@ -12,8 +12,8 @@ const (
 	groupPoints = 32
 	// noLabel marks the rest of the last group.
 	noLabel = limits.Components
-	// lowestPower keeps weights clear of the subnormal numbers, which are slow.
-	lowestPower = -1000
+	// LowestPower keeps weights clear of the subnormal numbers, which are slow.
+	LowestPower = -1000
 )
 
 // Each component's terms are these, and then its slopes, the oldest lag's first.
@@ -24,8 +24,8 @@ const (
 	slopeTerms
 )
 
-// exp2Series is the minimax polynomial for 2ˣ on [0, 1]. Its relative error is under 5e-11.
-var exp2Series = [...]float64{
+// Exp2Series is the minimax polynomial for 2ˣ on [0, 1]. Its relative error is under 5e-11.
+var Exp2Series = [...]float64{
 	0.99999999995978917, 0.6931471860838766, 0.24022638461804061, 0.055505126860011071,
 	0.0096140170092786567, 0.0013422634874572621, 0.00014352313609739141, 2.1498765027583227e-05,
 }
@@ -101,13 +101,13 @@ func logWeights(weights, residuals, window, terms []float64) (reference float64)
 	return top + 1
 }
 
-// exp2 returns 2ˣ for x ≤ 0. It takes NaN, and whatever is lower, as lowestPower.
+// exp2 returns 2ˣ for x ≤ 0. It takes NaN, and whatever is lower, as LowestPower.
 func exp2(x float64) float64 {
-	if !(x > lowestPower) {
-		x = lowestPower
+	if !(x > LowestPower) {
+		x = LowestPower
 	}
 	whole := math.Floor(x)
-	f, c := x-whole, &exp2Series
+	f, c := x-whole, &Exp2Series
 	value := math.FMA(math.FMA(math.FMA(c[7], f, c[6]), f, c[5]), f, c[4])
 	value = math.FMA(math.FMA(math.FMA(math.FMA(value, f, c[3]), f, c[2]), f, c[1]), f, c[0])
 	return math.Float64frombits(math.Float64bits(value) + uint64(int64(whole))<<52)

@@ -1,4 +1,4 @@
-//go:build !amd64 || noasm
+//go:build noasm || !(amd64 || arm64)
 
 package vec
 
@@ -18,20 +18,4 @@ func (level) sumByMask(sums, y []float64, labels []uint64, residuals []float64, 
 
 func (level) sumByList(sums, y []float64, members []uint64, residuals []float64, order int) {
 	sumByListGo(sums, y, members, residuals, order)
-}
-
-func (level) triangle(panels, z []float64, size, count int) {
-	triangleGo(panels, z, size, count)
-}
-
-func (level) ziggurat(dst []float64, n int, generator []uint64, edges []float64) {
-	zigguratGo(dst, n, generator, edges)
-}
-
-func (level) mapColumns(z, squares, upper []float64, size, columns int) {
-	mapColumnsGo(z, squares, upper, size, columns)
-}
-
-func (level) spreadColumns(z, variances, means []float64, size, columns int) {
-	spreadColumnsGo(z, variances, means, size, columns)
 }

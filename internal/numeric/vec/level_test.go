@@ -14,7 +14,8 @@ func TestSettingCapsTheLevel(t *testing.T) {
 		want    level
 	}{
 		{avx512, "", avx512}, {avx512, "avx512", avx512}, {avx512, "AVX2", avx2}, {avx512, "off", portable},
-		{avx2, "avx512", avx2}, {portable, "avx2", portable},
+		{avx2, "avx512", avx2}, {portable, "avx2", portable}, {neon, "avx2", neon}, {neon, "NEON", neon}, {neon, "off", portable},
+		{avx512, "neon", portable},
 	} {
 		if got, err := capped(c.best, c.setting); got != c.want || err != nil {
 			t.Errorf("%q on %v gives %v, %v", c.setting, c.best, got, err)

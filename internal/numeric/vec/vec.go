@@ -1,9 +1,10 @@
 // Package vec holds the vector kernels: the mixtures' allocation step, normal draws, and the triangular
-// products behind multivariate ones. Each exists in AVX-512, AVX2 and plain Go, and all three give the
-// same bits; docs/kernels.md has the rules that keep it so.
+// products behind multivariate ones. Each exists in AVX-512, AVX2 and plain Go, and the mixtures' in NEON
+// too. All give the same bits; docs/kernels.md has the rules that keep it so.
 package vec
 
 //go:generate go run -C ../gen . -out ../vec/kernels_amd64.s -stubs ../vec/kernels_amd64.go -pkg vec
+//go:generate go run -tags noasm ./genneon
 
 import (
 	"unsafe"

@@ -2,7 +2,7 @@
 // package vec, the AVX-512, AVX2 and portable versions give the same bits.
 package vecstat
 
-//go:generate go run -C ../gen . -scan -out ../vecstat/kernels_amd64.s -stubs ../vecstat/kernels_amd64.go -pkg vecstat
+//go:generate go run -C ../gen . -vecstat -out ../vecstat/kernels_amd64.s -stubs ../vecstat/kernels_amd64.go -pkg vecstat
 
 import "math"
 

@@ -6,16 +6,16 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// This file writes the kernels of package scan, whose portable.go says what each does. Each takes a
+// This file writes the kernels of package vecstat, whose portable.go says what each does. Each takes a
 // whole number of lines of values, and at least one.
 
 const (
-	scanLags   = 8
-	wideLines  = 4 // the lines that are summed apart, to hide latency
-	notGreater = operand.U8(0x1a)
+	productLags = 8
+	wideLines   = 4 // the lines that are summed apart, to hide latency
+	notGreater  = operand.U8(0x1a)
 )
 
-func (s isa) scanKernels() {
+func (s isa) statisticsKernels() {
 	s.extremes()
 	s.affine()
 	s.square()
@@ -155,8 +155,8 @@ func (s isa) subtract() {
 func (s isa) products() {
 	s.function("products", "func(sums *[8][8]float64, early, late []float64)")
 	// AVX2 has registers for half the lags at a time.
-	lagsAtOnce := scanLags / s.parts()
-	for first := 0; first < scanLags; first += lagsAtOnce {
+	lagsAtOnce := productLags / s.parts()
+	for first := 0; first < productLags; first += lagsAtOnce {
 		sums, early, late := pointee("sums").Offset(first*lineBytes), slice("early"), slice("late")
 		totals := make([]reg.Register, lagsAtOnce*s.parts())
 		for i := range totals {
