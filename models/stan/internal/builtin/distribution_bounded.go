@@ -88,8 +88,10 @@ func uniformTail(g *ir.Graph, y ir.Scalar, p []ir.Scalar, upper bool) ir.Scalar 
 }
 
 func defineVonMises() {
+	logScale := ofDuals("log_scaled_bessel_i0", func(x, _, _ special.Dual) special.Dual { return special.LogScaledBesselI0(x) }, [3]slopeFormula{})
 	logDensity := func(g *ir.Graph, angle, concentration ir.Scalar) ir.Scalar {
-		return g.Sub(g.Mul(concentration, cosine(g, angle)), g.Shift(logTwoPi, g.Apply(logBesselI, ir.Zero, concentration)))
+		belowPeak := g.Mul(g.Scale(-2, concentration), g.Square(sine(g, g.Scale(0.5, angle))))
+		return g.Sub(belowPeak, g.Shift(logTwoPi, g.Apply(logScale, concentration)))
 	}
 	logCDF := ofDuals("von_mises_lcdf", func(x, kappa, _ special.Dual) special.Dual { return special.LogVonMisesCDF(x.Value, kappa) },
 		[3]slopeFormula{func(g *ir.Graph, args [3]ir.Scalar, result ir.Scalar) ir.Scalar {

@@ -92,10 +92,12 @@ func defineNegativeBinomial() {
 
 func defineHeavyTailedCounts() {
 	logCDF := func(x []special.Dual) special.Dual {
-		return special.LogBetaNegBinomialCDF(x[0].Value, x[1], x[2], x[3])
+		lower, _ := special.LogBetaNegBinomialTails(x[0].Value, x[1], x[2], x[3])
+		return lower
 	}
 	logCCDF := func(x []special.Dual) special.Dual {
-		return special.LogBetaNegBinomialCCDF(x[0].Value, x[1], x[2], x[3])
+		_, upper := special.LogBetaNegBinomialTails(x[0].Value, x[1], x[2], x[3])
+		return upper
 	}
 	defineDistribution(distribution{
 		name: "beta_neg_binomial", variate: countVariate,

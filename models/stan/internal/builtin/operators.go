@@ -36,7 +36,6 @@ func defineArithmetic() {
 	operator("divide", "(C, real) C", intQuotient, (*ir.Graph).Div)
 	operator("elt_multiply", anyPair, onInts((*ir.Graph).Mul), (*ir.Graph).Mul)
 	operator("elt_divide", anyPair, intQuotient, (*ir.Graph).Div)
-	scalarOnly("int_divide", "(int, int) int", ofTwo(intQuotient))
 	scalarOnly("modulus", "(int, int) int", ofTwo(intRemainder))
 	for _, name := range []string{"pow", "elt_pow"} {
 		scalarOnly(name, "(real, int) real; (int, int) real", ofTwo(wholePower))

@@ -53,7 +53,10 @@ var scaledNormalTail = ir.Function{
 	Name:  "scaled_normal_tail",
 	Value: func(x, _, _ float64) float64 { return special.ScaledNormalTail(x) },
 	Partial: func(g *ir.Graph, _ int, args [3]ir.Scalar, result ir.Scalar) ir.Scalar {
-		return g.Shift(-normalPeak, g.MulNonzero(result, args[0]))
+		// Far out the exact formula loses its digits, and Laplace's continued fraction is short.
+		x := args[0]
+		far := g.Div(result, g.Sub(g.Div(ir.Int(-2), x), x))
+		return g.Select(g.Less(x, ir.Int(500)), g.Shift(-normalPeak, g.Mul(result, x)), far)
 	},
 }
 

@@ -16,9 +16,6 @@ var (
 	_ = section(defineHypergeometric)
 )
 
-// logBesselI is set by defineBessel.
-var logBesselI *ir.Function
-
 func defineBessel() {
 	// Each function's derivative is a weighted sum of those of the next orders down and up.
 	bessel := func(name string, domain ir.Domain, f func(order, x float64) float64, down, up float64) {
@@ -41,7 +38,7 @@ func defineBessel() {
 	bessel("modified_bessel_first_kind", ir.NotNaN, special.BesselI, 0.5, 0.5)
 	bessel("modified_bessel_second_kind", ir.Positive, special.BesselK, -0.5, -0.5)
 
-	logBesselI = ofDuals("log_bessel_i", func(order, x, _ special.Dual) special.Dual { return special.LogBesselI(order, x) }, [3]slopeFormula{})
+	logBesselI := ofDuals("log_bessel_i", func(order, x, _ special.Dual) special.Dual { return special.LogBesselI(order, x) }, [3]slopeFormula{})
 	binary("log_modified_bessel_first_kind", func(g *ir.Graph, order, x ir.Scalar) ir.Scalar {
 		g.Check(order, ir.Domain{Low: -1, High: math.MaxFloat64, Words: "finite, and -1 or more"}, "the order")
 		g.Check(x, ir.NonNegative, "the argument")

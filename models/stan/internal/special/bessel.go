@@ -52,7 +52,7 @@ func BesselK(order, x float64) float64 {
 		height = elementary.Exp(-x * excess)
 		this, next = this+height, math.FMA(height, 1+excess, next)
 	}
-	for n := 1.0; n <= math.Abs(order); n++ {
+	for n := 1.0; n <= math.Abs(order) && this <= math.MaxFloat64; n++ {
 		this, next = next, math.FMA(2*n/x, next, this)
 	}
 	return this * step * elementary.Exp(-x)
@@ -73,20 +73,31 @@ func LogBesselI(order, x Dual) Dual {
 		return Fixed(math.Copysign(math.Inf(1), -v))
 	case x.Value > math.MaxFloat64:
 		return Fixed(x.Value)
-	case x.Value > max(25, v*v/2):
-		return logBesselIAsymptotic(order, x)
+	case x.Value > max(hankelFrom, v*v/2):
+		return x.add(logScaledBesselI(order, x))
 	}
 	return logBesselISeries(order, x)
 }
 
-// logBesselIAsymptotic is Hankel's expansion (DLMF 10.40.1).
-func logBesselIAsymptotic(order, x Dual) Dual {
+// LogScaledBesselI0 returns LogBesselI(0, x) − x, which keeps its digits for large x.
+func LogScaledBesselI0(x Dual) Dual {
+	if x.Value > hankelFrom {
+		return logScaledBesselI(Dual{}, x)
+	}
+	return LogBesselI(Dual{}, x).sub(x)
+}
+
+// hankelFrom is the argument from which Hankel's expansion reaches full precision.
+const hankelFrom = 25
+
+// logScaledBesselI returns LogBesselI(order, x) − x by Hankel's expansion (DLMF 10.40.1).
+func logScaledBesselI(order, x Dual) Dual {
 	sum, term := one, one
 	for k := 1.0; k < 50 && !term.negligibleIn(sum); k++ {
 		term = term.mul(order.shift(k - 0.5).mul(order.shift(0.5 - k)).div(x).scale(-0.5 / k))
 		sum = sum.add(term)
 	}
-	return x.sub(x.scale(2 * math.Pi).log().scale(0.5)).add(sum.log())
+	return sum.log().sub(x.scale(2 * math.Pi).log().scale(0.5))
 }
 
 // logBesselISeries sums the power series outwards from its largest term.
@@ -94,15 +105,15 @@ func logBesselISeries(order, x Dual) Dual {
 	half := x.scale(0.5)
 	square := half.mul(half)
 	peak := math.Floor((math.Hypot(order.Value, x.Value) - order.Value) / 2)
-	if peak > maxTerms*maxTerms/100 {
+	if !(peak <= maxTerms*maxTerms/100) {
 		return notANumber
 	}
 	sum := one
-	for k, term := peak+1, one; term.Value > tolerance/16; k++ {
+	for k, term := peak+1, one; term.Value > tolerance/16 && k < peak+maxTerms; k++ {
 		term = term.mul(square.div(order.shift(k).scale(k)))
 		sum = sum.add(term)
 	}
-	for k, term := peak, one; k > 0 && term.Value > tolerance/16; k-- {
+	for k, term := peak, one; k > max(0, peak-maxTerms) && term.Value > tolerance/16; k-- {
 		term = term.mul(order.shift(k).scale(k).div(square))
 		sum = sum.add(term)
 	}
@@ -123,6 +134,6 @@ func LogVonMisesCDF(x float64, concentration Dual) Dual {
 		return logOfZero
 	}
 	area := integrate(end, func(u float64) Dual { return concentration.scale(-2 * math.Sin(u/2) * math.Sin(u/2-x)).exp() })
-	logHeight := concentration.scale(math.Cos(x)).sub(LogBesselI(Dual{}, concentration))
+	logHeight := concentration.scale(-2 * sine * sine).sub(LogScaledBesselI0(concentration))
 	return logHeight.add(area.scale(1 / (2 * math.Pi)).log())
 }

@@ -108,44 +108,50 @@ func logSumOfMasses(logFirst Dual, count float64, ratio func(k float64) Dual) Du
 
 // LogBetaBinomialCDF returns the log probability of at most n successes, for n from 0 to trials.
 func LogBetaBinomialCDF(n, trials float64, a, b Dual) Dual {
+	lower := logBetaBinomialSum(n, trials, a, b)
+	if lower.Value > nearlyCertain && trials-n <= maxCount {
+		return logBetaBinomialSum(trials-n-1, trials, b, a).log1mExp()
+	}
+	return lower
+}
+
+// nearlyCertain is the log of a probability whose complement is better summed by itself.
+const nearlyCertain = -1e-4
+
+func logBetaBinomialSum(n, trials float64, a, b Dual) Dual {
 	logNone := logRising(b, Fixed(trials)).sub(logRising(a.add(b), Fixed(trials)))
 	return logSumOfMasses(logNone, n, func(k float64) Dual {
 		return a.shift(k).div(b.shift(trials - k - 1)).scale((trials - k) / (k + 1))
 	})
 }
 
-// LogBetaNegBinomialCDF returns the log probability that a beta negative binomial count is at most
-// n, for n ≥ 0.
-func LogBetaNegBinomialCDF(n float64, r, a, b Dual) Dual {
+// LogBetaNegBinomialTails returns the log probabilities that a beta negative binomial count is at
+// most n, and above n, for n ≥ 0.
+func LogBetaNegBinomialTails(n float64, r, a, b Dual) (lower, upper Dual) {
 	total := r.add(a).add(b)
-	return logSumOfMasses(logRising(a, r).sub(logRising(a.add(b), r)), n, func(k float64) Dual {
+	lower = logSumOfMasses(logRising(a, r).sub(logRising(a.add(b), r)), n, func(k float64) Dual {
 		return r.shift(k).mul(b.shift(k)).div(total.shift(k).scale(k + 1))
 	})
+	if lower.Value > nearlyCertain {
+		upper = logBetaNegBinomialAbove(n, r, a, b)
+		if !math.IsNaN(upper.Value) {
+			return upper.log1mExp(), upper
+		}
+	}
+	return lower, lower.log1mExp()
 }
 
-// LogBetaNegBinomialCCDF returns the log probability that such a count is above n.
-func LogBetaNegBinomialCCDF(n float64, r, a, b Dual) Dual {
-	lower := LogBetaNegBinomialCDF(n, r, a, b)
-	if lower.Value < -1e-4 {
-		return lower.log1mExp()
-	}
-	// The complement would lose its digits, so the tail is summed. The distribution is symmetric in r and b.
+func logBetaNegBinomialAbove(n float64, r, a, b Dual) Dual {
+	// The distribution is symmetric in r and b.
 	if r.Value > b.Value {
 		r, b = b, r
 	}
 	first, shapes := Fixed(n+1), a.add(b)
-	var upper Dual
 	if a.Value > r.Value+n {
-		total := shapes.add(r)
 		logFirst := logBeta(b.add(first), a.add(r)).sub(logBeta(a, b)).add(logRising(r, first)).sub(first.shift(1).lgamma())
-		upper = logFirst.add(hypergeometricSeries([]Dual{one, r.add(first), b.add(first)}, []Dual{first.shift(1), total.add(first)}, one).log())
-	} else {
-		// Thomae's relation gives terms that fall as a power −(r + n + 2), where the masses have −(a + 1).
-		logFactor := logRising(b, first).sub(logRising(shapes, first)).sub(a.log()).sub(logBeta(a, r))
-		upper = logFactor.add(hypergeometricSeries([]Dual{one.sub(r), shapes, a}, []Dual{a.shift(1), shapes.add(first)}, one).log())
+		return logFirst.add(hypergeometricSeries([]Dual{one, r.add(first), b.add(first)}, []Dual{first.shift(1), shapes.add(r).add(first)}, one).log())
 	}
-	if math.IsNaN(upper.Value) {
-		return lower.log1mExp()
-	}
-	return upper
+	// Thomae's relation gives terms that fall as the power −(r + n + 2), where the masses have −(a + 1).
+	logFactor := logRising(b, first).sub(logRising(shapes, first)).sub(a.log()).sub(logBeta(a, r))
+	return logFactor.add(hypergeometricSeries([]Dual{one.sub(r), shapes, a}, []Dual{a.shift(1), shapes.add(first)}, one).log())
 }
