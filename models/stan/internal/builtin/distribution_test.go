@@ -152,9 +152,7 @@ func TestScalarFunctionsReturnForAnyArguments(t *testing.T) {
 		for i := range len(awkward) * len(awkward) * len(awkward) {
 			a, b, c := awkward[i%len(awkward)], awkward[i/len(awkward)%len(awkward)], awkward[i/len(awkward)/len(awkward)]
 			for _, f := range g.Functions {
-				t0 := time.Now() //DBG
 				f.Value(a, b, c)
-				if time.Since(t0) > 30*time.Millisecond { fmt.Println(f.Name, a, b, c, time.Since(t0)) } //DBG
 			}
 			for _, v := range g.Variates {
 				v.Draw(stream, a, b, c)

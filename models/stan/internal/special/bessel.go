@@ -48,7 +48,7 @@ func BesselK(order, x float64) float64 {
 	step := min(0.2, 0.5/math.Sqrt(x))
 	this, next := 0.5, 0.5
 	for k, height := 1.0, 1.0; height > 1e-20; k++ {
-		excess := (elementary.Expm1(k*step) + elementary.Expm1(-k*step)) / 2
+		excess := float64(elementary.Expm1(k*step) * elementary.Expm1(-k*step) / -2) // cosh t − 1
 		height = elementary.Exp(-x * excess)
 		this, next = this+height, math.FMA(height, 1+excess, next)
 	}
