@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models/stan/internal/autodiff"
 	"github.com/manychain/manychain/models/stan/internal/ir"
@@ -60,6 +61,7 @@ func (t *Target) runner(goal goal) *runner {
 		t.runners[goal] = &runner{mayFail: result.mayFail}
 		if result.program != nil {
 			t.runners[goal].machine = result.program.NewMachine()
+			t.runners[goal].machine.Lender = parallel.LenderOf(t.ctx)
 		}
 	}
 	return t.runners[goal]

@@ -52,27 +52,47 @@ func written(in *kernels.Instruction) Span {
 	return Span{in.Dst, in.N}
 }
 
-// countReads returns how often each cell is read, up to 255. Constants may be left out.
-func (p *Plan) countReads() []uint8 {
-	reads := make([]uint8, p.Size)
-	visit := func(span Span) {
-		for i, count := range reads[span.From:][:span.N] {
-			reads[int(span.From)+i] = min(count, 254) + 1
-		}
+func isReduction(op kernels.Op) bool {
+	return op == kernels.Sum || op == kernels.Dot || op == kernels.CountOutside || op == kernels.MatTVec
+}
+
+func hasSecondResult(op kernels.Op) bool { return op == kernels.Logistic || op == kernels.LogSumExp }
+
+func eachWritten(in *kernels.Instruction, visit func(Span)) {
+	visit(written(in))
+	if hasSecondResult(in.Op) {
+		visit(Span{in.C, in.N})
 	}
+}
+
+// eachAccess visits all that the plan and its caller read and write. It may leave out constants.
+func (p *Plan) eachAccess(read, write func(Span)) {
+	write(Span{0, int32(p.Inputs)})
 	for _, step := range p.Steps {
 		for i := range step.Instructions {
-			p.eachRead(&step.Instructions[i], visit)
+			p.eachRead(&step.Instructions[i], read)
+			eachWritten(&step.Instructions[i], write)
 		}
-		if step.Action != nil {
-			visit(Span{step.Action.When, 1})
-			for _, span := range step.Action.In {
-				visit(span)
+		if a := step.Action; a != nil {
+			write(a.Out)
+			read(Span{a.When, 1})
+			for _, span := range a.In {
+				read(span)
 			}
 		}
 	}
 	for _, span := range p.Outputs {
-		visit(span)
+		read(span)
 	}
+}
+
+// countReads returns how often each cell is read, up to 255.
+func (p *Plan) countReads() []uint8 {
+	reads := make([]uint8, p.Size)
+	p.eachAccess(func(span Span) {
+		for i, count := range reads[span.From:][:span.N] {
+			reads[int(span.From)+i] = min(count, 254) + 1
+		}
+	}, func(Span) {})
 	return reads
 }

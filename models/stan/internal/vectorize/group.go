@@ -126,7 +126,7 @@ func (e *emitter) operation(ids []int32) {
 	}
 	dst := e.allocate(len(ids))
 	own, twin, second := dst, dst, int32(0)
-	if kernel == kernels.Logistic || kernel == kernels.LogSumExp {
+	if hasSecondResult(kernel) {
 		twin = e.allocate(len(ids))
 		second = twin - dst
 		if _, comesSecond := twinOf(op); comesSecond {

@@ -28,6 +28,7 @@ type emitter struct {
 	scalars   map[uint64]int32
 	vectors   map[uint64]Constants
 	gathered  map[uint64]gathered
+	wide      []Span
 	unsettled Span // cells that are still being added to
 	zero, one int32
 }
@@ -91,6 +92,9 @@ func (e *emitter) allocate(n int) int32 {
 	e.plan.Size += n
 	if e.plan.Size > math.MaxInt32/2 {
 		e.g.Fail("the program needs over 8 GB for each chain; use fewer observations or parameters")
+	}
+	if n >= wide {
+		e.wide = append(e.wide, Span{int32(first), int32(n)})
 	}
 	e.harmlessCell = append(e.harmlessCell, make([]bool, e.plan.Size-len(e.harmlessCell))...)
 	return int32(first)
@@ -177,7 +181,7 @@ func (e *emitter) table(indices []int32) int32 {
 func (e *emitter) emit(in kernels.Instruction) { e.instructions = append(e.instructions, in) }
 
 func (e *emitter) endStep(action *Action) {
-	e.plan.Steps = append(e.plan.Steps, Step{e.instructions, action})
+	e.plan.Steps = append(e.plan.Steps, Step{Instructions: e.instructions, Action: action})
 	e.instructions = nil
 }
 

@@ -35,10 +35,12 @@ type Constants struct {
 	Values []float64
 }
 
-// Step is instructions, followed by something that the machine cannot do itself, if anything.
+// Step is instructions, followed by parts or by something that the machine cannot do itself, if by anything.
 type Step struct {
 	Instructions []kernels.Instruction
-	Action       *Action
+	// Parts may run in any order, or at once.
+	Parts  [][]kernels.Instruction
+	Action *Action
 }
 
 // Action applies a function, draws a variate or makes a call, as the one that is set says.
@@ -66,5 +68,6 @@ func Graph(g *ir.Graph, firstAdjoint int, outputs ...[]ir.Scalar) *Plan {
 	}
 	e.endStep(nil)
 	fuse(e.plan)
+	cutIntoStrips(e.plan, e.wide, e.zero)
 	return e.plan
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 	"github.com/manychain/manychain/models/stan/internal/kernels"
 	"github.com/manychain/manychain/models/stan/internal/vectorize"
@@ -21,6 +22,7 @@ var ErrCheck = errors.New("a check failed")
 type Program struct {
 	plan  *vectorize.Plan
 	codes []kernels.Code
+	parts [][]kernels.Code
 }
 
 // New assembles a plan.
@@ -28,6 +30,11 @@ func New(plan *vectorize.Plan) *Program {
 	p := &Program{plan: plan}
 	for _, step := range plan.Steps {
 		p.codes = append(p.codes, kernels.Assemble(step.Instructions, plan.Indices))
+		var parts []kernels.Code
+		for _, part := range step.Parts {
+			parts = append(parts, kernels.Assemble(part, plan.Indices))
+		}
+		p.parts = append(p.parts, parts)
 	}
 	return p
 }
@@ -39,6 +46,8 @@ type Machine struct {
 	Outputs [][]float64
 	// Stream gives the program's random numbers.
 	Stream *random.Stream
+	// Lender, if set, has idle cores for the parts of a large program. They never change the results.
+	Lender parallel.Lender
 
 	memory   []float64
 	failures *float64
@@ -66,6 +75,9 @@ func (p *Program) NewMachine() *Machine {
 	calls := map[int32]*call{}
 	for i, planned := range p.plan.Steps {
 		s := step{action: m.newAction(planned.Action, calls)}
+		if len(p.parts[i]) > 0 {
+			s.action = newTeam(m, p.parts[i]).run
+		}
 		if len(planned.Instructions) > 0 {
 			s.code = &p.codes[i]
 		}
