@@ -9,6 +9,7 @@ import (
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/findings"
+	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/prepare"
 	"github.com/manychain/manychain/internal/store"
 )
@@ -47,7 +48,7 @@ func (r *run) begin(ctx context.Context) (end func()) {
 	if limit := r.plan.Goal.MaxTime; limit > 0 {
 		ctx, stopTimer = context.WithDeadlineCause(ctx, r.began.Add(limit), errTimeUp)
 	}
-	ctx, k.cancel = context.WithCancelCause(ctx)
+	ctx, k.cancel = context.WithCancelCause(parallel.WithLender(ctx, lender{r.options.Pool}))
 	k.prepared, k.ctx = prepare.NewRun(ctx, prepare.Setup{Seed: r.options.Seed, Workers: r.options.Pool.workers})
 	return func() {
 		k.cancel(nil)

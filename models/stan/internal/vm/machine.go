@@ -39,6 +39,9 @@ func New(plan *vectorize.Plan) *Program {
 	return p
 }
 
+// String lists the instructions.
+func (p *Program) String() string { return p.plan.String() }
+
 // Machine runs a program, for one goroutine at a time.
 type Machine struct {
 	// Inputs are for the caller to fill, and Outputs hold the lists of results after a run.
