@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/store"
 )
 
@@ -16,6 +17,12 @@ func readStored(dir string, options ReadOptions) (*Draws, error) {
 	if err != nil {
 		return nil, err
 	}
+	return ReadRun(run, options)
+}
+
+// ReadRun serves the manychain command, which has a run open already. Other programs call [Read].
+func ReadRun(run *store.Run, options ReadOptions) (*Draws, error) {
+	dir := run.Dir
 	var schema Schema
 	if err := json.Unmarshal(run.Manifest.Settings.Schema, &schema); err != nil || len(schema.Names) != run.Manifest.Settings.Columns {
 		return nil, fmt.Errorf("the run in %s is damaged: its list of variables cannot be read", dir)
@@ -33,7 +40,7 @@ func readStored(dir string, options ReadOptions) (*Draws, error) {
 	if planned := plan.Target - plan.Discard; kept < planned {
 		d.Truncated = []string{fmt.Sprintf("The run is unfinished: every chain has reached %d of %d draws.", kept, planned)}
 	}
-	if err := run.Load(d.Chain, options.Workers); err != nil {
+	if err := run.Load(d.Chain, parallel.Workers(options.Workers)); err != nil {
 		return nil, err
 	}
 	return d, nil

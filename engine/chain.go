@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"errors"
 	"fmt"
 	"runtime/debug"
 	"sync/atomic"
@@ -41,6 +40,7 @@ type chain struct {
 	sweeps  int64 // begun
 	draws   int   // recorded, the discarded ones included
 	batch   int   // sweeps between two looks at the clock
+	restart restart
 	_       pad.Line
 }
 
@@ -55,32 +55,6 @@ func (c *chain) guard(action func() error) (err error) {
 		return &ChainError{Chain: c.index + 1, Iteration: c.sweeps, Err: err}
 	}
 	return nil
-}
-
-// start makes the sampler, and puts it where the checkpoint left it.
-func (c *chain) start(r *run) (err error) {
-	c.stream, c.batch = random.New(r.options.Seed, c.index), 1
-	if c.sampler, err = r.model.Start(r.chainOf(c.stream, c.index)); err != nil {
-		return err
-	}
-	if c.sampler == nil {
-		return errors.New("the model returned no sampler")
-	}
-	if r.options.Out == "" && r.writer == nil {
-		return nil
-	}
-	savable, err := asSavable(c.sampler)
-	if err != nil {
-		return err
-	}
-	saved := r.states[c.slot]
-	if len(saved.Stream) == 0 {
-		return nil
-	}
-	if err := restoreSampler(savable, saved.Sampler); err != nil {
-		return err
-	}
-	return c.stream.UnmarshalBinary(saved.Stream)
 }
 
 // worker gives chains their turns. It records draws row by row in a tile that stays in cache, and
@@ -130,7 +104,7 @@ func (w *worker) turn(c *chain, length time.Duration) error {
 // sweep makes a batch of sweeps, or fewer if the tile fills or the target is reached.
 func (w *worker) sweep(c *chain) error {
 	r, sampler, cancelled := w.run, c.sampler, w.cancelled
-	if blocks, ok := sampler.(blockSampler); ok && r.options.Thin == 1 && c.sweeps >= int64(r.options.Warmup) {
+	if blocks, ok := sampler.(blockSampler); ok && r.options.Thin == 1 && c.sweeps >= int64(r.options.Warmup)+int64(c.draws) {
 		w.copyBlocks(c, blocks)
 		return nil
 	}
@@ -192,7 +166,7 @@ func (w *worker) publish(c *chain) (err error) {
 		return err
 	}
 	if r.writer != nil {
-		state.Sampler = saveSampler(c.sampler.(Savable))
+		state.Sampler, state.Revision = saveSampler(c.sampler.(Savable))
 		if state.Stream, err = c.stream.MarshalBinary(); err != nil {
 			return err
 		}

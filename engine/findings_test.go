@@ -78,7 +78,7 @@ func TestStoredRunsKeepTheirFindings(t *testing.T) {
 	resume(t, model, at("resumed"), engine.Options{Draws: 300})
 	run(t, model, engine.Options{Seed: 1, Draws: 300, Out: at("1"), Shard: 1, Shards: 2})
 	run(t, model, engine.Options{Seed: 1, Draws: 300, Out: at("2"), Shard: 2, Shards: 2})
-	if err := store.Merge([]string{at("1"), at("2")}, at("merged"), false); err != nil {
+	if err := store.Merge([]string{at("1"), at("2")}, at("merged"), false, func(*store.Run) (store.Priors, error) { return nil, nil }); err != nil {
 		t.Fatal(err)
 	}
 	for _, name := range []string{"whole", "resumed", "merged"} {

@@ -22,10 +22,10 @@ type Progress struct {
 }
 
 const (
-	reportEvery = 100 * time.Millisecond
-	weighEvery  = 2 * time.Second
-	// workPerWeighing stretches that interval until the looks take at most 2% of one core.
-	workPerWeighing = 50
+	reportEvery   = 100 * time.Millisecond
+	diagnoseEvery = 2 * time.Second
+	// workPerDiagnosis stretches that interval until the looks take at most 2% of one core.
+	workPerDiagnosis = 50
 )
 
 // startReporting reports progress until stop is called. The plan must not change meanwhile.
@@ -57,9 +57,9 @@ func (r *run) keepReporting(ctx context.Context) {
 	}
 }
 
-// keepWeighing diagnoses the draws so far during a long round. They no longer change, so the chains go on.
-func (r *run) keepWeighing(ctx context.Context) {
-	for wait := weighEvery; sleep(ctx, wait); {
+// keepDiagnosing diagnoses the draws so far during a long round. They no longer change, so the chains go on.
+func (r *run) keepDiagnosing(ctx context.Context) {
+	for wait := diagnoseEvery; sleep(ctx, wait); {
 		start := time.Now()
 		summary, err := diag.Summarize(ctx, r.kept(), diag.Options{Workers: 1})
 		if err != nil {
@@ -68,6 +68,6 @@ func (r *run) keepWeighing(ctx context.Context) {
 		r.mutex.Lock()
 		r.evidence = evidence.Of(summary)
 		r.mutex.Unlock()
-		wait = max(weighEvery, workPerWeighing*time.Since(start))
+		wait = max(diagnoseEvery, workPerDiagnosis*time.Since(start))
 	}
 }

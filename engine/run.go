@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
@@ -23,6 +22,8 @@ type Result struct {
 	Stop Stop
 	// Discarded counts the draws of each chain that the rounds added to the warm-up.
 	Discarded int
+	// Notes says, a sentence each, how a resumed run differs from an uninterrupted one, if it does.
+	Notes []string
 }
 
 // Stop is a reason for a run to end.
@@ -56,54 +57,12 @@ func Sample(ctx context.Context, model Model, options Options) (*chains.Draws, e
 	return result.Draws, err
 }
 
-// Resume continues the run stored in dir, and gives the very draws that an uninterrupted run would.
-// The model must be the one that started it, on the same data: one whose first sweep differs is
-// refused. Draws, UntilESS, MaxDraws and MaxTime, where set, replace the stored goal, and so lengthen
-// a finished run. Chains, Warmup, Thin, Seed and the shard are always the stored ones.
-func Resume(ctx context.Context, model Model, dir string, options Options) (result *Result, err error) {
-	writer, err := store.Reopen(dir)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, writer.Close()) }()
-	stored := writer.Manifest.Settings
-	options.Chains, options.Warmup, options.Thin, options.Seed = stored.Chains, stored.Warmup, stored.Thin, stored.Seed
-	options.Shard, options.Shards = writer.Manifest.Shard, writer.Manifest.Shards
-	if stored.Warmup == 0 {
-		options.Warmup = NoWarmup
-	}
-	r, err := newRun(model, options, writer.Checkpoint)
-	if err != nil {
-		return nil, err
-	}
-	defer r.begin(ctx)()
-	if err := r.checkModel(stored, dir); err != nil {
-		return nil, err
-	}
-	if err := writer.Load(r.block.Chain, r.options.Pool.workers); err != nil {
-		return nil, err
-	}
-	r.writer = writer
-	return r.finish(ctx, true)
+// commandModel is a model of the manychain command, whose stored runs hold all that it is built from.
+type commandModel interface {
+	Origin() (store.Origin, error)
+	// OpenRun is [store.Open], which it spares if the run is open already.
+	OpenRun(dir string) (*store.Run, error)
 }
-
-func (r *run) checkModel(stored store.Settings, dir string) error {
-	var schema chains.Schema
-	if json.Unmarshal(stored.Schema, &schema) != nil || !slices.Equal(schema.Names, r.schema.Names) {
-		return fmt.Errorf("the run in %s has other variables than this model; resume it with the model that started it", dir)
-	}
-	if stored.Signature == 0 || stored.Release != version.Number { // another release may sweep otherwise
-		return nil
-	}
-	signature, err := r.rehearse()
-	if err == nil && signature != stored.Signature {
-		err = fmt.Errorf("this model does not repeat the first sweep of the run in %s; resume it with the model, priors and data that started it", dir)
-	}
-	return err
-}
-
-// withOrigin is a model that has a stored run keep its data and settings, as the command's models do.
-type withOrigin interface{ Origin() (store.Origin, error) }
 
 func runNew(ctx context.Context, model Model, options Options, summarize bool) (result *Result, err error) {
 	r, err := newRun(model, options, store.Checkpoint{})
@@ -133,15 +92,28 @@ func (r *run) createFolder() error {
 		return err
 	}
 	settings := store.Settings{Release: version.Number, Schema: schema, Columns: len(r.schema.Names), Seed: o.Seed, Chains: o.Chains, Warmup: o.Warmup, Thin: o.Thin}
-	var origin store.Origin
-	if model, builtIn := r.model.(withOrigin); !builtIn {
-		settings.Signature, err = r.rehearse()
-	} else if origin, err = model.Origin(); err == nil {
-		err = r.chains[0].guard(func() error { return r.chains[0].start(r) })
+	if model, ok := r.model.(store.WithPriors); ok {
+		settings.Priors = model.ResolvedPriors()
 	}
+	origin, err := r.tryModel(&settings)
 	if err != nil {
 		return err
 	}
 	r.writer, err = store.Create(o.Out, o.Overwrite, store.Manifest{Settings: settings, Shard: o.Shard, Shards: o.Shards}, origin, r.plan)
 	return err
+}
+
+// tryModel starts a chain, and completes the settings with what tells this model from others.
+func (r *run) tryModel(settings *store.Settings) (origin store.Origin, err error) {
+	model, ofCommand := r.model.(commandModel)
+	if !ofCommand {
+		settings.Signature, settings.Revision, err = r.checkResume()
+		return origin, err
+	}
+	first := r.chains[0]
+	if err := first.guard(func() error { return first.start(r) }); err != nil {
+		return origin, err
+	}
+	_, settings.Revision = saveSampler(first.sampler.(Savable))
+	return model.Origin()
 }

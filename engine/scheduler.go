@@ -66,7 +66,7 @@ func (r *run) advance(parent context.Context) error {
 		})
 	}
 	if r.options.Progress != nil {
-		helpers.Go(func() error { r.keepWeighing(ctx); return nil })
+		helpers.Go(func() error { r.keepDiagnosing(ctx); return nil })
 	}
 	err := r.takeTurns(ctx)
 	if errors.Is(err, context.Canceled) && errors.Is(context.Cause(ctx), errTimeUp) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 )
 
 // State carries a sampler's values to or from a checkpoint: each method saves what its arguments
@@ -20,6 +21,7 @@ type State struct {
 // Revision names the version of a sampler, or of a part of one, and persists no value. Raise the
 // number whenever the list in Persist, or its meaning, changes. [Resume] then leaves a state of
 // another revision unread, and warms the chain up again from its last draw: see [Placeable].
+// Call it in every state of the sampler, or in none.
 func (s *State) Revision(name string, number int) {
 	revision := fmt.Sprintf("%s/%d", name, number)
 	if !slices.Contains(s.revisions, revision) {
@@ -88,17 +90,18 @@ func asSavable(sampler Sampler) (Savable, error) {
 	return savable, nil
 }
 
-func saveSampler(sampler Savable) []byte {
+func saveSampler(sampler Savable) (saved []byte, revision string) {
 	var state State
 	sampler.Persist(&state)
-	return state.data
+	slices.Sort(state.revisions)
+	return state.data, strings.Join(state.revisions, " ")
 }
 
 func restoreSampler(sampler Savable, saved []byte) error {
 	state := State{data: saved, restoring: true}
 	sampler.Persist(&state)
 	if state.overrun || len(state.data) > 0 {
-		return errors.New("the saved state does not fit this model's sampler")
+		return errors.New("the saved state does not fit this model's sampler; if its Persist list has changed, call State.Revision there")
 	}
 	return nil
 }

@@ -48,7 +48,7 @@ func TestACFFitsItsDefaultLagsToAShortSeries(t *testing.T) {
 }
 
 func TestSimulatedSeriesRepeatAndReadBackExactly(t *testing.T) {
-	for _, model := range job.KindNames() {
+	for _, model := range job.BuiltIn() {
 		args := []string{"simulate", model, "--n", "50", "--seed", "1"}
 		want := ask[simulation](t, args...).Y
 		got := ask[preparedSeries](t, "series", writeFile(t, "y.csv", succeed(t, args...)), "--column", "y").Values

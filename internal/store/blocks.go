@@ -47,22 +47,33 @@ func (r *Run) appendBlock(dst []byte, b block, values Columns, from int) []byte 
 			dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(value))
 		}
 	}
-	return binary.LittleEndian.AppendUint32(dst, crc32.Update(r.Checkpoint.Run, castagnoli, dst[start:]))
+	return binary.LittleEndian.AppendUint32(dst, r.blockChecksum(dst[start:]))
+}
+
+func (r *Run) blockChecksum(body []byte) uint32 { return crc32.Update(r.fingerprint, castagnoli, body) }
+
+// adopt makes a block of another run one of this run's, in place.
+func (r *Run) adopt(b block) []byte {
+	body := b.bytes[:len(b.bytes)-blockTrailer]
+	return binary.LittleEndian.AppendUint32(body, r.blockChecksum(body))
 }
 
 func blockSize(columns, count int) int64 {
 	return blockHeader + 8*int64(columns)*int64(count) + blockTrailer
 }
 
-// scan checks and visits every block that the checkpoint covers, in order if there is one worker.
-// What lies beyond was never saved.
-func (r *Run) scan(workers int, visit func(block) error) (err error) {
+// eachBlock checks and visits the blocks that the checkpoint covers, in order if there is one worker.
+// What lies beyond was never saved. Blocks that wanted refuses are not read; nil wants them all.
+func (r *Run) eachBlock(workers int, wanted func(block) bool, visit func(block) error) (err error) {
 	file, err := os.Open(filepath.Join(r.Dir, drawsFile))
 	if err != nil {
 		return unreadable(r.Dir, drawsFile, err)
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
 	blocks, afterThem := r.listBlocks(file)
+	if wanted != nil {
+		blocks = slices.DeleteFunc(blocks, func(b block) bool { return !wanted(b) })
+	}
 	buffers := make([][]byte, max(1, min(int64(workers), r.Checkpoint.DrawsBytes/worthAWorker)))
 	return cmp.Or(parallel.Try(len(buffers), len(blocks), func(worker, i int) error {
 		b := blocks[i]
@@ -72,7 +83,7 @@ func (r *Run) scan(workers int, visit func(block) error) (err error) {
 		if _, err := file.ReadAt(b.bytes, b.offset); err != nil {
 			return r.cutShort(err)
 		}
-		if body := b.bytes[:size-blockTrailer]; crc32.Update(r.Checkpoint.Run, castagnoli, body) != binary.LittleEndian.Uint32(b.bytes[len(body):]) {
+		if r.blockChecksum(b.bytes[:size-blockTrailer]) != binary.LittleEndian.Uint32(b.bytes[size-blockTrailer:]) {
 			return damaged(r.Dir, drawsFile, fmt.Sprintf("fails its checksum in the block at byte %d", b.offset))
 		}
 		return visit(b)
@@ -116,11 +127,11 @@ func (r *Run) cutShort(err error) error {
 }
 
 // Verify checks all the saved draws.
-func (r *Run) Verify() error { return r.scan(1, func(block) error { return nil }) }
+func (r *Run) Verify() error { return r.eachBlock(1, nil, func(block) error { return nil }) }
 
 // Load checks all the saved draws, and copies those after the discarded ones as far as they fit.
 func (r *Run) Load(into Columns, workers int) error {
-	return r.scan(workers, func(b block) error {
+	return r.eachBlock(workers, nil, func(b block) error {
 		start := b.first - r.Checkpoint.Plan.Discard
 		for column := range r.Manifest.Settings.Columns {
 			dst, src := into(column, b.chain), b.bytes[blockHeader+8*column*b.count:]

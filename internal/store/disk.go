@@ -28,8 +28,16 @@ func (realDisk) remove(path string) error     { return os.Remove(path) }
 // replace gives a file new content all at once. Durable content reaches the disk before its name
 // does, so that a power cut leaves the old file or the new.
 func replace(d disk, dir, name string, content []byte, durable bool) error {
-	path := filepath.Join(dir, name)
-	file, err := os.Create(path + partSuffix)
+	if err := writePart(d, dir, name, content, durable); err != nil {
+		return err
+	}
+	return renamePart(d, dir, name)
+}
+
+// writePart writes a file's next content under a temporary name.
+func writePart(d disk, dir, name string, content []byte, durable bool) error {
+	path := filepath.Join(dir, name+partSuffix)
+	file, err := os.Create(path)
 	if err != nil {
 		return err
 	}
@@ -38,10 +46,13 @@ func replace(d disk, dir, name string, content []byte, durable bool) error {
 		err = d.sync(file)
 	}
 	if err = errors.Join(err, file.Close()); err != nil {
-		_ = d.remove(path + partSuffix) // frees space on a full disk; a leftover is harmless
-		return err
+		_ = d.remove(path) // frees space on a full disk; a leftover is harmless
 	}
-	return d.rename(path+partSuffix, path)
+	return err
+}
+
+func renamePart(d disk, dir, name string) error {
+	return d.rename(filepath.Join(dir, name+partSuffix), filepath.Join(dir, name))
 }
 
 // syncNames makes renames durable where the system can; Windows and some network file systems cannot.

@@ -12,11 +12,12 @@ import (
 	"github.com/gofrs/flock"
 )
 
-var attachable = []string{JobFile, DataFile, TimesFile}
+// ownFiles lists the files that every run has, in the order of their removal. With the draws gone
+// first and the manifest next, a half-removed run is either replaceable or an abandoned start.
+var ownFiles = []string{drawsFile, manifestFile, checkpointFile, spareFile}
 
-// ownFiles lists a run's files in the order of their removal. With the draws gone first and the
-// manifest next, a half-removed run is either replaceable or an abandoned start.
-var ownFiles = append([]string{drawsFile, manifestFile, checkpointFile, spareFile}, attachable...)
+// format1Attachments were written before any manifest, so a start that was killed does not list them.
+var format1Attachments = []string{"job.json", "data.bin", "times.txt"}
 
 // CheckFree returns an error unless a new run may be stored in dir.
 func CheckFree(dir string, overwrite bool) error {
@@ -37,9 +38,10 @@ func CheckFree(dir string, overwrite bool) error {
 	}
 	// The lock file is made first, so it marks the leftovers of a start that was killed.
 	abandoned := exists(dir, lockFile)
+	listed, _ := listedIn(dir)
+	leftovers := slices.Concat(ownFiles, listed, format1Attachments, []string{lockFile})
 	for _, entry := range entries {
-		name := strings.TrimSuffix(entry.Name(), partSuffix)
-		if !abandoned || name != lockFile && !slices.Contains(ownFiles, name) {
+		if !abandoned || !slices.Contains(leftovers, strings.TrimSuffix(entry.Name(), partSuffix)) {
 			return fmt.Errorf("%s is not empty and holds no stored run; choose a new or empty folder", dir)
 		}
 	}
@@ -73,11 +75,15 @@ func lock(dir string) (*flock.Flock, error) {
 	return guard, nil
 }
 
-// clearRun removes a run's own files, and no others.
+// clearRun removes a run's own files, and no others. The attached ones go first, while the manifest
+// still lists them.
 func clearRun(d disk, dir string) error {
-	for _, name := range ownFiles {
-		if err := d.remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
+	listed, _ := listedIn(dir)
+	for _, name := range append(listed, ownFiles...) {
+		for _, file := range []string{name + partSuffix, name} {
+			if err := d.remove(filepath.Join(dir, file)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+				return err
+			}
 		}
 	}
 	return nil

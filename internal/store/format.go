@@ -4,19 +4,13 @@ package store
 
 import (
 	"encoding/json"
-	"errors"
-	"fmt"
-	"hash/crc32"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"time"
 
 	"github.com/manychain/manychain/internal/findings"
 )
 
 // Format is the version of the folder's layout that this release writes.
-const Format = 1
+const Format = 2
 
 const (
 	manifestFile   = "manychain.json"
@@ -25,13 +19,6 @@ const (
 	checkpointFile = "checkpoint.json"
 	spareFile      = "checkpoint.spare.json"
 	partSuffix     = ".part"
-)
-
-// The files in which the command keeps what it needs to rebuild a run's model.
-const (
-	JobFile   = "job.json"
-	DataFile  = "data.bin"
-	TimesFile = "times.txt"
 )
 
 // Settings decide the draws. The shards of one run have equal settings.
@@ -44,6 +31,10 @@ type Settings struct {
 	Chains  int             `json:"chains"`
 	Warmup  int             `json:"warmup"`
 	Thin    int             `json:"thin"`
+	// Revision is that of the sampler that began the run. It is empty for one that names none.
+	Revision string `json:"revision,omitempty"`
+	// Priors are the model's, defaults included. Format 1 has none: see [Run.PriorsOf].
+	Priors Priors `json:"priors,omitempty"`
 	// Signature is a checksum of chain 1's first sweep. It tells models and data apart where no files are attached.
 	Signature uint32 `json:"signature,omitempty"`
 	// Attached gives the checksum of each attached file.
@@ -64,12 +55,6 @@ type Manifest struct {
 func (m Manifest) Held() (first, count int) {
 	boundary := func(shard int) int { return int(int64(shard) * int64(m.Settings.Chains) / int64(m.Shards)) }
 	return boundary(m.Shard - 1), boundary(m.Shard) - boundary(m.Shard-1)
-}
-
-// Origin is what a run keeps of where it came from: a command line, and files by name.
-type Origin struct {
-	Command string
-	Files   map[string][]byte
 }
 
 // Goal says when a run ends: at Draws a chain, or, if that is 0, by the evidence.
@@ -95,6 +80,8 @@ type ChainState struct {
 	Draws   int    `json:"draws"`
 	Stream  []byte `json:"stream"`
 	Sampler []byte `json:"sampler"`
+	// Revision is that of the sampler that saved this state.
+	Revision string `json:"revision,omitempty"`
 
 	Findings findings.Chain `json:"findings,omitzero"`
 }
@@ -107,6 +94,8 @@ type Checkpoint struct {
 	Chains  []ChainState `json:"chains"`
 	// Findings is what the model added to the verdict, if anything.
 	Findings *findings.Run `json:"findings,omitempty"`
+	// Priors stands in for those that the manifest of a format 1 run lacks, once the run has been resumed.
+	Priors Priors `json:"priors,omitempty"`
 	// Run ties the checkpoint to its manifest, and DrawsBytes says how much of the draws file it covers.
 	Run        uint32 `json:"run"`
 	DrawsBytes int64  `json:"draws_bytes"`
@@ -132,52 +121,4 @@ func (c Checkpoint) AllFindings() *findings.Run {
 		all.Chains[i] = chain.Findings
 	}
 	return &all
-}
-
-var castagnoli = crc32.MakeTable(crc32.Castagnoli)
-
-func checksum(data []byte) uint32 { return crc32.Checksum(data, castagnoli) }
-
-// fingerprint enters the checksum of every block, so that files of different runs cannot be mixed.
-func (s Settings) fingerprint() (uint32, error) {
-	text, err := json.Marshal(s)
-	return checksum(text), err
-}
-
-type envelope struct {
-	Format   int             `json:"format"`
-	Checksum uint32          `json:"crc32c"`
-	Content  json.RawMessage `json:"content"`
-}
-
-func seal[T Manifest | Checkpoint](content T) ([]byte, error) {
-	text, err := json.Marshal(content)
-	return fmt.Appendf(nil, "{\"format\":%d,\"crc32c\":%d,\"content\":%s}\n", Format, checksum(text), text), err
-}
-
-func unseal[T Manifest | Checkpoint](dir, name string) (content T, err error) {
-	text, err := os.ReadFile(filepath.Join(dir, name))
-	if err != nil {
-		return content, unreadable(dir, name, err)
-	}
-	var sealed envelope
-	err = json.Unmarshal(text, &sealed)
-	if sealed.Format > Format {
-		return content, fmt.Errorf("the run in %s has format %d, and this release reads up to %d; use a newer manychain", dir, sealed.Format, Format)
-	}
-	if err != nil || sealed.Format < 1 || checksum(sealed.Content) != sealed.Checksum || json.Unmarshal(sealed.Content, &content) != nil {
-		return content, damaged(dir, name, "fails its checksum")
-	}
-	return content, nil
-}
-
-func damaged(dir, name, how string) error {
-	return fmt.Errorf("the run in %s is damaged: %s %s; restore that file from a copy, or repeat the run with the same seed", dir, name, how)
-}
-
-func unreadable(dir, name string, err error) error {
-	if errors.Is(err, fs.ErrNotExist) {
-		return damaged(dir, name, "is missing")
-	}
-	return err
 }

@@ -10,7 +10,8 @@ import (
 )
 
 // Merge joins all the finished shards of one run into a run in out, which can be resumed like any other.
-func Merge(dirs []string, out string, overwrite bool) error {
+// priorsOf is asked for the priors of a shard that recorded none, and may return nil.
+func Merge(dirs []string, out string, overwrite bool, priorsOf func(*Run) (Priors, error)) error {
 	shards, err := openShards(dirs, out)
 	if err != nil {
 		return err
@@ -24,23 +25,22 @@ func Merge(dirs []string, out string, overwrite bool) error {
 		whole.Chains = append(whole.Chains, shard.Checkpoint.Chains...)
 		whole.Seconds = max(whole.Seconds, shard.Checkpoint.Seconds)
 	}
-	origin, err := shards[0].Origin()
-	if err != nil {
+	settings := shards[0].Manifest.Settings
+	if settings.Priors, err = commonPriors(shards, priorsOf); err != nil {
 		return err
 	}
 	unstarted := whole.Plan
 	unstarted.Finished = false
-	settings := shards[0].Manifest.Settings
-	if earlier, err := Open(out); err == nil && earlier.Blank() && earlier.Manifest.Settings.Differs(settings) == nil {
+	if earlier, err := openState(out); err == nil && earlier.Blank() && earlier.Manifest.Settings.Differs(settings) == nil {
 		overwrite = true
 	}
-	w, err := Create(out, overwrite, Manifest{Settings: settings, Shard: 1, Shards: 1}, origin, unstarted)
+	w, err := Create(out, overwrite, Manifest{Settings: settings, Shard: 1, Shards: 1}, shards[0].Origin, unstarted)
 	if err != nil {
 		return err
 	}
 	err = w.save(whole, func(emit func([]byte) error) error {
 		for _, shard := range shards {
-			if err := shard.scan(1, func(b block) error { return emit(b.bytes) }); err != nil {
+			if err := shard.eachBlock(1, nil, func(b block) error { return emit(w.adopt(b)) }); err != nil {
 				return err
 			}
 		}
@@ -50,6 +50,25 @@ func Merge(dirs []string, out string, overwrite bool) error {
 		err = fmt.Errorf("cannot merge into %s: %w; the shards are whole, so merge them again once that is mended", out, cause(err))
 	}
 	return errors.Join(err, w.Close())
+}
+
+// commonPriors refuses shards that are of different posteriors.
+func commonPriors(shards []*Run, priorsOf func(*Run) (Priors, error)) (common Priors, err error) {
+	for _, shard := range shards {
+		priors := shard.Priors()
+		if priors == nil {
+			if priors, err = priorsOf(shard); err != nil {
+				return nil, err
+			}
+		}
+		if err := PriorsDiffer(priors, common); err != nil {
+			return nil, fmt.Errorf("%s is not of the same posterior as the shards before it: %w; run all the shards again with this release", shard.Dir, err)
+		}
+		if common == nil {
+			common = priors
+		}
+	}
+	return common, nil
 }
 
 // Blank reports whether no chain has saved a sweep, as after a merge that was cut short.
@@ -69,6 +88,7 @@ func openShards(dirs []string, out string) ([]*Run, error) {
 		if first == nil {
 			first, shards = shard, make([]*Run, shard.Manifest.Shards)
 		}
+		shard.Origin = first.Origin // one copy of the data is enough, since another is refused
 		if sameFolder(dir, out) {
 			return nil, fmt.Errorf("%s is one of the shards; merge them into another folder", out)
 		}
@@ -101,6 +121,8 @@ func (r *Run) foreignTo(other *Run) error {
 		return fmt.Errorf("it is one of %d shards, not of %d", mine.Shards, theirs.Shards)
 	case mine.Settings.Release != theirs.Settings.Release:
 		return fmt.Errorf("release %s made it, not %s", mine.Settings.Release, theirs.Settings.Release)
+	case mine.Settings.Revision != theirs.Settings.Revision:
+		return errors.New("another revision of the sampler made it")
 	case r.Checkpoint.Plan.Target != other.Checkpoint.Plan.Target:
 		return fmt.Errorf("it has %d draws a chain, not %d", r.Checkpoint.Plan.Target, other.Checkpoint.Plan.Target)
 	default:

@@ -16,6 +16,10 @@ type Run struct {
 	Dir        string
 	Manifest   Manifest
 	Checkpoint Checkpoint
+	Origin     Origin
+
+	fingerprint    uint32
+	checkpointText []byte
 }
 
 // Holds reports whether dir holds a run, whole or damaged.
@@ -48,9 +52,21 @@ func requireRun(dir string) error {
 	return fmt.Errorf("%s is not a stored run; give the folder that a run stored with --out", dir)
 }
 
-// Open reads a run's manifest and latest checkpoint, and checks its attached files. The draws are
-// checked as they are loaded.
+// Open reads a run's manifest, latest checkpoint and attached files. The draws are checked as they
+// are loaded.
 func Open(dir string) (*Run, error) {
+	r, err := openState(dir)
+	if err != nil {
+		return nil, err
+	}
+	if r.Origin, err = readOrigin(dir, r.Manifest); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// openState is Open without the attached files.
+func openState(dir string) (*Run, error) {
 	if err := requireRun(dir); err != nil {
 		return nil, err
 	}
@@ -58,21 +74,26 @@ func Open(dir string) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !manifest.valid() {
+	r := &Run{Dir: dir, Manifest: manifest.content}
+	if r.fingerprint, err = fingerprintOf(manifest.file); err != nil || !r.Manifest.valid() {
 		return nil, damaged(dir, manifestFile, "has impossible settings")
 	}
-	r := &Run{Dir: dir, Manifest: manifest}
 	if err := r.readCheckpoint(checkpointFile); err != nil && r.readCheckpoint(spareFile) != nil {
 		return nil, err
 	}
-	_, err = r.Origin()
-	return r, err
+	return r, nil
+}
+
+// SeedOf returns the seed of the run in dir, if its manifest is whole.
+func SeedOf(dir string) (seed uint64, found bool) {
+	manifest, err := unseal[Manifest](dir, manifestFile)
+	return manifest.content.Settings.Seed, err == nil
 }
 
 func (m Manifest) valid() bool {
 	s := m.Settings
 	for name := range s.Attached {
-		if !slices.Contains(attachable, name) {
+		if !isAttachable(name) {
 			return false
 		}
 	}
@@ -85,40 +106,12 @@ func (r *Run) readCheckpoint(name string) error {
 	if err != nil {
 		return err
 	}
-	fingerprint, err := r.Manifest.Settings.fingerprint()
-	if err != nil {
-		return err
-	}
-	if _, chains := r.Manifest.Held(); checkpoint.Run != fingerprint || len(checkpoint.Chains) != chains {
+	_, chains := r.Manifest.Held()
+	if checkpoint.content.Run != r.fingerprint || len(checkpoint.content.Chains) != chains {
 		return damaged(r.Dir, name, "belongs to another run")
 	}
-	r.Checkpoint = checkpoint
+	r.Checkpoint, r.checkpointText = checkpoint.content, checkpoint.file
 	return nil
-}
-
-// Origin returns the run's command line and attached files.
-func (r *Run) Origin() (Origin, error) {
-	origin := Origin{Command: r.Manifest.Command, Files: map[string][]byte{}}
-	for _, name := range slices.Sorted(maps.Keys(r.Manifest.Settings.Attached)) {
-		content, err := os.ReadFile(filepath.Join(r.Dir, name))
-		if err != nil {
-			return origin, unreadable(r.Dir, name, err)
-		}
-		if checksum(content) != r.Manifest.Settings.Attached[name] {
-			return origin, damaged(r.Dir, name, "fails its checksum")
-		}
-		origin.Files[name] = content
-	}
-	return origin, nil
-}
-
-// Attach records the origin in the manifest.
-func (m *Manifest) Attach(origin Origin) {
-	m.Command = origin.Command
-	m.Settings.Attached = map[string]uint32{}
-	for name, content := range origin.Files {
-		m.Settings.Attached[name] = checksum(content)
-	}
 }
 
 // Differs names the first way in which two runs would give different draws, or returns nil.
@@ -130,7 +123,7 @@ func (s Settings) Differs(other Settings) error {
 		return fmt.Errorf("it has %d chains, not %d", s.Chains, other.Chains)
 	case s.Warmup != other.Warmup || s.Thin != other.Thin:
 		return errors.New("its warm-up or thinning differs")
-	case s.Attached[DataFile] != other.Attached[DataFile]:
+	case !s.sameData(other):
 		return errors.New("its data differ")
 	case !slices.Equal(s.Schema, other.Schema) || !maps.Equal(s.Attached, other.Attached):
 		return errors.New("its model, priors or preparation differ")

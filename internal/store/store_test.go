@@ -11,6 +11,8 @@ import (
 	"testing"
 )
 
+const dataFile = "data.bin"
+
 const testColumns, testChains, testDraws = 2, 2, 6
 
 func must(t *testing.T, err error) {
@@ -31,7 +33,7 @@ func manifest(shard, shards int) Manifest {
 	return Manifest{Shard: shard, Shards: shards, Settings: Settings{Schema: []byte(`{}`), Columns: testColumns, Chains: testChains, Thin: 1, Seed: 7}}
 }
 
-var origin = Origin{Command: "manychain run", Files: map[string][]byte{DataFile: []byte("the data")}}
+var origin = Origin{Command: "manychain run", Files: map[string][]byte{dataFile: []byte("the data")}}
 
 // values gives every draw a number that tells where it belongs.
 func values(firstChain int) Columns {
@@ -154,7 +156,7 @@ func TestCutAtEveryBoundary(t *testing.T) {
 }
 
 func TestReplacementCutShortCanBeRepeated(t *testing.T) {
-	for budget := range len(ownFiles) + 2 {
+	for budget := range 2*len(ownFiles) + 4 {
 		dir := storeWhole(t, manifest(1, 1))
 		if _, err := create(&failingDisk{left: budget}, dir, true, manifest(1, 1), origin, Plan{}); !errors.Is(err, syscall.ENOSPC) {
 			t.Fatalf("cut at %d: %v", budget, err)
@@ -167,13 +169,13 @@ func TestReplacementCutShortCanBeRepeated(t *testing.T) {
 
 func TestDamageIsAnErrorOrHarmless(t *testing.T) {
 	dir := storeWhole(t, manifest(1, 1))
-	for _, name := range []string{manifestFile, checkpointFile, spareFile, drawsFile, DataFile} {
+	for _, name := range []string{manifestFile, checkpointFile, spareFile, drawsFile, dataFile} {
 		path, hasCopy := filepath.Join(dir, name), name == checkpointFile || name == spareFile
 		content, err := os.ReadFile(path)
 		must(t, err)
 		check := func(damage string) {
 			kept, err := load(t, dir)
-			if err == nil && kept != testDraws || err != nil && hasCopy || err == nil && (name == drawsFile || name == DataFile) {
+			if err == nil && kept != testDraws || err != nil && hasCopy || err == nil && (name == drawsFile || name == dataFile) {
 				t.Fatalf("%s %s: %d draws, %v", name, damage, kept, err)
 			}
 		}
@@ -212,9 +214,9 @@ func TestNewerFormatIsNamed(t *testing.T) {
 
 func TestOneWriterAtATime(t *testing.T) {
 	dir := storeWhole(t, manifest(1, 1))
-	w, err := Reopen(dir)
+	w, err := reopen(realDisk{}, dir)
 	must(t, err)
-	_, err = Reopen(dir)
+	_, err = reopen(realDisk{}, dir)
 	requireError(t, err, "another process")
 	_, err = Create(dir, true, manifest(1, 1), origin, Plan{})
 	requireError(t, err, "another process")
@@ -222,13 +224,13 @@ func TestOneWriterAtATime(t *testing.T) {
 		t.Errorf("a locked run reads as %d draws, %v", kept, err)
 	}
 	must(t, w.Close())
-	w, err = Reopen(dir)
+	w, err = reopen(realDisk{}, dir)
 	must(t, err)
 	must(t, w.Close())
 }
 
 func TestOnlyARunIsEverReplaced(t *testing.T) {
-	for _, name := range []string{"notes.txt", DataFile, manifestFile} {
+	for _, name := range []string{"notes.txt", dataFile, manifestFile} {
 		dir := t.TempDir()
 		must(t, os.WriteFile(filepath.Join(dir, name), []byte("mine"), 0o666))
 		_, err := Create(dir, true, manifest(1, 1), origin, Plan{})
@@ -241,7 +243,7 @@ func TestOnlyARunIsEverReplaced(t *testing.T) {
 	w, err := Create(dir, true, manifest(1, 1), Origin{}, Plan{})
 	must(t, err)
 	must(t, w.Close())
-	if !exists(dir, "notes.txt") || exists(dir, DataFile) {
+	if !exists(dir, "notes.txt") || exists(dir, dataFile) {
 		t.Error("replacing a run must remove its files and no others")
 	}
 }
@@ -258,15 +260,25 @@ func TestMerge(t *testing.T) {
 	for words, dirs := range map[string][]string{
 		"missing from the shards: 2/2": {first}, "repeated": {first, second, first}, "seed": {first, storeWhole(t, foreign)}, "unfinished": {first, unfinished},
 	} {
-		requireError(t, Merge(dirs, out, false), words)
+		requireError(t, Merge(dirs, out, false, noPriors), words)
 	}
-	requireError(t, Merge([]string{first, second}, first, true), "one of the shards")
+	requireError(t, Merge([]string{first, second}, first, true, noPriors), "one of the shards")
 	cutShort, err := Create(out, false, manifest(1, 1), origin, Plan{Target: testDraws})
 	must(t, err)
 	must(t, cutShort.Close())
-	must(t, Merge([]string{second, first}, out, false))
-	requireError(t, Merge([]string{second, first}, out, false), "already holds")
+	must(t, Merge([]string{second, first}, out, false, noPriors))
+	requireError(t, Merge([]string{second, first}, out, false, noPriors), "already holds")
 	if kept, err := load(t, out); err != nil || kept != testDraws {
 		t.Errorf("the merged run has %d draws, %v", kept, err)
 	}
+}
+
+func noPriors(*Run) (Priors, error) { return nil, nil }
+
+func reopen(d disk, dir string) (*Writer, error) {
+	run, err := Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	return run.lock(d)
 }

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -23,6 +25,8 @@ type Writer struct {
 	guard  *flock.Flock
 	draws  *os.File
 	buffer []byte
+	// asFound is the run when it was locked; nil for a new one.
+	asFound *Run
 }
 
 // Create starts a run in dir. Only if overwrite is set may dir hold a run, which is then replaced.
@@ -32,11 +36,18 @@ func Create(dir string, overwrite bool, manifest Manifest, origin Origin, plan P
 
 func create(d disk, dir string, overwrite bool, manifest Manifest, origin Origin, plan Plan) (*Writer, error) {
 	manifest.Attach(origin)
-	fingerprint, err := manifest.Settings.fingerprint()
+	text, err := seal(manifest)
 	if err != nil {
 		return nil, err
 	}
-	if err := CheckFree(dir, overwrite); err != nil {
+	fingerprint, err := fingerprintOf(text)
+	if err != nil {
+		return nil, err
+	}
+	checkFolder := func() error {
+		return cmp.Or(CheckFree(dir, overwrite), checkNames(dir, manifest.Settings.attachments()))
+	}
+	if err := checkFolder(); err != nil {
 		return nil, err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
@@ -48,20 +59,24 @@ func create(d disk, dir string, overwrite bool, manifest Manifest, origin Origin
 	}
 	_, chains := manifest.Held()
 	checkpoint := Checkpoint{Plan: plan, Chains: make([]ChainState, chains), Run: fingerprint}
-	w := &Writer{Run: Run{Dir: dir, Manifest: manifest, Checkpoint: checkpoint}, disk: d, guard: guard}
+	w := &Writer{Run: Run{Dir: dir, Manifest: manifest, Checkpoint: checkpoint, fingerprint: fingerprint}, disk: d, guard: guard}
 	// Another process may have stored a whole run between the first check and the lock.
-	if err := CheckFree(dir, overwrite); err != nil {
+	if err := checkFolder(); err != nil {
 		return nil, errors.Join(err, w.Close())
 	}
-	if err := w.layOut(origin); err != nil {
+	if err := w.layOut(text, origin); err != nil {
 		return nil, errors.Join(cannotStore(dir, err), w.Close())
 	}
 	return w, nil
 }
 
-// layOut writes the manifest last: a folder that has one can be resumed.
-func (w *Writer) layOut(origin Origin) (err error) {
+// layOut writes the manifest first, so that no attached file is ever unlisted. It gives it its name
+// last, since a folder that has one can be resumed.
+func (w *Writer) layOut(manifest []byte, origin Origin) (err error) {
 	if err := clearRun(w.disk, w.Dir); err != nil {
+		return err
+	}
+	if err := writePart(w.disk, w.Dir, manifestFile, manifest, true); err != nil {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(origin.Files)) {
@@ -75,31 +90,29 @@ func (w *Writer) layOut(origin Origin) (err error) {
 	if err := w.commit(w.Checkpoint); err != nil {
 		return err
 	}
-	text, err := seal(w.Manifest)
-	if err != nil {
-		return err
-	}
 	defer syncNames(w.Dir)
-	return replace(w.disk, w.Dir, manifestFile, text, true)
+	return renamePart(w.disk, w.Dir, manifestFile)
 }
 
-// Reopen locks a stored run to add to it. It changes nothing until the first Save.
-func Reopen(dir string) (*Writer, error) { return reopen(realDisk{}, dir) }
+// Lock returns a writer that adds to the run, from its latest checkpoint. It changes nothing until
+// the first Save.
+func (r *Run) Lock() (*Writer, error) { return r.lock(realDisk{}) }
 
-func reopen(d disk, dir string) (*Writer, error) {
-	if err := requireRun(dir); err != nil {
-		return nil, err
-	}
+func (r *Run) lock(d disk) (*Writer, error) {
+	dir := r.Dir
 	guard, err := lock(dir)
 	if err != nil {
 		return nil, err
 	}
 	w := &Writer{disk: d, guard: guard}
-	run, err := Open(dir)
+	latest, err := openState(dir)
+	if err == nil && latest.fingerprint != r.fingerprint {
+		err = fmt.Errorf("another process has just replaced the run in %s; try again", dir)
+	}
 	if err != nil {
 		return nil, errors.Join(err, w.Close())
 	}
-	w.Run = *run
+	w.Run, w.asFound = *latest, latest
 	if w.draws, err = os.OpenFile(filepath.Join(dir, drawsFile), os.O_WRONLY, 0); err != nil {
 		return nil, errors.Join(unreadable(dir, drawsFile, err), w.Close())
 	}
@@ -129,7 +142,7 @@ func (w *Writer) Save(next Checkpoint, values Columns) error {
 }
 
 func (w *Writer) save(next Checkpoint, blocks func(emit func([]byte) error) error) error {
-	next.Run, next.DrawsBytes = w.Checkpoint.Run, w.Checkpoint.DrawsBytes
+	next.Run, next.DrawsBytes, next.Priors = w.Checkpoint.Run, w.Checkpoint.DrawsBytes, w.Checkpoint.Priors
 	err := w.dropTornTail()
 	if err == nil {
 		err = blocks(func(block []byte) error {
@@ -157,21 +170,40 @@ func (w *Writer) dropTornTail() error {
 	return err
 }
 
-// commit writes the checkpoint twice, so that damage to one copy loses nothing.
 func (w *Writer) commit(next Checkpoint) error {
 	start := time.Now()
 	text, err := seal(next)
 	if err != nil {
 		return err
 	}
+	err = w.commitText(next, text)
+	w.StateCost = time.Since(start)
+	return err
+}
+
+// commitText writes the checkpoint twice, so that damage to one copy loses nothing.
+func (w *Writer) commitText(next Checkpoint, text []byte) error {
 	if err := replace(w.disk, w.Dir, checkpointFile, text, true); err != nil {
 		return err
 	}
-	w.Checkpoint = next
-	err = replace(w.disk, w.Dir, spareFile, text, false)
-	syncNames(w.Dir)
-	w.StateCost = time.Since(start)
-	return err
+	w.Checkpoint, w.checkpointText = next, text
+	defer syncNames(w.Dir)
+	return replace(w.disk, w.Dir, spareFile, text, false)
+}
+
+// Revert undoes every save since [Run.Lock].
+func (w *Writer) Revert() error {
+	if bytes.Equal(w.checkpointText, w.asFound.checkpointText) {
+		return nil
+	}
+	err := w.commitText(w.asFound.Checkpoint, w.asFound.checkpointText)
+	if err == nil {
+		err = w.dropTornTail()
+	}
+	if err != nil {
+		return fmt.Errorf("cannot put the run in %s back as it was: %w; its last checkpoint is whole", w.Dir, cause(err))
+	}
+	return nil
 }
 
 // Close releases the lock.

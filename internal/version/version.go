@@ -3,4 +3,4 @@ package version
 
 // Number is the release. Stored runs and reports record it, since the draws of a seed may differ
 // between releases.
-const Number = "0.1.0"
+const Number = "0.2.0"

@@ -7,6 +7,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 const maxMATerms = 10_000
@@ -71,7 +73,7 @@ func (m *Model) Invert(ctx context.Context, options InvertOptions) (*Inversion, 
 	}
 	result := &Inversion{Draws: len(draws), LeftOut: len(draws) - len(kept)}
 	column := make([]float64, len(kept))
-	for j, name := range append(indexed("ar", keep), indexed("ma", ma)...) {
+	for j, name := range append(wording.Elements("ar", keep), wording.Elements("ma", ma)...) {
 		for i, terms := range kept {
 			column[i] = terms[j]
 		}

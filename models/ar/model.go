@@ -14,6 +14,8 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/internal/conjugate"
 	"github.com/manychain/manychain/models/internal/prior"
@@ -40,6 +42,7 @@ type Config struct {
 type Model struct {
 	design    *conjugate.Design
 	given     models.Prior
+	resolved  map[string][]float64
 	prior     *conjugate.Prior
 	posterior *Distribution
 	gibbs     bool
@@ -55,19 +58,30 @@ func New(y []float64, config Config) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, err := readPrior(design, config.Prior)
-	if err != nil {
-		return nil, err
-	}
-	posterior, err := posteriorUnder(p)
-	if err != nil {
-		return nil, err
-	}
-	return &Model{design: design, given: config.Prior, prior: p, posterior: posterior, gibbs: config.Sampler == "gibbs"}, nil
+	return Model{design: design, given: config.Prior, gibbs: config.Sampler == "gibbs"}.under(prior.Read(config.Prior))
 }
 
-func readPrior(design *conjugate.Design, given models.Prior) (*conjugate.Prior, error) {
-	reader := prior.Read(given)
+// under returns the model with the reader's priors.
+func (m Model) under(reader *prior.Reader) (_ *Model, err error) {
+	if m.prior, err = readPrior(m.design, reader); err != nil {
+		return nil, err
+	}
+	if m.posterior, err = posteriorUnder(m.prior); err != nil {
+		return nil, err
+	}
+	m.resolved = reader.Resolved()
+	return &m, nil
+}
+
+// ResolvedPriors returns the value of every prior, whether given or a default. A stored run records them.
+func (m *Model) ResolvedPriors() map[string][]float64 { return m.resolved }
+
+// WithResolvedPriors returns a copy of the model whose defaults are those that a stored run recorded.
+func (m *Model) WithResolvedPriors(priors map[string][]float64) (engine.Model, error) {
+	return m.under(prior.Read(m.given).Pin(priors))
+}
+
+func readPrior(design *conjugate.Design, reader *prior.Reader) (*conjugate.Prior, error) {
 	// The defaults of these two are scaled by the noise. Given both, an exact fit has a posterior too.
 	var scale float64
 	if reader.Given("coef.var") {
@@ -87,15 +101,7 @@ func (m *Model) names() []string {
 	if m.design.Intercept {
 		names = append(names, "intercept")
 	}
-	return append(append(names, indexed("phi", m.design.Order)...), "sigma2")
-}
-
-func indexed(family string, count int) []string {
-	names := make([]string, count)
-	for j := range names {
-		names[j] = fmt.Sprintf("%s[%d]", family, j+1)
-	}
-	return names
+	return append(append(names, wording.Elements("phi", m.design.Order)...), "sigma2")
 }
 
 // Prior returns the prior, with its defaults filled in, in the units of y.

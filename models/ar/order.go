@@ -14,6 +14,7 @@ import (
 	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/internal/conjugate"
+	"github.com/manychain/manychain/models/internal/prior"
 )
 
 // DefaultMaxOrder is the highest order that [CompareOrders] tries unless it is told another.
@@ -74,7 +75,7 @@ func CompareOrders(ctx context.Context, y []float64, options OrderOptions) (*Ord
 	if err := design.CheckNoise(0); err != nil { // AIC and BIC need some, whatever the prior
 		return nil, err
 	}
-	if _, err := readPrior(design, options.Prior); err != nil {
+	if _, err := readPrior(design, prior.Read(options.Prior)); err != nil {
 		return nil, err
 	}
 	scores := make([]OrderScore, highest-lowest+1)
@@ -102,7 +103,7 @@ func scoreOrder(design *conjugate.Design, given models.Prior) (OrderScore, error
 	for name, values := range given {
 		cut[name] = values[:min(len(values), max(1, design.Columns()))]
 	}
-	p, err := readPrior(design, cut)
+	p, err := readPrior(design, prior.Read(cut))
 	if err != nil {
 		return OrderScore{}, err
 	}

@@ -93,3 +93,13 @@ func (s *sampler) Persist(state *engine.State) {
 	state.Floats(s.block)
 	state.Int(&s.used)
 }
+
+// Place implements [engine.Placeable]. The next sweep depends on sigma2 alone, so the draw needs only to
+// be the one that was handed out last.
+func (s *sampler) Place(draw []float64) error {
+	s.used = s.length
+	for variable, value := range draw {
+		s.row(variable)[s.length-1] = value
+	}
+	return nil
+}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/internal/conjugate"
+	"github.com/manychain/manychain/models/internal/prior"
 )
 
 // Sensitivity shows how the posterior moves with the prior.
@@ -46,7 +47,7 @@ func (m *Model) Sensitivity(variations []models.Prior) (*Sensitivity, error) {
 		merged := models.Prior{}
 		maps.Copy(merged, m.given)
 		maps.Copy(merged, variation)
-		p, err := readPrior(m.design, merged)
+		p, err := readPrior(m.design, prior.Read(merged))
 		if err != nil {
 			return nil, fmt.Errorf("in %q: %w", describe(variation), err)
 		}

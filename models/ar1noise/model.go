@@ -18,6 +18,7 @@ import (
 	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/internal/kalman"
+	"github.com/manychain/manychain/models/internal/prior"
 )
 
 // Config chooses the sampler and the prior. Its zero value gives the defaults.
@@ -34,10 +35,13 @@ type Model struct {
 	// All else is in the model's own units, (y - centre) / scale, which keep the digits of a series
 	// with a large offset and make the least-squares residual variance 1.
 	centre, scale float64
+	variance      float64 // of the series in its own units
 
 	y        []float64
 	observed int
 	line     line
+	given    models.Prior
+	resolved map[string][]float64
 	prior    priors
 	gibbs    bool
 	// These are worked out when first needed.
@@ -55,17 +59,32 @@ func New(y []float64, config Config) (*Model, error) {
 	if len(y) > limits.Observations {
 		return nil, fmt.Errorf("%d observations are past the limit of %d; fit a part of the series", len(y), limits.Observations)
 	}
-	m := &Model{gibbs: config.Sampler == "gibbs"}
-	variance, err := m.standardize(y)
-	if err != nil {
+	m := Model{gibbs: config.Sampler == "gibbs", given: config.Prior}
+	var err error
+	if m.variance, err = m.standardize(y); err != nil {
 		return nil, err
 	}
-	if m.prior, err = m.readPriors(config.Prior, variance); err != nil {
+	return m.under(prior.Read(config.Prior))
+}
+
+// under returns the model with the reader's priors.
+func (m Model) under(reader *prior.Reader) (*Model, error) {
+	m.prior = m.readPriors(reader)
+	if err := reader.Err(); err != nil {
 		return nil, err
 	}
+	m.resolved = reader.Resolved()
 	m.stretches = sync.OnceValue(func() []stretch { return split(m.y, m.line) })
 	m.modes = sync.OnceValue(m.findModes)
-	return m, nil
+	return &m, nil
+}
+
+// ResolvedPriors returns the value of every prior, whether given or a default. A stored run records them.
+func (m *Model) ResolvedPriors() map[string][]float64 { return m.resolved }
+
+// WithResolvedPriors returns a copy of the model whose defaults are those that a stored run recorded.
+func (m *Model) WithResolvedPriors(priors map[string][]float64) (engine.Model, error) {
+	return m.under(prior.Read(m.given).Pin(priors))
 }
 
 // standardize sets the model's units, series and line, and returns the variance of y.

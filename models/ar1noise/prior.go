@@ -1,7 +1,6 @@
 package ar1noise
 
 import (
-	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/internal/kalman"
 	"github.com/manychain/manychain/models/internal/prior"
 )
@@ -18,8 +17,8 @@ type inverseGamma struct {
 	shape, scale float64
 }
 
-func (m *Model) readPriors(given models.Prior, variance float64) (priors, error) {
-	r, squared := prior.Read(given), m.scale*m.scale
+func (m *Model) readPriors(r *prior.Reader) priors {
+	variance, squared := m.variance, m.scale*m.scale
 	p := priors{
 		alpha:  kalman.Normal{Mean: r.Real("alpha.mean", 0) / m.scale, Var: r.Positive("alpha.var", 10*variance) / squared},
 		beta:   kalman.Normal{Mean: r.Real("beta.mean", 0), Var: r.Positive("beta.var", 1)},
@@ -30,7 +29,7 @@ func (m *Model) readPriors(given models.Prior, variance float64) (priors, error)
 	if r.Given("alpha.mean") || r.Given("alpha.var") {
 		p.offset = m.centre / m.scale
 	}
-	return p, r.Err()
+	return p
 }
 
 // alphaMean is the prior mean of the centred series' alpha.

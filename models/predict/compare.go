@@ -72,7 +72,7 @@ func Compare(ctx context.Context, fits []Fit, options CompareOptions) (*Comparis
 			result.Notes = append(result.Notes, fit.Name+": "+note)
 		}
 	}
-	if slices.ContainsFunc(fits, func(fit Fit) bool { return fit.Model == "ar1noise" }) {
+	if slices.ContainsFunc(fits, func(fit Fit) bool { return fit.traits().hiddenState }) {
 		result.Notes = append(result.Notes, "ar1noise is scored as the autoregressions are: by each value's density given the earlier ones, not the later ones.")
 	}
 

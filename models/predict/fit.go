@@ -34,9 +34,26 @@ type Fit struct {
 	Prior models.Prior
 }
 
+// traits are what prediction needs to know of a built-in model.
+type traits struct {
+	// components is set for a mixture, unordered if its values are exchangeable, and hiddenState if
+	// they are a state seen through noise.
+	components, unordered, hiddenState bool
+}
+
+var traitsByModel = map[string]traits{
+	"ar":       {},
+	"mixture":  {components: true, unordered: true},
+	"mixar":    {components: true},
+	"ar1noise": {hiddenState: true},
+}
+
+func (f Fit) traits() traits { return traitsByModel[f.Model] }
+
 func (f Fit) validate() error {
+	_, known := traitsByModel[f.Model]
 	switch {
-	case f.Model != "ar" && f.Model != "mixture" && f.Model != "mixar" && f.Model != "ar1noise":
+	case !known:
 		return fmt.Errorf("there is no model %q to predict from; the models are ar, mixture, mixar and ar1noise", f.Model)
 	case f.Series == nil || len(f.Series.Values) == 0:
 		return errors.New("the fit has no series; set it to the prepared series that the model was given")
@@ -76,7 +93,7 @@ func (t task) draws(d *chains.Draws, costPerDraw float64) int {
 }
 
 func (f Fit) posterior(ctx context.Context, t task) (posterior, error) {
-	if f.Model == "ar1noise" {
+	if f.traits().hiddenState {
 		return newHiddenState(ctx, f, t)
 	}
 	return newRegressions(f, t)

@@ -55,13 +55,13 @@ func Fitted(ctx context.Context, fit Fit, options FittedOptions) (*InSample, err
 		return nil, err
 	}
 
-	y, hasMembership := fit.Series.Values, fit.Model == "mixture" || fit.Model == "mixar"
+	y, hasMembership, unordered := fit.Series.Values, fit.traits().components, fit.traits().unordered
 	result := &InSample{Points: make([]Point, len(y)-p.first()), Notes: thinningNote(fit.Draws, p.draws())}
 	times := timeindex.New(fit.Times)
 	err = inParallel(ctx, options.Workers, blockCount(len(y), p.draws()), func(block int) {
 		var band Band
 		p.scan(block, func(t int, predictive, state *normals) {
-			if fit.Model != "mixture" || band == (Band{}) { // a mixture's is the same at every point
+			if !unordered || band == (Band{}) { // a mixture's is the same at every point
 				band = predictive.band()
 			}
 			point := Point{Index: fit.Series.Start + t, Time: series.Time(times.Label(fit.Series.Start + t)), Observed: y[t], Band: band}

@@ -85,7 +85,7 @@ func Forecast(ctx context.Context, fit Fit, options ForecastOptions) (*Outlook, 
 		return nil, err
 	}
 	t := task{budget: math.Inf(1), workers: options.Workers}
-	if fit.Model == "ar1noise" { // the only one that has to pass over the series
+	if fit.traits().hiddenState { // the only one that has to pass over the series
 		t.budget, t.leastDraws = 2e8, 100
 	}
 	p, err := fit.posterior(ctx, t)
@@ -123,7 +123,7 @@ func (o ForecastOptions) validate(fit Fit) error {
 	if err := fit.validate(); err != nil {
 		return err
 	}
-	if fit.Model == "mixture" {
+	if fit.traits().unordered {
 		return errors.New("a mixture takes no account of time, so it has no forecast; fit ar, mixar or ar1noise instead")
 	}
 	if o.Horizon < 1 || o.Horizon > MaxHorizon {
@@ -141,9 +141,9 @@ func (o ForecastOptions) doubtOfMean(fit Fit, p posterior) string {
 	switch {
 	case fit.Series.Preparation.Log && !o.ModelScale:
 		return "undoing the logarithm makes the upper tail very heavy"
-	case fit.Model == "mixar":
+	case fit.traits().components:
 		return "a nearly empty component follows its heavy-tailed prior"
-	case fit.Model == "ar" && p.first() > 0 && 2*o.Horizon >= len(fit.Series.Values):
+	case !fit.traits().hiddenState && p.first() > 0 && 2*o.Horizon >= len(fit.Series.Values):
 		return "the horizon is long beside the series, and uncertain coefficients compound"
 	}
 	return ""

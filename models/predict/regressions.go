@@ -2,12 +2,12 @@ package predict
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // regressions is the posterior of a mixture of autoregressions. An ar is one with a single
@@ -22,21 +22,21 @@ type regressions struct {
 }
 
 func newRegressions(f Fit, t task) (*regressions, error) {
-	components := max(1, countIndices(f.Draws, "w[%d]"))
+	components := max(1, countElements(f.Draws, "w"))
 	r := &regressions{y: f.Series.Values, order: order(f.Draws)}
 	if r.order >= len(r.y) || r.order > 0 && slices.ContainsFunc(r.y, math.IsNaN) {
 		return nil, errors.New("the series is too short for the draws' order, or has missing values, so it is not the one that was fitted")
 	}
 	const lagsPerDensity = 16 // that cost as much as one
 	count := t.draws(f.Draws, float64(len(r.y))*float64(components)*(1+float64(r.order)/lagsPerDensity))
-	read := familyReader{draws: f.Draws, count: count, components: components, mixture: f.Model != "ar"}
+	read := familyReader{draws: f.Draws, count: count, components: components, mixture: f.traits().components}
 
 	n := &r.shape
 	n.components, n.weight, n.mean = components, read.constant(1), read.constant(0)
 	if read.mixture {
 		n.weight = read.family("w")
 	}
-	if f.Model == "mixture" {
+	if f.traits().unordered {
 		n.mean = read.family("mu")
 	} else if f.Draws.Index(read.name("intercept", 1)) >= 0 {
 		n.mean = read.family("intercept")
@@ -51,11 +51,11 @@ func newRegressions(f Fit, t task) (*regressions, error) {
 	return r, read.err
 }
 
-func order(d *chains.Draws) int { return countIndices(d, "phi[%d]") + countIndices(d, "phi[1,%d]") }
+func order(d *chains.Draws) int { return countElements(d, "phi") + countElements(d, "phi", 1) }
 
-// countIndices returns how many of the indices 1, 2… name a variable when put into pattern.
-func countIndices(d *chains.Draws, pattern string) (count int) {
-	for d.Index(fmt.Sprintf(pattern, count+1)) >= 0 {
+// countElements returns how far a family's last index runs, after the leading ones.
+func countElements(d *chains.Draws, family string, leading ...int) (count int) {
+	for d.Index(wording.Element(family, append(leading, count+1)...)) >= 0 {
 		count++
 	}
 	return count
@@ -72,11 +72,11 @@ type familyReader struct {
 func (r *familyReader) name(family string, component int, lag ...int) string {
 	switch {
 	case len(lag) > 0 && r.mixture:
-		return fmt.Sprintf("%s[%d,%d]", family, component, lag[0])
+		return wording.Element(family, component, lag[0])
 	case len(lag) > 0:
-		return fmt.Sprintf("%s[%d]", family, lag[0])
+		return wording.Element(family, lag[0])
 	case r.mixture && r.draws.Index(family) < 0:
-		return fmt.Sprintf("%s[%d]", family, component)
+		return wording.Element(family, component)
 	}
 	return family // the components share it
 }

@@ -90,7 +90,7 @@ func (s *session) run(ctx context.Context, planned Job, result *Result) error {
 	if err != nil {
 		return err
 	}
-	result.Notes = j.Data.Notes
+	result.Notes = j.Notes()
 	most := 8 * float64(len(j.Schema().Names)) * float64(options.Chains) * float64(max(options.Draws, options.MaxDraws))
 	reserved := int64(min(most, float64(limits.Memory(0))))
 	if err := s.memory.Acquire(ctx, reserved); err != nil {
@@ -100,7 +100,7 @@ func (s *session) run(ctx context.Context, planned Job, result *Result) error {
 	options.Pool, options.Progress = s.pool, func(engine.Progress) { s.report(0) }
 	outcome, err := j.Run(ctx, options, options.Out != "")
 	if err == nil {
-		result.Summary = outcome.Summary
+		result.Summary, result.Notes = outcome.Summary, append(result.Notes, outcome.Notes...)
 	}
 	return err
 }

@@ -26,15 +26,14 @@ func AddDataFlags(cmd *cobra.Command) *DataFlags {
 	return f
 }
 
+// Options says how to read the data file.
+func (f *DataFlags) Options(cmd *cobra.Command) datafile.Options {
+	return datafile.Options{Column: f.column, Stdin: cmd.InOrStdin(), Workers: workersOf(cmd)}
+}
+
 // Read reads and prepares the data, and prints its notes.
 func (f *DataFlags) Read(cmd *cobra.Command, path string, missing job.Missing) (*job.Data, error) {
-	options := datafile.Options{Column: f.column, Stdin: cmd.InOrStdin()}
-	if flag := cmd.Flags().Lookup("workers"); flag != nil {
-		if workers, ok := flag.Value.(count); ok {
-			options.Workers = *workers.value
-		}
-	}
-	data, err := job.ReadData(path, options, f.Steps, missing)
+	data, err := job.ReadData(path, f.Options(cmd), f.Steps, missing)
 	if err != nil {
 		return nil, err
 	}

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"runtime"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -27,12 +26,20 @@ func AddWorkersFlag(cmd *cobra.Command, workers *int) {
 	AddCountFlag(cmd, workers, "workers", 0, 0, "cores to use; the results do not depend on it (default: all)")
 }
 
+// workersOf returns --workers, or 0 if the command has none.
+func workersOf(cmd *cobra.Command) int {
+	if flag := cmd.Flags().Lookup("workers"); flag != nil {
+		if workers, ok := flag.Value.(count); ok {
+			return *workers.value
+		}
+	}
+	return 0
+}
+
 // ObeyWorkers holds the whole process to --workers, so that reading data and setting a model up do too.
 func ObeyWorkers(cmd *cobra.Command) {
-	if flag := cmd.Flags().Lookup("workers"); flag != nil {
-		if workers, _ := strconv.Atoi(flag.Value.String()); workers > 0 && workers < runtime.GOMAXPROCS(0) {
-			runtime.GOMAXPROCS(workers)
-		}
+	if workers := workersOf(cmd); workers > 0 && workers < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(workers)
 	}
 }
 

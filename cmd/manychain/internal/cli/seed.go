@@ -2,7 +2,6 @@ package cli
 
 import (
 	"math/rand/v2"
-	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -12,8 +11,9 @@ import (
 
 // Seed is --seed.
 type Seed struct {
-	Value uint64
-	Given bool
+	Value  uint64
+	Given  bool
+	untold bool
 }
 
 // AddSeedFlag adds --seed.
@@ -43,21 +43,30 @@ func (s *Seed) Set(text string) (err error) {
 	return nil
 }
 
-// Get returns the seed. If none was given it picks one, short enough to type, and prints it.
-func (s *Seed) Get(cmd *cobra.Command) uint64 {
+// Pick returns the seed. If none was given it picks one, short enough to type, which [Seed.Get] will print.
+func (s *Seed) Pick() uint64 {
 	if !s.Given {
-		s.Value, s.Given = rand.Uint64N(1e9), true
-		Note(cmd, "picked --seed "+s.String())
+		s.Value, s.Given, s.untold = rand.Uint64N(1e9), true, true
 	}
 	return s.Value
+}
+
+// Get is [Seed.Pick], and prints a picked seed once.
+func (s *Seed) Get(cmd *cobra.Command) uint64 {
+	seed := s.Pick()
+	if s.untold {
+		Note(cmd, "picked --seed "+s.String())
+		s.untold = false
+	}
+	return seed
 }
 
 // Adopt takes the seed of the first folder that holds a run, unless one was given, so that the same
 // command again means the same run.
 func (s *Seed) Adopt(dirs ...string) {
-	if i := slices.IndexFunc(dirs, store.Holds); i >= 0 && !s.Given {
-		if run, err := store.Open(dirs[i]); err == nil {
-			s.Value, s.Given = run.Manifest.Settings.Seed, true
+	for _, dir := range dirs {
+		if !s.Given {
+			s.Value, s.Given = store.SeedOf(dir)
 		}
 	}
 }

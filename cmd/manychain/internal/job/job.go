@@ -1,84 +1,117 @@
-// Package job joins a built-in model to a user's data, runs it, and rebuilds it from a stored run.
+// Package job joins a model to a user's input, runs it, and rebuilds it from a stored run.
 package job
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
-	"strings"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/datafile"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/store"
-	"github.com/manychain/manychain/internal/text/wording"
-	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/ar"
-	"github.com/manychain/manychain/models/series"
 )
 
-// Spec says what to fit. Its JSON is part of the stored format.
-type Spec struct {
-	Kind        string             `json:"model"`
-	Preparation series.Preparation `json:"preparation"`
-	Order       int                `json:"order,omitempty"`
-	Components  int                `json:"components,omitempty"`
-	Variance    string             `json:"variance,omitempty"`
-	NoIntercept bool               `json:"no_intercept,omitempty"`
-	Sampler     string             `json:"sampler,omitempty"`
-	Prior       models.Prior       `json:"prior,omitempty"`
+// Request is a job as a user asks for it. Each kind of model reads its own part.
+type Request struct {
+	// Model is a built-in model's name, or a program's path. Data is a path, "-", or empty.
+	Model, Data string
+	Reading     datafile.Options
+	Series      Spec
 }
 
-// Job is a model of some data, ready to run.
+// Input is all that a model is built from, in the form of its kind.
+type Input interface {
+	// String describes the model and its data in a line.
+	String() string
+	// Notes says what was chosen, skipped or dropped in reading it.
+	Notes() []string
+	// files returns what a stored run keeps, jobFile among it.
+	files() (map[string][]byte, error)
+	model(ctx context.Context, setup Setup) (engine.Model, error)
+}
+
+// Setup is what a model may need beyond its input.
+type Setup struct {
+	Seed uint64
+	// Print takes what a program prints.
+	Print io.Writer
+}
+
+// Job is a model with its input.
 type Job struct {
+	// Model is nil until [Job.Build]: the draws of a stored run can be shown without it.
 	engine.Model
-	Spec Spec
-	Data *Data
+	Input
 	// Command is a command line that runs the job.
 	Command string
+	// stored is the run that the job was restored from, or goes on with.
+	stored *store.Run
 }
 
-// New builds the model that spec describes on the prepared data.
-func New(spec Spec, data *Data) (*Job, error) {
-	kind, err := KindOf(spec.Kind)
+// Read reads a job's input.
+func (k *Kind) Read(ctx context.Context, request Request) (*Job, error) {
+	input, err := k.read(ctx, k, request)
 	if err != nil {
 		return nil, err
 	}
-	model, err := kind.build(data.Prepared.Values, spec)
-	if err != nil {
-		return nil, err
-	}
-	return &Job{Model: model, Spec: spec, Data: data}, nil
+	return &Job{Input: input}, nil
 }
 
-// String describes the job in a line.
-func (j *Job) String() string {
-	kind, _ := KindOf(j.Spec.Kind)
-	parts := []string{kind.Name}
-	if kind.Takes("components") {
-		parts = append(parts, wording.Count(j.Spec.Components, "component"))
+// Build makes the model, unless that has been done.
+func (j *Job) Build(ctx context.Context, setup Setup) error {
+	if j.Model != nil {
+		return nil
 	}
-	if kind.Takes("order") {
-		parts = append(parts, fmt.Sprintf("order %d", j.Spec.Order))
+	model, err := j.model(ctx, setup)
+	if err == nil {
+		j.Model = model
 	}
-	return fmt.Sprintf("%s, on %d values of %s", strings.Join(parts, ", "), len(j.Data.Prepared.Values), j.Data.Name)
+	return err
+}
+
+// Series returns the input of a model of a series, or nil.
+func (j *Job) Series() *Series {
+	series, _ := j.Input.(*Series)
+	return series
+}
+
+// Autoregression returns the model if its posterior is known exactly, or nil.
+func (j *Job) Autoregression() *ar.Model {
+	model, _ := j.Model.(*ar.Model)
+	return model
 }
 
 // Run is engine.Run. If resume is set and options.Out holds this same job, it goes on from there, and
 // options.Overwrite replaces only a run that cannot go on.
 func (j *Job) Run(ctx context.Context, options engine.Options, resume bool) (*engine.Result, error) {
-	if !resume || !store.Holds(options.Out) || j.replaces(options) {
-		return j.completed(engine.Run(ctx, j, options))
+	if resume {
+		run, err := j.toResume(options)
+		if err != nil {
+			return nil, err
+		}
+		if run != nil {
+			j.stored = run
+			return j.Resume(ctx, options)
+		}
 	}
-	if _, err := j.storedIn(options); err != nil {
-		return nil, err
-	}
-	return j.Resume(ctx, options.Out, options)
+	return j.completed(engine.Run(ctx, j, options))
 }
 
-// Resume is engine.Resume.
-func (j *Job) Resume(ctx context.Context, dir string, options engine.Options) (*engine.Result, error) {
-	return j.completed(engine.Resume(ctx, j, dir, options))
+// Resume is engine.Resume, for a job that came from a stored run and has been built.
+func (j *Job) Resume(ctx context.Context, options engine.Options) (*engine.Result, error) {
+	exact, err := j.restorePriors()
+	if err != nil {
+		return nil, err
+	}
+	result, err := engine.Resume(ctx, j, j.stored.Dir, options)
+	if result != nil && !exact {
+		result.Notes = append(result.Notes, store.PriorsUnknown)
+	}
+	return j.completed(result, err)
 }
 
 func (j *Job) completed(result *engine.Result, err error) (*engine.Result, error) {
@@ -93,8 +126,8 @@ func (j *Job) completed(result *engine.Result, err error) (*engine.Result, error
 
 // AddExact sets the exact posterior beside the sampled one, where the model knows it.
 func (j *Job) AddExact(summary *diag.Summary) {
-	model, known := j.Model.(*ar.Model)
-	if !known {
+	model := j.Autoregression()
+	if model == nil {
 		return
 	}
 	for _, exact := range model.Exact().Variables {

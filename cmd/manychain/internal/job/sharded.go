@@ -1,6 +1,7 @@
 package job
 
 import (
+	"context"
 	"fmt"
 	"path/filepath"
 
@@ -34,12 +35,14 @@ func (s Sharded) Merged() (bool, error) {
 	if s.Options.Overwrite || !store.Holds(out) {
 		return false, store.CheckFree(out, s.Options.Overwrite)
 	}
-	if merged, err := s.Job.FinishedIn(s.Options); merged || err != nil {
-		return merged, err
-	}
-	run, err := store.Open(out)
-	if err != nil || run.Blank() {
+	run, err := s.Job.storedIn(s.Options)
+	switch {
+	case err != nil:
 		return false, err
+	case reached(run.Checkpoint.Plan, s.Options):
+		return true, nil
+	case run.Blank():
+		return false, nil
 	}
 	return false, store.CheckFree(out, false)
 }
@@ -52,8 +55,8 @@ func (s Sharded) Finished(shard int) (bool, error) {
 }
 
 // Merge joins the shards, and then removes them.
-func (s Sharded) Merge() error {
-	if err := store.Merge(s.Folders, s.Options.Out, s.Options.Overwrite); err != nil {
+func (s Sharded) Merge(ctx context.Context) error {
+	if err := Merge(ctx, s.Folders, s.Options.Out, s.Options.Overwrite); err != nil {
 		return err
 	}
 	for _, folder := range s.Folders {

@@ -2,83 +2,78 @@ package job
 
 import (
 	"cmp"
-	"encoding/binary"
+	"context"
 	"encoding/json"
 	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/store"
 )
 
-type jobFile struct {
-	Spec
-	Column string `json:"column"`
+// jobFile holds a stored job's settings. Its field "model" is the name of the kind.
+const jobFile = "job.json"
+
+func indented[T any](settings T) ([]byte, error) {
+	text, err := json.MarshalIndent(settings, "", "  ")
+	return append(text, '\n'), err
 }
 
-// Origin gives the engine the files that make a stored run independent of the data file.
+// Origin gives the engine the files that make a stored run independent of the user's.
 func (j *Job) Origin() (store.Origin, error) {
-	settings, err := json.MarshalIndent(jobFile{j.Spec, j.Data.Name}, "", "  ")
-	if err != nil {
-		return store.Origin{}, err
-	}
-	values, err := binary.Append(nil, binary.LittleEndian, j.Data.Raw)
-	files := map[string][]byte{store.JobFile: append(settings, '\n'), store.DataFile: values}
-	if j.Data.Times != nil {
-		files[store.TimesFile] = []byte(strings.Join(j.Data.Times, "\n") + "\n")
-	}
+	files, err := j.files()
 	return store.Origin{Command: j.Command, Files: files}, err
 }
 
-// IsStored reports whether the run is of a built-in model, rather than of a Go program's own.
+// OpenRun spares the engine reading the stored run again.
+func (j *Job) OpenRun(string) (*store.Run, error) { return j.stored, nil }
+
+// IsStored reports whether the command stored the run, rather than a Go program.
 func IsStored(run *store.Run) bool {
-	_, attached := run.Manifest.Settings.Attached[store.JobFile]
+	_, attached := run.Manifest.Settings.Attached[jobFile]
 	return attached
 }
 
-// Of rebuilds the job of a stored run.
-func Of(run *store.Run) (*Job, error) {
+// Of restores the job of a stored run. It builds the model only if a summary needs it.
+func Of(ctx context.Context, run *store.Run) (*Job, error) {
 	if !IsStored(run) {
 		return nil, fmt.Errorf("a Go program stored the run in %s, and only that program has its model; diagnose, export and report work without it", run.Dir)
 	}
-	origin, err := run.Origin()
-	if err != nil {
-		return nil, err
+	input, err := restore(run.Origin.Files)
+	j := &Job{Input: input, Command: run.Origin.Command, stored: run}
+	if err == nil && j.Series() != nil && j.Series().Kind.Series.Exact {
+		err = j.buildAsStored(ctx)
 	}
-	j, err := fromOrigin(origin)
 	if err != nil {
 		return nil, fmt.Errorf("cannot rebuild the model of the run in %s: %w", run.Dir, err)
 	}
 	return j, nil
 }
 
-func fromOrigin(origin store.Origin) (*Job, error) {
-	var file jobFile
-	if err := json.Unmarshal(origin.Files[store.JobFile], &file); err != nil {
+func restore(files map[string][]byte) (Input, error) {
+	var stored struct{ Model string }
+	if err := json.Unmarshal(files[jobFile], &stored); err != nil {
 		return nil, err
 	}
-	values := origin.Files[store.DataFile]
-	data := &Data{Name: file.Column, Raw: make([]float64, len(values)/8)}
-	_, err := binary.Decode(values, binary.LittleEndian, data.Raw)
-	if err != nil {
-		return nil, err
+	i := slices.IndexFunc(Kinds, func(kind *Kind) bool { return kind.Name == stored.Model })
+	if i < 0 {
+		return nil, fmt.Errorf("this release has no model %q; use a newer manychain", stored.Model)
 	}
-	if times, ok := origin.Files[store.TimesFile]; ok {
-		data.Times = strings.Split(strings.TrimSuffix(string(times), "\n"), "\n")
+	return Kinds[i].restore(Kinds[i], files)
+}
+
+// toResume returns the run in options.Out that this job goes on with, or nil if it must start anew:
+// because there is none, or because options.Overwrite applies to one that is damaged, is of another job,
+// or has gone past the draws asked for.
+func (j *Job) toResume(options engine.Options) (*store.Run, error) {
+	if !store.Holds(options.Out) {
+		return nil, nil
 	}
-	kind, err := KindOf(file.Kind)
-	if err != nil {
-		return nil, err
+	run, err := j.storedIn(options)
+	if options.Overwrite && (err != nil || options.Draws > 0 && run.Checkpoint.Kept() > options.Draws || run.Verify() != nil) {
+		return nil, nil
 	}
-	if err := data.prepare(file.Preparation, kind.Missing); err != nil {
-		return nil, err
-	}
-	j, err := New(file.Spec, data)
-	if err != nil {
-		return nil, err
-	}
-	j.Command = origin.Command
-	return j, nil
+	return run, err
 }
 
 // storedIn opens the run in options.Out, and refuses it unless these options on this job give its
@@ -105,25 +100,18 @@ func (j *Job) storedIn(options engine.Options) (*store.Run, error) {
 	return run, nil
 }
 
-// replaces reports whether options.Overwrite applies to the run in options.Out, because that is
-// damaged, is of another job, or has gone past the draws asked for.
-func (j *Job) replaces(options engine.Options) bool {
-	if !options.Overwrite {
-		return false
-	}
-	run, err := j.storedIn(options)
-	return err != nil || options.Draws > 0 && run.Checkpoint.Kept() > options.Draws || run.Verify() != nil
-}
-
 // FinishedIn reports whether options.Out holds this job, run to the goal of these options.
 func (j *Job) FinishedIn(options engine.Options) (bool, error) {
-	if !store.Holds(options.Out) || j.replaces(options) {
-		return false, store.CheckFree(options.Out, options.Overwrite)
-	}
-	run, err := j.storedIn(options)
+	run, err := j.toResume(options)
 	if err != nil {
 		return false, err
 	}
-	plan := run.Checkpoint.Plan
-	return plan.Finished && plan.Goal.Draws == options.Draws && plan.Goal.UntilESS == options.UntilESS && plan.Goal.MaxDraws == options.MaxDraws, nil
+	if run == nil {
+		return false, store.CheckFree(options.Out, options.Overwrite)
+	}
+	return reached(run.Checkpoint.Plan, options), nil
+}
+
+func reached(plan store.Plan, options engine.Options) bool {
+	return plan.Finished && plan.Goal.Draws == options.Draws && plan.Goal.UntilESS == options.UntilESS && plan.Goal.MaxDraws == options.MaxDraws
 }

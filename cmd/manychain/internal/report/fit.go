@@ -15,6 +15,7 @@ import (
 type Fit struct {
 	predict.Fit
 	Column         string    // the name of the data's values
+	Unordered      bool      // the model takes no account of time
 	Autoregression *ar.Model // nil for other models
 }
 
@@ -33,7 +34,7 @@ func (b *builder) fitSection() section {
 	if !b.Summary.Verdict.Passes() {
 		s.Lead = "The verdict does not pass, so do not rely on what these figures take from the draws."
 	}
-	if b.Fit.Model == "mixture" {
+	if b.Fit.Unordered {
 		b.draftMixture(&s, b.Fit.Series.Values)
 		return s
 	}

@@ -85,7 +85,7 @@ func fittedInput(t testing.TB, name string) Input {
 	}
 	prepared, err := series.Prepare(raw, steps)
 	check(t, err)
-	fit := &Fit{Fit: predict.Fit{Model: name, Series: prepared}}
+	fit := &Fit{Fit: predict.Fit{Model: name, Series: prepared}, Unordered: name == "mixture"}
 	var model engine.Model
 	switch name {
 	case "ar":

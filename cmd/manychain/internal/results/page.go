@@ -16,7 +16,6 @@ import (
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/internal/version"
-	"github.com/manychain/manychain/models/ar"
 )
 
 // PageFile is a flag that names a report's page.
@@ -60,8 +59,10 @@ func (s Source) ReportInput(paths []string, summary *diag.Summary, workers int) 
 	}
 	if s.Job != nil {
 		input.Title = s.Job.String()
-		input.Fit = &report.Fit{Fit: s.PredictFit(input.Title), Column: s.Job.Data.Name}
-		input.Fit.Autoregression, _ = s.Job.Model.(*ar.Model)
+		if series := s.Job.Series(); series != nil {
+			input.Fit = &report.Fit{Fit: s.PredictFit(input.Title), Column: series.Data.Name,
+				Unordered: series.Kind.Series.Unordered, Autoregression: s.Job.Autoregression()}
+		}
 		add("The run", s.Job.Command)
 	} else {
 		names := make([]string, len(paths))

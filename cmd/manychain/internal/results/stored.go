@@ -2,6 +2,8 @@
 package results
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/manychain/manychain/chains"
@@ -14,39 +16,46 @@ import (
 // Source is draws, with what a stored run knows about them.
 type Source struct {
 	Draws *chains.Draws
-	// run is nil for another sampler's files, and job unless the run is of a built-in model.
+	// Run is nil for another sampler's files, and Job unless the command made the draws.
 	Run *store.Run
 	Job *job.Job
 }
 
 // Read reads a stored run or any sampler's draws.
 func Read(cmd *cobra.Command, paths []string, options chains.ReadOptions) (s Source, err error) {
-	if s.Draws, err = chains.Read(cmd.Context(), paths, options); err != nil || len(paths) > 1 || !store.Holds(paths[0]) {
+	if len(paths) != 1 || !store.Holds(paths[0]) {
+		s.Draws, err = chains.Read(cmd.Context(), paths, options)
 		return s, err
 	}
-	if s.Run, err = store.Open(paths[0]); err != nil || !job.IsStored(s.Run) {
+	if s.Run, err = store.Open(paths[0]); err != nil {
 		return s, err
 	}
-	s.Job, err = job.Of(s.Run)
+	if s.Draws, err = chains.ReadRun(s.Run, options); err != nil || !job.IsStored(s.Run) {
+		return s, err
+	}
+	s.Job, err = job.Of(cmd.Context(), s.Run)
 	return s, err
 }
 
-// ReadJob reads a stored run of a built-in model: no field of the source is nil.
-func ReadJob(cmd *cobra.Command, dir string, options chains.ReadOptions) (s Source, err error) {
-	if s.Run, s.Job, err = OpenJob(dir); err != nil {
+// ReadSeries reads a stored run of a model of a series: no field of the source is nil.
+func ReadSeries(cmd *cobra.Command, dir string, options chains.ReadOptions) (s Source, err error) {
+	if s.Run, s.Job, err = OpenJob(cmd, dir); err != nil {
 		return s, err
 	}
-	s.Draws, err = chains.Read(cmd.Context(), []string{dir}, options)
+	if s.Job.Series() == nil {
+		return s, fmt.Errorf("the run in %s is of %s, and %s needs a built-in model; a program can compute such figures in its generated quantities", dir, s.Job, cmd.Name())
+	}
+	s.Draws, err = chains.ReadRun(s.Run, options)
 	return s, err
 }
 
 // OpenJob opens a stored run with its job.
-func OpenJob(dir string) (*store.Run, *job.Job, error) {
+func OpenJob(cmd *cobra.Command, dir string) (*store.Run, *job.Job, error) {
 	run, err := store.Open(dir)
 	if err != nil {
 		return nil, nil, err
 	}
-	j, err := job.Of(run)
+	j, err := job.Of(cmd.Context(), run)
 	return run, j, err
 }
 
@@ -68,7 +77,12 @@ func (s Source) Summarize(cmd *cobra.Command, options diag.Options) (*diag.Summa
 	return summary, nil
 }
 
-// PredictFit needs a source with a job.
+// PredictFit needs a source whose job is of a series.
 func (s Source) PredictFit(name string) predict.Fit {
-	return predict.Fit{Name: name, Model: s.Job.Spec.Kind, Draws: s.Draws, Series: s.Job.Data.Prepared, Times: s.Job.Data.Times, Prior: s.Job.Spec.Prior}
+	series := s.Job.Series()
+	fit := predict.Fit{Name: name, Model: series.Kind.Name, Draws: s.Draws, Series: series.Data.Prepared, Times: series.Data.Times, Prior: series.Spec.Prior}
+	if s.Run != nil && s.Run.Priors() != nil {
+		fit.Prior = s.Run.Priors()
+	}
+	return fit
 }

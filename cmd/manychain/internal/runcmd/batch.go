@@ -1,6 +1,7 @@
 package runcmd
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -121,9 +122,9 @@ func (f *batchFlags) flagsOf(plan *batch.Plan, planned batch.Job) (*jobFlags, er
 	cmd := new(cobra.Command)
 	cmd.SetErr(io.Discard) // the notes are in the results
 	flags := addJobFlags(cmd)
-	kind, _ := job.KindOf(planned.Model) // an unknown model fails its own job
+	kind, unknown := job.KindOf(planned.Model) // an unknown model fails its own job
 	for _, setting := range planned.Settings {
-		if !setting.Inherited || kind.Takes(setting.Key) {
+		if !setting.Inherited || unknown != nil || kind.Takes(setting.Key) {
 			if err := apply(cmd, plan, setting); err != nil {
 				return nil, err
 			}
@@ -145,11 +146,12 @@ func (f *batchFlags) folderOf(planned batch.Job) string {
 	return filepath.Join(string(f.out), planned.Folder)
 }
 
-func (f *batchFlags) build(plan *batch.Plan, planned batch.Job) (*job.Job, engine.Options, error) {
+func (f *batchFlags) build(ctx context.Context, plan *batch.Plan, planned batch.Job) (*job.Job, engine.Options, error) {
 	flags, err := f.flagsOf(plan, planned)
 	if err != nil {
 		return nil, engine.Options{}, err
 	}
+	flags.cmd.SetContext(ctx)
 	j, options, err := flags.build(planned.Model, planned.Data)
 	options.Out, options.Overwrite = f.folderOf(planned), f.force
 	return j, options, err
@@ -166,7 +168,7 @@ func (f *batchFlags) runHere(cmd *cobra.Command, plan *batch.Plan, failed map[st
 			if err := failed[planned.Folder]; err != nil {
 				return nil, engine.Options{}, err
 			}
-			return f.build(plan, planned)
+			return f.build(cmd.Context(), plan, planned)
 		},
 		Progress: func(ended int) {
 			progress.Show(int64(ended), int64(len(jobs)), fmt.Sprintf("%d of %d jobs done", ended, len(jobs)))

@@ -104,7 +104,8 @@ func (f *runFlags) runOnCluster(cmd *cobra.Command, model, path string) error {
 		return err
 	}
 	s := job.Sharded{Folders: job.ShardFolders(array.Dir, array.Tasks)}
-	if f.job.seed.Adopt(s.Folders...); !f.force {
+	f.job.seed.Adopt(s.Folders...)
+	if !f.force {
 		f.job.seed.Adopt(out)
 	}
 	if s.Job, s.Options, err = f.build(model, path); err != nil {
@@ -133,7 +134,7 @@ func (f *runFlags) runShards(cmd *cobra.Command, array slurm.Array, s job.Sharde
 	case len(failed) > 0:
 		return array.Failure(failed)
 	}
-	return s.Merge()
+	return s.Merge(cmd.Context())
 }
 
 func (f *batchFlags) runOnCluster(cmd *cobra.Command, plan *batch.Plan) error {
@@ -149,7 +150,7 @@ func (f *batchFlags) runOnCluster(cmd *cobra.Command, plan *batch.Plan) error {
 		for _, planned := range plan.Part(task, array.Tasks) {
 			delete(unfinished, planned.Folder)
 			// A job that cannot be built is no task's to finish, and its row will say why.
-			if j, options, err := f.build(plan, planned); err == nil {
+			if j, options, err := f.build(cmd.Context(), plan, planned); err == nil {
 				if done, err := j.FinishedIn(options); !done && err == nil {
 					all, unfinished[planned.Folder] = false, array.Failure([]int{task})
 				}

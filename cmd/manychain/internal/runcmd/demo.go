@@ -33,8 +33,8 @@ Bowman, 1990). The chains number the components differently, and the verdict see
 		if data.Prepared, err = series.Prepare(data.Raw, series.Preparation{}); err != nil {
 			return err
 		}
-		j, err := job.New(job.Spec{Kind: "mixture", Components: 2}, data)
-		if err != nil {
+		j := &job.Job{Input: job.NewSeries(job.Mixture, job.Spec{Components: 2}, data)}
+		if err := j.Build(cmd.Context(), job.Setup{Seed: options.Seed}); err != nil {
 			return err
 		}
 		err = sample(cmd, output, j, options, func(options engine.Options) (*engine.Result, error) { return j.Run(cmd.Context(), options, false) })

@@ -5,9 +5,9 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/cmd/manychain/internal/cli"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/cmd/manychain/internal/results"
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/store"
 )
 
 // Merge returns the command "manychain merge".
@@ -32,7 +32,7 @@ Missing, repeated, unfinished or foreign shards are refused. The shards are left
 		if out == "" {
 			return cli.Usagef("merge needs --out, the folder for the whole run")
 		}
-		if err := store.Merge(shards, string(out), force); err != nil {
+		if err := job.Merge(cmd.Context(), shards, string(out), force); err != nil {
 			return err
 		}
 		return printStored(cmd, output, string(out), reading)

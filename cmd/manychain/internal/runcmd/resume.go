@@ -1,9 +1,12 @@
 package runcmd
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/manychain/manychain/cmd/manychain/internal/cli"
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/cmd/manychain/internal/results"
 	"github.com/manychain/manychain/engine"
 )
@@ -14,7 +17,10 @@ func Resume() *cobra.Command {
 		Use:   "resume RUN",
 		Short: "Finish an interrupted run, or lengthen a finished one",
 		Long: `Go on with a stored run from its last checkpoint. The draws are those that one uninterrupted run
-would give, bit for bit. The run keeps its own goal, unless a flag gives a new one.`,
+would give, bit for bit. The run keeps its own goal, unless a flag gives a new one.
+
+If the sampler has changed since an earlier release stored the run, every saved draw is kept, and
+each chain goes on from its last draw after a new warm-up.`,
 		Example: "  manychain resume my-run\n  manychain resume my-run --draws 20000\n  manychain resume my-run --until-ess 5000",
 		Args:    cli.Takes("RUN"),
 	}
@@ -27,14 +33,17 @@ would give, bit for bit. The run keeps its own goal, unless a flag gives a new o
 		if err != nil {
 			return err
 		}
-		run, j, err := results.OpenJob(args[0])
+		run, j, err := results.OpenJob(cmd, args[0])
 		if err != nil {
 			return err
 		}
 		options.Workers, options.Out, options.Seed = workers, run.Dir, run.Manifest.Settings.Seed
 		options.Shard, options.Shards = run.Manifest.Shard, run.Manifest.Shards
+		if err := j.Build(cmd.Context(), job.Setup{Seed: options.Seed}); err != nil {
+			return fmt.Errorf("cannot rebuild the model of the run in %s: %w", run.Dir, err)
+		}
 		return sample(cmd, output, j, options, func(options engine.Options) (*engine.Result, error) {
-			return j.Resume(cmd.Context(), run.Dir, options)
+			return j.Resume(cmd.Context(), options)
 		})
 	}
 	return cmd

@@ -29,7 +29,7 @@ type runFlags struct {
 func Run() *cobra.Command {
 	var models strings.Builder
 	for _, kind := range job.Kinds {
-		fmt.Fprintf(&models, "\n  %-10s%s", kind.Name, kind.About)
+		fmt.Fprintf(&models, "\n  %-10s%s", kind.Usage(), kind.About)
 	}
 	cmd := &cobra.Command{
 		Use:   "run MODEL DATA",
@@ -44,7 +44,7 @@ DATA is a CSV, TSV, text or .xlsx file, or - for standard input. MODEL is one of
 		Args: cli.Takes("MODEL", "DATA"),
 		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
 			if len(args) == 0 {
-				return job.KindNames(), cobra.ShellCompDirectiveNoFileComp
+				return job.BuiltIn(), cobra.ShellCompDirectiveNoFileComp
 			}
 			return nil, cobra.ShellCompDirectiveDefault
 		},

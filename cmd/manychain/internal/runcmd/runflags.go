@@ -77,28 +77,26 @@ func addJobFlags(cmd *cobra.Command) *jobFlags {
 	return f
 }
 
-// spec refuses what is wrong whatever the data, before any is read.
-func (f *jobFlags) spec(model string) (job.Spec, job.Kind, error) {
+// kind refuses what is wrong whatever the input, before any is read.
+func (f *jobFlags) kind(model string) (*job.Kind, error) {
 	kind, err := job.KindOf(model)
 	if err != nil {
-		return job.Spec{}, kind, cli.Exit(cli.ExitUsage, err)
+		return nil, cli.Exit(cli.ExitUsage, err)
 	}
 	for _, name := range f.names {
 		if f.cmd.Flags().Changed(name) && !kind.Takes(name) {
-			return job.Spec{}, kind, cli.Usagef("--%s does not apply to the model %s, which takes --%s", name, model, strings.Join(kind.Settings, ", --"))
+			return nil, cli.Usagef("--%s does not apply to the model %s, which takes --%s", name, model, strings.Join(kind.Settings, ", --"))
 		}
 	}
-	if err := cmp.Or(overLimit("chains", f.chains, limits.Chains), overLimit("components", f.components, limits.Components), overLimit("order", f.order, limits.Order)); err != nil {
-		return job.Spec{}, kind, err
+	return kind, cmp.Or(overLimit("chains", f.chains, limits.Chains), overLimit("components", f.components, limits.Components), overLimit("order", f.order, limits.Order))
+}
+
+func (f *jobFlags) request(model, path string) job.Request {
+	return job.Request{
+		Model: model, Data: path, Reading: f.data.Options(f.cmd),
+		Series: job.Spec{Preparation: f.data.Steps, Order: f.order, Components: f.components, Variance: f.variance.Value,
+			NoIntercept: !*f.intercept, Sampler: f.sampler, Prior: f.prior},
 	}
-	spec := job.Spec{Kind: model, Preparation: f.data.Steps, Variance: f.variance.Value, NoIntercept: !*f.intercept, Sampler: f.sampler, Prior: f.prior}
-	if kind.Takes("order") {
-		spec.Order = f.order
-	}
-	if kind.Takes("components") {
-		spec.Components = f.components
-	}
-	return spec, kind, nil
 }
 
 func overLimit(flag string, value, limit int) error {
@@ -114,16 +112,16 @@ func (f *jobFlags) build(model, path string) (*job.Job, engine.Options, error) {
 	if err != nil {
 		return nil, options, err
 	}
-	spec, kind, err := f.spec(model)
+	kind, err := f.kind(model)
 	if err != nil {
 		return nil, options, err
 	}
-	data, err := f.data.Read(f.cmd, path, kind.Missing)
+	j, err := kind.Read(f.cmd.Context(), f.request(model, path))
 	if err != nil {
 		return nil, options, err
 	}
-	j, err := job.New(spec, data)
-	if err != nil {
+	cli.Note(f.cmd, j.Notes()...)
+	if err := j.Build(f.cmd.Context(), job.Setup{Seed: f.seed.Pick()}); err != nil {
 		return nil, options, err
 	}
 	options.Chains, options.Warmup, options.Thin, options.Seed = f.chains, cmp.Or(f.warmup, engine.NoWarmup), f.thin, f.seed.Get(f.cmd)

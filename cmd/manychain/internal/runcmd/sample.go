@@ -25,6 +25,7 @@ func sample(cmd *cobra.Command, f *results.SummaryFlags, j *job.Job, options eng
 	if result == nil {
 		return err
 	}
+	cli.Note(cmd, result.Notes...)
 	s := results.Source{Draws: result.Draws, Job: j}
 	if result.Stop == engine.Interrupted {
 		return printInterrupted(cmd, f, s, options)

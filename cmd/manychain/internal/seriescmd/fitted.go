@@ -2,7 +2,6 @@ package seriescmd
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -12,6 +11,7 @@ import (
 	"github.com/manychain/manychain/cmd/manychain/internal/figure"
 	"github.com/manychain/manychain/cmd/manychain/internal/report"
 	"github.com/manychain/manychain/internal/text/table"
+	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/models/predict"
 )
 
@@ -42,7 +42,7 @@ probability that each component gave the point, with the labels aligned as in th
 			return err
 		}
 		result := fittedResult{Warnings: run.warnings, Scale: scale.Value, InSample: inSample}
-		return cmp.Or(cli.Show(cmd, format, result, result.document(run.heading("Fitted values", scale), run.Job.Spec.Components)),
+		return cmp.Or(cli.Show(cmd, format, result, result.document(run.heading("Fitted values", scale), run.Job.Series().Spec.Components)),
 			plot.Write(cmd, func() figure.Figure { return run.withWarning(run.fittedFigure(inSample, scale)) }))
 	}
 	return cmd
@@ -51,7 +51,7 @@ probability that each component gave the point, with the labels aligned as in th
 func (f judgedFit) fittedFigure(inSample *predict.InSample, scale *cli.Choice) figure.Figure {
 	shown := f.series(scale)
 	// A mixture has no use for the order of its data, unless undoing a difference brings that back.
-	if f.fit.Model == "mixture" && (shown.ModelScale || shown.Preparation.Difference == 0) {
+	if f.Job.Series().Kind.Series.Unordered && (shown.ModelScale || shown.Preparation.Difference == 0) {
 		return report.Memberships(inSample, shown.Name)
 	}
 	return shown.Fitted(inSample, nil)
@@ -68,9 +68,7 @@ func (r fittedResult) document(heading []table.Paragraph, components int) table.
 	if r.Points[0].State != nil {
 		header = append(header, "state", "state_q2.5", "state_q97.5")
 	}
-	for k := range components {
-		header = append(header, fmt.Sprintf("membership[%d]", k+1))
-	}
+	header = append(header, wording.Elements("membership", components)...)
 	unknown := slices.Repeat([]float64{math.NaN()}, components)
 	rows := table.Of(header, r.Points, func(p predict.Point) []table.Cell {
 		row := append(make([]table.Cell, 0, len(header)), table.Text(string(p.Time)), observedCell(p.Band, p.Observed))

@@ -24,7 +24,7 @@ type judgedFit struct {
 }
 
 func readFit(cmd *cobra.Command, dir string, reading chains.ReadOptions) (judgedFit, error) {
-	s, err := results.ReadJob(cmd, dir, reading)
+	s, err := results.ReadSeries(cmd, dir, reading)
 	if err != nil {
 		return judgedFit{}, err
 	}
@@ -43,7 +43,7 @@ func readFit(cmd *cobra.Command, dir string, reading chains.ReadOptions) (judged
 
 // series is the run's data, as --plot draws it.
 func (f judgedFit) series(scale *cli.Choice) report.Series {
-	return report.Series{Prepared: f.fit.Series, Name: f.Job.Data.Name, Times: f.fit.Times, ModelScale: scale.Value == modelScale}
+	return report.Series{Prepared: f.fit.Series, Name: f.Job.Series().Data.Name, Times: f.fit.Times, ModelScale: scale.Value == modelScale}
 }
 
 // withWarning heads the figure of a run that did not converge, since it will travel without the table.

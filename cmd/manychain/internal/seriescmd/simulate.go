@@ -1,6 +1,8 @@
 package seriescmd
 
 import (
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/manychain/manychain/cmd/manychain/internal/cli"
@@ -32,7 +34,7 @@ func Simulate() *cobra.Command {
 		Example: `  manychain simulate ar --n 500 --set phi=0.5,0.4 --set sigma2=4 --seed 1 > y.csv
   manychain simulate mixture --set mu=-2,3 --set w=0.3,0.7 | manychain run mixture - --components 2`,
 		Args:      cli.Takes("MODEL"),
-		ValidArgs: job.KindNames(),
+		ValidArgs: job.BuiltIn(),
 	}
 	var n int
 	parameters := models.Parameters{}
@@ -41,10 +43,10 @@ func Simulate() *cobra.Command {
 	seed, format := cli.AddSeedFlag(cmd), cli.AddChoiceFlag(cmd, "format", table.CSV, table.Formats, "how to print")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		kind, err := job.KindOf(args[0])
-		if err != nil {
-			return cli.Usagef("%w", err)
+		if err != nil || kind.Series == nil {
+			return cli.Usagef("there is no built-in model %q; choose one of %s", args[0], strings.Join(job.BuiltIn(), ", "))
 		}
-		y, err := kind.Simulate(random.New(seed.Get(cmd), simulationStream), n, parameters)
+		y, err := kind.Series.Simulate(random.New(seed.Get(cmd), simulationStream), n, parameters)
 		if err != nil {
 			return err
 		}
