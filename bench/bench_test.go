@@ -107,7 +107,8 @@ func TestJobsTakeTurnsUntilCancelled(t *testing.T) {
 	var turns []byte
 	job := func(name byte) func() error {
 		return func() error {
-			if turns = append(turns, name); len(turns) == 5 {
+			turns = append(turns, name)
+			if len(turns) == 5 {
 				cancel()
 			}
 			return nil

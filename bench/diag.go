@@ -3,13 +3,13 @@ package bench
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"os"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // DiagRow is the time that one worker takes to summarise some draws and reach a verdict.
@@ -82,16 +82,12 @@ func (r *DiagRow) measure(ctx context.Context, options Options) (err error) {
 
 // simulate returns stationary chains of variance 1, with the six decimals that samplers often write.
 func (r *DiagRow) simulate() (*chains.Draws, error) {
-	names := make([]string, r.Variables)
-	for i := range names {
-		names[i] = fmt.Sprintf("x[%d]", i+1)
-	}
-	draws, err := chains.New(chains.Schema{Names: names}, r.Chains, r.Draws)
+	draws, err := chains.New(chains.Schema{Names: wording.Elements("x", r.Variables)}, r.Chains, r.Draws)
 	if err != nil {
 		return nil, err
 	}
 	s, shock := random.New(seed, 0), math.Sqrt(1-r.Autocorrelation*r.Autocorrelation)
-	for variable := range names {
+	for variable := range draws.Names {
 		for c := range r.Chains {
 			chain, state := draws.Chain(variable, c), s.Normal()
 			for i := range chain {

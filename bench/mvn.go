@@ -109,7 +109,8 @@ func lengthen(job func() error, calls *int) error {
 		if err := job(); err != nil {
 			return err
 		}
-		if long++; time.Since(start) < mvnRepeat {
+		long++
+		if time.Since(start) < mvnRepeat {
 			long, *calls = 0, 2**calls
 		}
 	}

@@ -71,7 +71,8 @@ func (q *blockQueue) take(buffer []byte) (index int, fetch func() ([]byte, error
 	}
 	index = q.next
 	q.next++
-	if fetch, last = q.reader.Claim(buffer, q.size); last {
+	fetch, last = q.reader.Claim(buffer, q.size)
+	if last {
 		q.end = q.next
 	}
 	return index, fetch, last

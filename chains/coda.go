@@ -107,7 +107,8 @@ func (c *coda) readIndex() (names []string, err error) {
 		if !ok {
 			return nil, fmt.Errorf("%s, line %d: %s is not a name with its first and last line numbers; mend or remove it", c.index.path, r.Line, textfile.Quote(line))
 		}
-		if v.column = len(names); v.column == limits.Variables {
+		v.column = len(names)
+		if v.column == limits.Variables {
 			return nil, tooManyVariables(c.index.path)
 		}
 		c.variables, names = append(c.variables, v), append(names, v.name)
@@ -146,7 +147,8 @@ func (c *coda) walk(ctx context.Context, file *input, visit func(v *codaVariable
 				}
 				break
 			}
-			if row++; row%(1<<14) == 0 && ctx.Err() != nil {
+			row++
+			if row%(1<<14) == 0 && ctx.Err() != nil {
 				return ctx.Err()
 			}
 			if row < v.first {
@@ -155,7 +157,8 @@ func (c *coda) walk(ctx context.Context, file *input, visit func(v *codaVariable
 			if iteration <= previous {
 				return fmt.Errorf("%s, line %d: the iterations of %q start again, so %s is not this file's index; use files of one run", file.path, r.Line, v.name, c.index.path)
 			}
-			if previous = iteration; math.IsNaN(origin) {
+			previous = iteration
+			if math.IsNaN(origin) {
 				origin = iteration
 			}
 			visit(v, iteration-origin, value)

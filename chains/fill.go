@@ -29,7 +29,7 @@ func (t *table) parseBlocks(ctx context.Context, d *Draws, iterations []float64)
 	return t.eachBlock(ctx, len(t.blocks), func() func(int, []byte, bool) error {
 		f := newFiller(t, d, iterations)
 		return func(index int, text []byte, last bool) error {
-			// A sampler that is still running may have added rows since the survey.
+			// A sampler that is still running may have added rows since they were counted.
 			b := t.blocks[index]
 			if len(text) < b.size || last && index < len(t.blocks)-1 {
 				return changedWhileRead(t.source.Name)
@@ -62,7 +62,8 @@ func (f *filler) fill(b *block, text []byte) error {
 	width := len(f.names)
 	for number := b.firstLine; len(text) > 0; number++ {
 		var line []byte
-		if line, text = cutLine(text); !isRow(line) {
+		line, text = cutLine(text)
+		if !isRow(line) {
 			continue
 		}
 		row := f.tile[len(f.places)*width:][:width]
@@ -105,7 +106,8 @@ func (f *filler) place(b *block, row []float64, line []byte, number int) error {
 		if iteration <= s.last {
 			return &disorderError{f.table, number, s.last, iteration}
 		}
-		if s.last = iteration; f.counts[k] == 0 {
+		s.last = iteration
+		if f.counts[k] == 0 {
 			s.first, s.firstLine = iteration, number
 		}
 	}
@@ -141,7 +143,8 @@ func (f *filler) parse(row []float64, line []byte, number int) error {
 	rest, more, n := line, true, 0
 	for more && n < len(row) {
 		var plain int
-		if plain, rest, more = textfile.Floats(row[n:], rest, f.separator, f.point); plain > 0 {
+		plain, rest, more = textfile.Floats(row[n:], rest, f.separator, f.point)
+		if plain > 0 {
 			n += plain
 			if f.separator == textfile.Spaces && len(bytes.TrimSpace(rest)) == 0 {
 				more = false
@@ -214,7 +217,8 @@ func parseDraw(cell []byte, point byte) (x float64, ok bool) {
 		}
 	}
 	other := '.' + ',' - point
-	if x, ok = textfile.Number(cell, point); !ok {
+	x, ok = textfile.Number(cell, point)
+	if !ok {
 		return textfile.Number(cell, other)
 	}
 	// No sampler groups thousands, so 1,234 among decimal points is not taken for either reading.

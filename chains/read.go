@@ -211,7 +211,8 @@ func (d *Draws) dropPadding(name string) error {
 			for end > length && math.IsNaN(values[end-1]) {
 				end--
 			}
-			if length = end; length == d.length {
+			length = end
+			if length == d.length {
 				break
 			}
 		}

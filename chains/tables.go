@@ -12,7 +12,7 @@ import (
 )
 
 // table is one file with a row for each draw. It is read twice, in blocks of lines and in parallel:
-// a survey counts each chain's rows, and the draws are then parsed straight into their places.
+// the first pass counts each chain's rows, and the draws are then parsed straight into their places.
 type table struct {
 	*layout
 	source  *textfile.Source
@@ -32,7 +32,7 @@ type tableChain struct {
 	number int // among the chains of all tables
 }
 
-// budget counts the rows that surveys have met, so as to refuse too many before the end of a file.
+// budget counts the rows met so far, so as to refuse too many before the end of a file.
 type budget struct {
 	rows      atomic.Int64
 	columns   int
@@ -52,7 +52,7 @@ func readTables(ctx context.Context, inputs []*input, options ReadOptions) (*Dra
 	for _, t := range tables {
 		b.rows.Add(-int64(t.settings.savedWarmup()))
 	}
-	if err := parallel.Try(options.Workers, len(tables), func(_, i int) error { return tables[i].survey(ctx, b) }); err != nil {
+	if err := parallel.Try(options.Workers, len(tables), func(_, i int) error { return tables[i].countRows(ctx, b) }); err != nil {
 		return nil, err
 	}
 	lengths, err := numberChains(tables)
@@ -159,7 +159,7 @@ func numberChains(tables []*table) (lengths []int, err error) {
 	return lengths, nil
 }
 
-// dropped says which of the table's rows the survey left out.
+// dropped says which of the table's rows countRows left out.
 func (t *table) dropped() (sentences []string) {
 	unlabelled := 0
 	for _, b := range t.blocks {

@@ -123,7 +123,8 @@ func TestCancelledRunHoldsPartOfEveryChain(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	model := fake{move: func(s *fakeSampler) (float64, error) {
-		if time.Sleep(10 * time.Microsecond); s.Index == 5 && s.sweeps == 30 {
+		time.Sleep(10 * time.Microsecond)
+		if s.Index == 5 && s.sweeps == 30 {
 			cancel()
 		}
 		return float64(s.sweeps), nil

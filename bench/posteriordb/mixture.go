@@ -60,7 +60,8 @@ func (d *gaussianMixture) define(p *density.Parameters) density.LogDensity {
 type logProduct struct{ product, sum float64 }
 
 func (l *logProduct) multiply(x float64) {
-	if l.product *= x; l.product > 1e100 || l.product < 1e-100 {
+	l.product *= x
+	if l.product > 1e100 || l.product < 1e-100 {
 		l.product, l.sum = 1, l.log()
 	}
 }

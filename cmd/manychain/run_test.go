@@ -39,7 +39,8 @@ func requireFits(t *testing.T, text string) {
 
 func TestDemo(t *testing.T) {
 	text := succeed(t, "demo", "--check")
-	if requireFits(t, text); !strings.Contains(text, "converged up to labels") || strings.Contains(text, "\x1b") {
+	requireFits(t, text)
+	if !strings.Contains(text, "converged up to labels") || strings.Contains(text, "\x1b") {
 		t.Errorf("the demo printed:\n%s", text)
 	}
 }
@@ -114,7 +115,8 @@ func TestStoredRunNeedsNoDataFileAndRepeatsItsSummary(t *testing.T) {
 	must(t, os.Remove(data))
 	for _, command := range []string{"diagnose", "resume"} {
 		got := ask[diag.Summary](t, command, dir)
-		if got.Seconds = ran.Seconds; !reflect.DeepEqual(got, ran) || ran.Variables[0].ExactMean == nil {
+		got.Seconds = ran.Seconds
+		if !reflect.DeepEqual(got, ran) || ran.Variables[0].ExactMean == nil {
 			t.Errorf("%s gives %+v, and run gave %+v", command, got, ran)
 		}
 	}

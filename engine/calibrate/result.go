@@ -67,7 +67,8 @@ func judge(outcomes []outcome, level float64) *Result {
 			q.Ranks[o.ranks[i]]++
 		}
 		p, problem := testUniform(q.Ranks, len(outcomes), level/float64(len(names)))
-		if q.P = min(1, p*float64(len(names))); q.P < level {
+		q.P = min(1, p*float64(len(names)))
+		if q.P < level {
 			q.Problem = problem
 		}
 		r.Quantities = append(r.Quantities, q)

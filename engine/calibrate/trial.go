@@ -63,7 +63,8 @@ func (t Trial) fit(ctx context.Context, q *quantities, seed uint64, options Opti
 		if traces, err = q.traces(draws); err != nil {
 			return nil, false, err
 		}
-		if mixed = !slices.ContainsFunc(traces, mixesSlowly); mixed || thin == options.MaxThin {
+		mixed = !slices.ContainsFunc(traces, mixesSlowly)
+		if mixed || thin == options.MaxThin {
 			return traces, mixed, nil
 		}
 	}

@@ -87,13 +87,15 @@ func TestSetReplacesOrChangesNothing(t *testing.T) {
 		{{0, 0}, {1, 2, 2, 1}}, {{0, 0}, {1, 0, 0, math.Inf(1)}}, {{0, math.NaN()}, {1, 0, 0, 1}}, {{0}, {1}}, {{}, {}},
 	} {
 		err := m.Set(bad[0], bad[1])
-		if m.Normal(random.New(3, 0), after); err == nil || !slices.Equal(before, after) {
+		m.Normal(random.New(3, 0), after)
+		if err == nil || !slices.Equal(before, after) {
 			t.Errorf("Set%v gives %v, and then the draw %v for %v", bad, err, after, before)
 		}
 	}
 	random.New(3, 0).Normals(before)
 	err := m.Set([]float64{0, 0}, []float64{4, 0, 0, 4})
-	if m.Normal(random.New(3, 0), after); err != nil || after[0] != 2*before[0] || after[1] != 2*before[1] {
+	m.Normal(random.New(3, 0), after)
+	if err != nil || after[0] != 2*before[0] || after[1] != 2*before[1] {
 		t.Errorf("with variance 4 the normals %v became %v (%v)", before, after, err)
 	}
 }

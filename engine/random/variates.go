@@ -120,7 +120,8 @@ func (s *Stream) Categorical(weights []float64) int {
 	for i, weight := range weights {
 		if weight > 0 {
 			chosen = i
-			if left -= weight; left < 0 {
+			left -= weight
+			if left < 0 {
 				break
 			}
 		}

@@ -61,7 +61,8 @@ func TestAKilledStartLeavesNoUnlistedFile(t *testing.T) {
 	for budget, whole := 0, false; !whole; budget++ {
 		dir := filepath.Join(t.TempDir(), "run")
 		w, err := create(&failingDisk{left: budget}, dir, false, manifest(1, 1), program, Plan{})
-		if whole = err == nil; whole {
+		whole = err == nil
+		if whole {
 			must(t, w.Close())
 		}
 		w, err = create(&failingDisk{left: 1e6}, dir, whole, manifest(1, 1), origin, Plan{})

@@ -75,7 +75,8 @@ func openState(dir string) (*Run, error) {
 		return nil, err
 	}
 	r := &Run{Dir: dir, Manifest: manifest.content}
-	if r.fingerprint, err = fingerprintOf(manifest.file); err != nil || !r.Manifest.valid() {
+	r.fingerprint, err = fingerprintOf(manifest.file)
+	if err != nil || !r.Manifest.valid() {
 		return nil, damaged(dir, manifestFile, "has impossible settings")
 	}
 	if err := r.readCheckpoint(checkpointFile); err != nil && r.readCheckpoint(spareFile) != nil {

@@ -99,7 +99,8 @@ type failingDisk struct {
 const stretch = 12
 
 func (d *failingDisk) spend(action func() error) error {
-	if d.left--; d.left < 0 {
+	d.left--
+	if d.left < 0 {
 		return syscall.ENOSPC
 	}
 	return action()
@@ -135,7 +136,8 @@ func TestCutAtEveryBoundary(t *testing.T) {
 			}
 			must(t, w.Close())
 		}
-		if whole = err == nil; !whole && !errors.Is(err, syscall.ENOSPC) {
+		whole = err == nil
+		if !whole && !errors.Is(err, syscall.ENOSPC) {
 			t.Fatalf("cut at %d: %v", budget, err)
 		}
 

@@ -36,7 +36,8 @@ func newGibbs(m *Model, chain engine.Chain) *gibbs {
 		const widening = 2
 		var e evaluation
 		mode := &modes[chain.Index]
-		if m.evaluate(&e, mode.around(s, mode.centre, widening)); !math.IsInf(e.logTarget, -1) {
+		m.evaluate(&e, mode.around(s, mode.centre, widening))
+		if !math.IsInf(e.logTarget, -1) {
 			start = e.system
 		}
 	}

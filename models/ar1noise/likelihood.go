@@ -82,7 +82,8 @@ func (p *pass) filter(y []float64, s kalman.System) {
 		innovation, kept := value-x.Mean, s.Sigma2*precision
 		q.add(quadratic{innovation * innovation, innovation * response, response * response}, precision)
 		x, response = kalman.Normal{Mean: value - kept*innovation, Var: kept * x.Var}, kept*response
-		if determinant *= variance; determinant > 1e100 || determinant < 1e-100 {
+		determinant *= variance
+		if determinant > 1e100 || determinant < 1e-100 {
 			q.level, determinant = q.level+math.Log(determinant), 1
 		}
 		if math.Abs(x.Var-before) <= settledWithin*before {

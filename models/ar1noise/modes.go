@@ -67,7 +67,8 @@ func climb(f func(point) float64, at point) part {
 			return top
 		}
 		var rose bool
-		if at, level, rose = rise(f, at, level, slope, curvature); !rose {
+		at, level, rose = rise(f, at, level, slope, curvature)
+		if !rose {
 			return top
 		}
 	}

@@ -244,7 +244,8 @@ func TestNoRunSettlesInALesserMode(t *testing.T) {
 	best := evaluation{logTarget: math.Inf(-1)}
 	for i := range 7 * 9 * 7 {
 		var e evaluation
-		if m.evaluate(&e, point{float64(2*(i%7) - 6), 0.25 * float64(i/7%9-4), float64(i/63 - 5)}); e.logTarget > best.logTarget {
+		m.evaluate(&e, point{float64(2*(i%7) - 6), 0.25 * float64(i/7%9-4), float64(i/63 - 5)})
+		if e.logTarget > best.logTarget {
 			best = e
 		}
 	}

@@ -114,7 +114,8 @@ func TestALongSeriesIsSmoothedOnlyWhereItMatters(t *testing.T) {
 	if k := long.leastEven.paretoK; math.IsInf(k, 0) || long.MaxParetoK > k || short.MaxParetoK <= k {
 		t.Errorf("k is %g at the least even point, %g at most in a long series, and %g in a short one", k, long.MaxParetoK, short.MaxParetoK)
 	}
-	if addPoint(z[:draws], 5); long.HighParetoK != 1 || long.MaxParetoK != short.MaxParetoK {
+	addPoint(z[:draws], 5)
+	if long.HighParetoK != 1 || long.MaxParetoK != short.MaxParetoK {
 		t.Errorf("with an outlier the score is %+v, want %+v", long.Score, short.Score)
 	}
 }
@@ -142,7 +143,8 @@ func TestSortLeast(t *testing.T) {
 		x := rapid.SliceOfN(rapid.Map(rapid.IntRange(0, 30), func(i int) float64 { return float64(i) }), 1, 200).Draw(r, "x")
 		count, want := rapid.IntRange(1, len(x)).Draw(r, "count"), slices.Sorted(slices.Values(x))
 		sortLeast(x, count)
-		if slices.Sort(x[count:]); !slices.Equal(x, want) {
+		slices.Sort(x[count:])
+		if !slices.Equal(x, want) {
 			r.Fatalf("the least %d are not in front: %v", count, x)
 		}
 	})

@@ -69,9 +69,9 @@ type posterior interface {
 	draws() int
 	// first returns the first point that has a prediction.
 	first() int
-	// scan calls visit for each point of one block, in order, with the distribution of that point
+	// eachPoint calls visit for each point of one block, in order, with the distribution of that point
 	// given those before. Unless it is nil, state is the hidden state given the whole series.
-	scan(block int, visit func(t int, predictive, state *normals))
+	eachPoint(block int, visit func(t int, predictive, state *normals))
 	// simulator returns a function for one goroutine, which fills path with a future of the series.
 	simulator(horizon int) func(s *random.Stream, draw int, path []float64)
 }

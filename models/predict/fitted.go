@@ -60,7 +60,7 @@ func Fitted(ctx context.Context, fit Fit, options FittedOptions) (*InSample, err
 	times := timeindex.New(fit.Times)
 	err = inParallel(ctx, options.Workers, blockCount(len(y), p.draws()), func(block int) {
 		var band Band
-		p.scan(block, func(t int, predictive, state *normals) {
+		p.eachPoint(block, func(t int, predictive, state *normals) {
 			if !unordered || band == (Band{}) { // a mixture's is the same at every point
 				band = predictive.band()
 			}

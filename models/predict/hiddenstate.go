@@ -82,7 +82,7 @@ func (h *hiddenState) block(block int) []float64 {
 func (h *hiddenState) draws() int { return len(h.systems) }
 func (h *hiddenState) first() int { return 0 }
 
-func (h *hiddenState) scan(block int, visit func(t int, predictive, state *normals)) {
+func (h *hiddenState) eachPoint(block int, visit func(t int, predictive, state *normals)) {
 	predictive, x := h.newNormals(), slices.Clone(h.filtered[block])
 	var state *normals
 	var later [][]kalman.Evidence

@@ -125,7 +125,8 @@ func (s *scorer) fitPareto() (shape, scale float64) {
 func meanLog(x []float64, theta float64) float64 {
 	sum, product := 0.0, 1.0
 	for _, value := range x {
-		if product *= 1 - theta*value; product > 1e50 || product < 1e-50 {
+		product *= 1 - theta*value
+		if product > 1e50 || product < 1e-50 {
 			sum, product = sum+math.Log(product), 1
 		}
 	}

@@ -100,7 +100,7 @@ func (r *familyReader) family(family string, lag ...int) []float64 {
 func (r *regressions) draws() int { return r.shape.draws() }
 func (r *regressions) first() int { return r.order }
 
-func (r *regressions) scan(block int, visit func(t int, predictive, state *normals)) {
+func (r *regressions) eachPoint(block int, visit func(t int, predictive, state *normals)) {
 	length, n := blockLength(r.draws()), r.shape
 	n.mean, n.contribution = slices.Clone(n.mean), make([]float64, n.components)
 	for t := max(block*length, r.order); t < min((block+1)*length, len(r.y)); t++ {

@@ -36,7 +36,7 @@ func scoreFit(ctx context.Context, fit Fit, shared span, workers int) (scoredFit
 	blocks := make([]scoredFit, blockCount(len(y), p.draws()))
 	err = inParallel(ctx, workers, len(blocks), func(block int) {
 		scorer, logDensity, sum := newScorer(p.draws()), make([]float64, p.draws()), newScoredFit(p.draws())
-		p.scan(block, func(t int, predictive, _ *normals) {
+		p.eachPoint(block, func(t int, predictive, _ *normals) {
 			if t >= leading+shared.from && t < leading+shared.to && !math.IsNaN(y[t]) {
 				predictive.logDensities(logDensity, y[t])
 				sum.addPoint(scorer, logDensity, len(y) > longSeries)

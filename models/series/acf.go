@@ -91,7 +91,8 @@ func partials(acf []float64) []float64 {
 		for j, weight := range previous[:order] {
 			partial -= weight * acf[order-j]
 		}
-		if partial /= unexplained; math.Abs(partial) > 1 {
+		partial /= unexplained
+		if math.Abs(partial) > 1 {
 			partial = math.NaN()
 		}
 		for j, weight := range previous[:order] {

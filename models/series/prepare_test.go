@@ -86,7 +86,8 @@ func TestPathBuildsOnItselfAndNotOnTheHoldout(t *testing.T) {
 		t.Fatal(err)
 	}
 	path := []float64{1, 1, 1}
-	if p.RestorePath(path); !slices.Equal(path, []float64{6, 7, 8}) {
+	p.RestorePath(path)
+	if !slices.Equal(path, []float64{6, 7, 8}) {
 		t.Errorf("got %v", path)
 	}
 }

@@ -5,7 +5,8 @@ import "math"
 // Observed returns point i in the data's own units, or NaN if it is missing or past the end.
 // Smoothing cannot be undone, so a smoothed series stays smoothed, here and in the other methods.
 func (p *Prepared) Observed(i int) float64 {
-	if i += p.Preparation.Difference; i < len(p.observed) {
+	i += p.Preparation.Difference
+	if i < len(p.observed) {
 		return p.observed[i]
 	}
 	return math.NaN()

@@ -44,7 +44,8 @@ type countdown struct {
 }
 
 func (s *countdown) Step() error {
-	if s.left--; s.left == 0 {
+	s.left--
+	if s.left == 0 {
 		s.cancel()
 		time.Sleep(2 * time.Millisecond) // lets the engine notice before the next sweep
 	}

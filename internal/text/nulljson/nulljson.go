@@ -26,7 +26,8 @@ const indentUpTo = 4 << 20
 // Write prints what Marshal gives, indented unless it is very long, and ends the line.
 func Write[T any](w io.Writer, value T) error {
 	e := encoder{overflow: w}
-	if e.value(reflect.ValueOf(value)); e.err != nil {
+	e.value(reflect.ValueOf(value))
+	if e.err != nil {
 		return e.err
 	}
 	if !e.overflowed {

@@ -119,7 +119,8 @@ func (c column) fullWidth() int {
 func panels(columns []column) [][]column {
 	split, width := [][]column{{columns[0]}}, columns[0].fullWidth()
 	for _, c := range columns[1:] {
-		if width += len(gap) + c.fullWidth(); width > Width && len(split[len(split)-1]) > 1 {
+		width += len(gap) + c.fullWidth()
+		if width > Width && len(split[len(split)-1]) > 1 {
 			split, width = append(split, []column{columns[0]}), columns[0].fullWidth()+len(gap)+c.fullWidth()
 		}
 		split[len(split)-1] = append(split[len(split)-1], c)

@@ -156,7 +156,8 @@ func Sniff(rows [][]byte, isValue func(cell []byte) bool) Separator {
 	for _, s := range []Separator{'\t', ';', '|', ',', Spaces} {
 		useful, pure := 0, 0
 		for _, row := range rows {
-			if cells = s.Split(cells, row); len(cells) < 2 || !slices.ContainsFunc(cells, isValue) {
+			cells = s.Split(cells, row)
+			if len(cells) < 2 || !slices.ContainsFunc(cells, isValue) {
 				continue
 			}
 			useful++

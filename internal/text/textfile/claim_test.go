@@ -31,11 +31,13 @@ func TestClaimedBlocksMakeUpTheText(t *testing.T) {
 			var fetch func() ([]byte, error)
 			fetch, last = r.Claim(nil, 1000)
 			block, err := fetch()
-			if got = append(got, block...); err != nil || !last && block[len(block)-1] != '\n' {
+			got = append(got, block...)
+			if err != nil || !last && block[len(block)-1] != '\n' {
 				t.Fatalf("%s: a block ends within a line, or has the error %v", name, err)
 			}
 		}
-		if r.Close(); string(got) != c.want {
+		r.Close()
+		if string(got) != c.want {
 			t.Errorf("%s: the blocks, of %d bytes, are not the text, of %d", name, len(got), len(c.want))
 		}
 	}

@@ -32,7 +32,8 @@ var (
 func Floats(dst []float64, text []byte, s Separator, point byte) (n int, rest []byte, more bool) {
 	at := 0
 	for n < len(dst) {
-		if n, at = shortFloats(dst, n, text, at, byte(s), point); n == len(dst) {
+		n, at = shortFloats(dst, n, text, at, byte(s), point)
+		if n == len(dst) {
 			break
 		}
 		x, size := scanFloat(text[at:], point)

@@ -143,7 +143,8 @@ func (r *Reader) Block(buffer []byte, size int) (block []byte, last bool) {
 		return block[:n], true
 	}
 	block = append(block, r.throughLineEnd()...)
-	if _, err = r.text.Peek(1); err != nil && err != io.EOF {
+	_, err = r.text.Peek(1)
+	if err != nil && err != io.EOF {
 		r.err = Unreadable(r.name, err)
 	}
 	return block, err != nil || r.err != nil

@@ -119,7 +119,8 @@ func months(labels []string) continuation   { return periods(labels, monthPatter
 func periods(labels []string, pattern *regexp.Regexp, perYear int64) continuation {
 	var match []string
 	counts := parseAll(labels, func(label string) (int64, error) {
-		if match = pattern.FindStringSubmatch(label); match == nil {
+		match = pattern.FindStringSubmatch(label)
+		if match == nil {
 			return 0, strconv.ErrSyntax
 		}
 		year, _ := strconv.ParseInt(match[1], 10, 64)

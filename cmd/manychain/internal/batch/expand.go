@@ -23,7 +23,8 @@ func (p *Plan) expand(job section, shared []entry) error {
 	}), job.entries...)
 	combinations := 1
 	for _, e := range entries {
-		if combinations *= len(e.alternatives); len(p.Jobs)+combinations > mostJobs {
+		combinations *= len(e.alternatives)
+		if len(p.Jobs)+combinations > mostJobs {
 			return p.Errorf(job.line, "the plan has more than %d jobs, the limit; split it", mostJobs)
 		}
 	}

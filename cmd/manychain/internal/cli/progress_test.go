@@ -12,7 +12,8 @@ func TestProgressOffATerminalIsAPlainLineNowAndThen(t *testing.T) {
 	var log strings.Builder
 	p := NewProgress(&log, "sweeps")
 	run := engine.Progress{Sweeps: 1e9, Planned: 7e9, Draws: 500, WorstRhat: 1.0234, SmallestESS: 321.4}
-	if p.ShowRun(run); log.Len() > 0 {
+	p.ShowRun(run)
+	if log.Len() > 0 {
 		t.Errorf("a run that has just begun printed %q", log.String())
 	}
 	// The sweeps made before a resume do not count towards the rate.

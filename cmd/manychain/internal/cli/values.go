@@ -81,7 +81,8 @@ func (a Assignments) String() string { return strings.Join(a.Spelled(), " ") }
 // Set implements pflag.Value.
 func (a Assignments) Set(text string) error {
 	name, list, found := strings.Cut(text, "=")
-	if name = strings.TrimSpace(name); !found || name == "" {
+	name = strings.TrimSpace(name)
+	if !found || name == "" {
 		return errors.New("write it as NAME=VALUE")
 	}
 	var values []float64
@@ -135,7 +136,8 @@ func (b *byteSize) Set(text string) error {
 	unit := strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(text[len(number):]), "B"), "I")
 	power := slices.Index([]string{"", "K", "M", "G", "T"}, unit)
 	size, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
-	if size = math.Ldexp(size, 10*power); err != nil || power < 0 || !(size >= 1 && size <= 1<<62) {
+	size = math.Ldexp(size, 10*power)
+	if err != nil || power < 0 || !(size >= 1 && size <= 1<<62) {
 		return errors.New("give a size such as 512MB or 8GB")
 	}
 	*b = byteSize(size)

@@ -218,7 +218,8 @@ func (d *date) setClock(text []byte) bool {
 	minute, text := cutDigits(text[1:])
 	var second, fraction token
 	if len(text) > 0 && text[0] == ':' {
-		if second, text = cutDigits(text[1:]); len(text) > 0 && text[0] == '.' {
+		second, text = cutDigits(text[1:])
+		if len(text) > 0 && text[0] == '.' {
 			fraction, text = cutDigits(text[1:])
 		}
 	}

@@ -237,7 +237,8 @@ func spellAll(times *progression, spell func([]byte, float64) []byte) []string {
 	var block strings.Builder
 	var one []byte
 	for i, t := range times.all() {
-		if one = spell(one[:0], t); block.Cap()-block.Len() < len(one) {
+		one = spell(one[:0], t)
+		if block.Cap()-block.Len() < len(one) {
 			block.Reset()
 			block.Grow(min(4096, times.length-i) * len(one))
 		}

@@ -67,7 +67,7 @@ func (e *otherMarkError) Error() string {
 
 // needsComma decides the mark of a column that was read with a point but did not settle it.
 // The other columns may; and where semicolons separate cells, a mark in every number is a decimal one.
-func (s *scan) needsComma() (bool, error) {
+func (s *pass) needsComma() (bool, error) {
 	m := s.marks
 	if m.settledAt > 0 || m.asThousand == nil && (m.asDecimal == nil || s.separator != ';') {
 		return false, nil
@@ -101,7 +101,7 @@ func (t *table) marksElsewhere() (points, commas bool) {
 }
 
 // noteMark shows how an ambiguous number was read, unless that was in the plainest way.
-func (s *scan) noteMark() {
+func (s *pass) noteMark() {
 	cell := s.marks.asThousand
 	if cell == nil && s.marks.settledAt == 0 && (s.separator == ';' || s.marks.point == ',') {
 		cell = s.marks.asDecimal

@@ -21,14 +21,14 @@ const (
 )
 
 func (b *builder) chainsSection() section {
-	s := section{ID: "chains", Title: "Chains", Legend: b.cast.legend(), Remarks: b.remarks}
+	s := section{ID: "chains", Title: "Chains", Legend: b.highlighted.legend(), Remarks: b.remarks}
 	if len(b.plotted) == 0 {
 		s.Legend = nil
 		return s
 	}
 	s.Lead = "The worst variables come first. Chains that agree have traces and densities that overlap and rank histograms " +
 		"that are flat; chains that move well have an autocorrelation that soon falls to zero."
-	if b.draws.Chains() > len(b.cast.leads) {
+	if b.draws.Chains() > len(b.highlighted.chains) {
 		s.Lead += " The coloured chains are any odd ones out, and a spread of the rest. In the ranks, red marks more draws than a chain's share and blue fewer."
 	}
 	if b.draws.Labels != nil {
@@ -40,19 +40,19 @@ func (b *builder) chainsSection() section {
 	for _, v := range b.plotted {
 		s.draft(plate{ID: v.anchor(), Name: v.Name, Title: v.label(), Facts: b.facts(v)}, func(context.Context) (figure.Figure, error) {
 			series := byChain(b.draws, v.column)
-			pooled, cast := newSample(series...), b.cast.featuring(v.Name, b.Summary.Reasons)
-			return figure.Figure{Legend: cast.legend(), Panels: []figure.Panel{
-				cast.trace("Trace of "+v.label(), series, rowWidth-3*smallWidth),
-				cast.ranks(series, pooled),
-				cast.densities(series, pooled),
-				cast.autocorrelations(series, v.ESSBulk),
+			pooled, highlighted := newSample(series...), b.highlighted.blaming(v.Name, b.Summary.Reasons)
+			return figure.Figure{Legend: highlighted.legend(), Panels: []figure.Panel{
+				highlighted.trace("Trace of "+v.label(), series, rowWidth-3*smallWidth),
+				highlighted.ranks(series, pooled),
+				highlighted.densities(series, pooled),
+				highlighted.autocorrelations(series, v.ESSBulk),
 			}}, nil
 		})
 	}
 	return s
 }
 
-func (c cast) trace(title string, series [][]float64, width float64) figure.Panel {
+func (c highlightedChains) trace(title string, series [][]float64, width float64) figure.Panel {
 	low, high := extremes(series...)
 	stroke, opacity := 0.6, 0.6
 	if len(series)*len(series[0]) <= 1000 { // too little ink to hide anything
@@ -95,10 +95,10 @@ func rankShares(draws []float64, pooled sample, bins int) []float64 {
 }
 
 // ranks draws a histogram for each chain, or where they are many a row of colours.
-func (c cast) ranks(series [][]float64, pooled sample) figure.Panel {
+func (c highlightedChains) ranks(series [][]float64, pooled sample) figure.Panel {
 	panel := figure.Panel{Title: "Ranks", Width: smallWidth, Height: smallHeight, X: figure.Axis{Label: "rank among all draws, %", Max: 100}}
-	if len(series) > len(c.leads) {
-		shown := c.ensemble()
+	if len(series) > len(c.chains) {
+		shown := c.shown()
 		cells := figure.Cells{Colors: figure.Diverging, To: 100, Height: 1}
 		for _, chain := range shown {
 			var row []int
@@ -129,19 +129,20 @@ func (c cast) ranks(series [][]float64, pooled sample) figure.Panel {
 			figure.Bars{X: grid(width/2, 100-width/2, bins), Y: bars, Base: base, Width: width, Color: figure.Fade(c.color(chain), 0.75)},
 			figure.Rule{At: base + unit, Pen: figure.Pen{Color: figure.Fade(figure.Ink, 0.5), Width: 0.4}})
 	}
-	panel.Y = stripAxis(c.leads)
+	panel.Y = stripAxis(c.chains)
 	return panel
 }
 
-func (c cast) densities(series [][]float64, pooled sample) figure.Panel {
+func (c highlightedChains) densities(series [][]float64, pooled sample) figure.Panel {
 	panel := figure.Panel{Title: "Density", Width: smallWidth, Height: smallHeight, X: figure.Axis{Label: "value"}, Y: figure.Axis{Hidden: true}}
 	low, high := pooled.bulk()
-	for _, chain := range c.leads { // a chain on its own elsewhere is no tail
+	for _, chain := range c.chains { // a chain on its own elsewhere is no tail
 		own := newSample(thin(series[chain], 500))
 		low, high = min(low, own.quantile(0.1)-own.width(0.5)), max(high, own.quantile(0.9)+own.width(0.5))
 	}
 	least, most := extremes(series...)
-	if low, high = max(low, least), min(high, most); low == high { // it moves so rarely that the sample missed it
+	low, high = max(low, least), min(high, most)
+	if low == high { // it moves so rarely that the sample missed it
 		low, high = least, most
 	}
 	if width := most - least; pooled.whole() && width == math.Round(width) && width <= 30 {
@@ -162,17 +163,17 @@ func (c cast) densities(series [][]float64, pooled sample) figure.Panel {
 }
 
 // shares stands in for the densities of a variable that takes a few whole values.
-func (c cast) shares(series [][]float64, values []float64) figure.Panel {
+func (c highlightedChains) shares(series [][]float64, values []float64) figure.Panel {
 	panel := figure.Panel{Title: "Share of each value", Width: smallWidth, Height: smallHeight, X: figure.Axis{Label: "value", Whole: true}}
-	width := 0.8 / float64(len(c.leads))
-	for i, chain := range c.leads {
+	width := 0.8 / float64(len(c.chains))
+	for i, chain := range c.chains {
 		places := each(values, func(value float64) float64 { return value - 0.4 + (float64(i)+0.5)*width })
 		panel.Layers = append(panel.Layers, figure.Bars{X: places, Y: shares(series[chain], values), Width: width, Color: figure.Fade(figure.Hue(i), 0.75)})
 	}
 	return panel
 }
 
-func (c cast) autocorrelations(series [][]float64, ess float64) figure.Panel {
+func (c highlightedChains) autocorrelations(series [][]float64, ess float64) figure.Panel {
 	const longest = 1 << 15 // draws enough to show the shape
 	n := min(len(series[0]), longest)
 	lags := 20

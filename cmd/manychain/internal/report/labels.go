@@ -29,11 +29,11 @@ func (b *builder) labelsSection() section {
 		"That does no harm once the labels are aligned."
 	if shown := b.labelled(3); len(shown) > 0 {
 		s.draft(plate{ID: relabellingID, Title: "Traces before and after relabelling"}, func(context.Context) (figure.Figure, error) {
-			f := figure.Figure{Columns: 2, Legend: b.cast.legend()}
+			f := figure.Figure{Columns: 2, Legend: b.highlighted.legend()}
 			for _, v := range shown {
 				f.Panels = append(f.Panels,
-					b.cast.trace(v.label()+" as drawn", byChain(b.Draws, v.column), rowWidth/2),
-					b.cast.trace(v.label()+" relabelled", byChain(b.draws, v.column), rowWidth/2))
+					b.highlighted.trace(v.label()+" as drawn", byChain(b.Draws, v.column), rowWidth/2),
+					b.highlighted.trace(v.label()+" relabelled", byChain(b.draws, v.column), rowWidth/2))
 			}
 			return f, nil
 		})
@@ -45,7 +45,7 @@ func (b *builder) labelsSection() section {
 			if err != nil {
 				return figure.Figure{}, err
 			}
-			return labelStrip(alignment, b.cast, b.draws.Len()), nil
+			return labelStrip(alignment, b.highlighted, b.draws.Len()), nil
 		})
 	return s
 }
@@ -91,8 +91,8 @@ func tallyOrders(alignment *diag.Alignment, chain, from, to int) tally {
 	return counts
 }
 
-func labelStrip(alignment *diag.Alignment, c cast, draws int) figure.Figure {
-	shown := c.ensemble()
+func labelStrip(alignment *diag.Alignment, c highlightedChains, draws int) figure.Figure {
+	shown := c.shown()
 	rows := len(shown)
 	columns := min(draws, 380, 6400/rows)
 	overall, cells := tally{}, make([][]string, rows*columns)
@@ -109,7 +109,8 @@ func labelStrip(alignment *diag.Alignment, c cast, draws int) figure.Figure {
 	orders := overall.commonestFirst()
 	rank := make(map[string]int, len(orders))
 	for i, order := range orders {
-		if rank[order] = i; i < len(figure.Palette) {
+		rank[order] = i
+		if i < len(figure.Palette) {
 			f.Legend = append(f.Legend, figure.AreaKey("order "+spellOrder(order), figure.Hue(i)))
 		} else if i == len(figure.Palette) {
 			f.Legend = append(f.Legend, figure.AreaKey("greys: rarer orders", figure.Pale))

@@ -13,6 +13,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/cmd/manychain/internal/figure"
+	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/models/predict"
 )
 
@@ -31,8 +32,7 @@ func components(d *chains.Draws, limit int) []component {
 	}
 	var found []component
 	for k := 1; ; k++ {
-		index := fmt.Sprintf("[%d]", k)
-		c := component{draws("w" + index), draws("mu" + index), draws("sigma2"+index, "sigma2")}
+		c := component{draws(wording.Element("w", k)), draws(wording.Element("mu", k)), draws(wording.Element("sigma2", k), "sigma2")}
 		if len(c.weight) == 0 || len(c.mean) == 0 || len(c.variance) == 0 {
 			return found
 		}

@@ -46,7 +46,7 @@ func (b *builder) draftPairs(s *section) {
 	}
 	divergent, total := b.divergences()
 	caption := "The worst variables against each other. Narrow ridges, funnels and separate islands are what chains find hard."
-	legend := b.cast.legend()
+	legend := b.highlighted.legend()
 	for i := range legend {
 		legend[i].Mark = figure.DotMark
 	}
@@ -105,18 +105,18 @@ func pairAxis(name string, series [][]float64) figure.Axis {
 func (b *builder) scatter(x, y variable, divergent []position) figure.Panel {
 	xs, ys := byChain(b.draws, x.column), byChain(b.draws, y.column)
 	var panel figure.Panel
-	if crowd := b.cast.others(xs); len(crowd) > 0 {
-		panel.Layers = append(panel.Layers, figure.Dots{X: pool(crowd, maxDots/2), Y: pool(b.cast.others(ys), maxDots/2), Color: figure.Pale, Radius: 1})
+	if crowd := b.highlighted.others(xs); len(crowd) > 0 {
+		panel.Layers = append(panel.Layers, figure.Dots{X: pool(crowd, maxDots/2), Y: pool(b.highlighted.others(ys), maxDots/2), Color: figure.Pale, Radius: 1})
 	}
 	// The chains take turns, so that none lies on top of all the others.
 	const turns = 3
 	for turn := range turns {
-		for _, chain := range b.cast.leads {
-			ink := b.cast.color(chain)
+		for _, chain := range b.highlighted.chains {
+			ink := b.highlighted.color(chain)
 			if len(divergent) > 0 {
 				ink = figure.Grey
 			}
-			from, to, limit := turn*b.draws.Len()/turns, (turn+1)*b.draws.Len()/turns, maxDots/turns/len(b.cast.leads)
+			from, to, limit := turn*b.draws.Len()/turns, (turn+1)*b.draws.Len()/turns, maxDots/turns/len(b.highlighted.chains)
 			panel.Layers = append(panel.Layers, figure.Dots{X: thin(xs[chain][from:to], limit), Y: thin(ys[chain][from:to], limit), Color: figure.Fade(ink, 0.5), Radius: 1})
 		}
 	}

@@ -58,12 +58,12 @@ func TestOddChainsGetAColour(t *testing.T) {
 		}
 		return z
 	})
-	c := newCast(byChain(d, 0), []diag.Reason{{Code: diag.CodeStuck, Chains: []int{18}}}, 8)
-	if len(c.leads) != 8 || !slices.Contains(c.leads, 17) || c.legend()[8].Label != "56 other chains" {
-		t.Errorf("the coloured chains are %v, with the legend %v", c.leads, c.legend())
+	c := highlightChains(byChain(d, 0), []diag.Reason{{Code: diag.CodeStuck, Chains: []int{18}}}, 8)
+	if len(c.chains) != 8 || !slices.Contains(c.chains, 17) || c.legend()[8].Label != "56 other chains" {
+		t.Errorf("the coloured chains are %v, with the legend %v", c.chains, c.legend())
 	}
-	if c := newCast(byChain(d, 0), nil, 8); !slices.Contains(c.leads, 40) {
-		t.Errorf("the coloured chains %v lack the lowest", c.leads)
+	if c := highlightChains(byChain(d, 0), nil, 8); !slices.Contains(c.chains, 40) {
+		t.Errorf("the coloured chains %v lack the lowest", c.chains)
 	}
 }
 
@@ -78,7 +78,7 @@ func TestLabelStripShowsABriefSwap(t *testing.T) {
 	d.Labels = &chains.Labels{Families: []string{"mu"}}
 	alignment, err := diag.Align(t.Context(), d)
 	check(t, err)
-	f := labelStrip(alignment, cast{total: 3}, draws)
+	f := labelStrip(alignment, highlightedChains{total: 3}, draws)
 	usual, passing := f.Panels[0].Layers[0].(figure.Cells).Rows, f.Panels[0].Layers[1].(figure.Cells).Rows
 	if f.Legend[1].Label != "order 2 1" || slices.Max(usual[1]) != 0 || slices.Min(usual[2]) != 1 || slices.Index(passing[1], 1) != 100 {
 		t.Errorf("got the legend %v, the bars %v and the stripes %v", f.Legend, usual, passing)

@@ -74,10 +74,10 @@ func (s *section) draft(p plate, compose func(context.Context) (figure.Figure, e
 type builder struct {
 	Input
 	choice
-	view   *summaryview.View
-	draws  *chains.Draws // relabelled
-	ranked []variable
-	cast   cast
+	view        *summaryview.View
+	draws       *chains.Draws // relabelled
+	ranked      []variable
+	highlighted highlightedChains
 }
 
 // New works out the figures of a report.
@@ -91,7 +91,7 @@ func New(ctx context.Context, input Input) (*Report, error) {
 	b.choice = choose(aligned, b.ranked, maxPlotted)
 	r := &Report{input: input, view: view, ranked: b.ranked, anchors: b.anchors}
 	if len(b.plotted) > 0 {
-		b.cast = newCast(byChain(aligned, b.plotted[0].column), input.Summary.Reasons, len(figure.Palette))
+		b.highlighted = highlightChains(byChain(aligned, b.plotted[0].column), input.Summary.Reasons, len(figure.Palette))
 	}
 	mixing := section{ID: "mixing", Title: "Mixing"}
 	b.draftGrowth(&mixing)

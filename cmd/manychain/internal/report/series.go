@@ -188,7 +188,8 @@ func memberships(x []float64, points []predict.Point, components int) []figure.L
 		for _, point := range points[from:to] {
 			var sum float64
 			for k, probability := range point.Membership {
-				if sum += probability; !math.IsNaN(sum) {
+				sum += probability
+				if !math.IsNaN(sum) {
 					totals[k+1] += sum
 				}
 			}

@@ -33,7 +33,7 @@ func WriteTraces(ctx context.Context, w io.Writer, d *chains.Draws, summary *dia
 	var text strings.Builder
 	for _, v := range chosen.plotted {
 		series := byChain(d, v.column)
-		shown := newCast(series, summary.Reasons, ensembleSize).leads
+		shown := highlightChains(series, summary.Reasons, mostChainsShown).chains
 		fmt.Fprintf(&text, "\n%s", figure.Shorten(v.Name, 48))
 		if len(shown) < len(series) {
 			fmt.Fprintf(&text, " (%d of %s)", len(shown), wording.Count(len(series), "chain"))

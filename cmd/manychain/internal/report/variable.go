@@ -65,7 +65,8 @@ func whyNoPlot(name string, series [][]float64) string {
 	for chain, draws := range series {
 		for i, x := range draws {
 			if !finite.Is(x) {
-				if bad++; bad == 1 {
+				bad++
+				if bad == 1 {
 					first = fmt.Sprintf("%g at draw %d of chain %d", x, i+1, chain+1)
 				}
 			}
@@ -92,7 +93,8 @@ func choose(d *chains.Draws, ranked []variable, limit int) choice {
 		}
 		switch sentence := whyNoPlot(v.label(), byChain(d, v.column)); {
 		case sentence != "":
-			if c.unusable++; c.unusable <= maxRemarks {
+			c.unusable++
+			if c.unusable <= maxRemarks {
 				c.remarks = append(c.remarks, remark{ID: v.anchor(), Text: sentence})
 				c.anchors[v.Name] = v.anchor()
 			}

@@ -30,7 +30,8 @@ func Read(cmd *cobra.Command, paths []string, options chains.ReadOptions) (s Sou
 	if s.Run, err = store.Open(paths[0]); err != nil {
 		return s, err
 	}
-	if s.Draws, err = chains.ReadRun(s.Run, options); err != nil || !job.IsStored(s.Run) {
+	s.Draws, err = chains.ReadRun(s.Run, options)
+	if err != nil || !job.IsStored(s.Run) {
 		return s, err
 	}
 	s.Job, err = job.Of(cmd.Context(), s.Run)

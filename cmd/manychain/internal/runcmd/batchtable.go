@@ -25,7 +25,8 @@ func (f *batchFlags) print(cmd *cobra.Command, results []batch.Result) error {
 	for _, result := range results {
 		switch {
 		case result.Summary != nil:
-			if judged++; result.Verdict.Passes() {
+			judged++
+			if result.Verdict.Passes() {
 				passed++
 			}
 		case result.Error != batch.Interrupted:

@@ -46,7 +46,8 @@ func (f *clusterFlags) array(cmd *cobra.Command, dir string, workers int) (a slu
 	if a.Dir, err = filepath.Abs(dir); err != nil {
 		return a, err
 	}
-	if a.WorkDir, err = os.Getwd(); err != nil || f.dryRun {
+	a.WorkDir, err = os.Getwd()
+	if err != nil || f.dryRun {
 		return a, err
 	}
 	defer leaveTasksOnInterrupt(cmd)()

@@ -41,7 +41,8 @@ func (a Array) Complete(ctx context.Context, finished Finished) ([]int, error) {
 	if err := a.submit(ctx, missing); err != nil {
 		return nil, err
 	}
-	if missing, err = a.Unfinished(finished); err == nil && len(missing) == 0 {
+	missing, err = a.Unfinished(finished)
+	if err == nil && len(missing) == 0 {
 		a.forgetJob()
 		return nil, nil
 	}

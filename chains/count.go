@@ -13,7 +13,7 @@ import (
 	"github.com/manychain/manychain/internal/text/textfile"
 )
 
-// block is what the survey learns about some lines of a table.
+// block is what countRows learns about some lines of a table.
 type block struct {
 	size, lines int // up to any half-written row
 	firstLine   int
@@ -33,13 +33,13 @@ type share struct {
 	firstLine   int
 }
 
-// survey finds the table's chains, and where each block's rows belong in them.
-func (t *table) survey(ctx context.Context, b *budget) error {
+// countRows finds the table's chains, and where each block's rows belong in them.
+func (t *table) countRows(ctx context.Context, b *budget) error {
 	var lock sync.Mutex
 	err := t.eachBlock(ctx, math.MaxInt, func() func(int, []byte, bool) error {
 		labels := newLabeller(t.layout)
 		return func(index int, text []byte, last bool) error {
-			found, rows := t.surveyBlock(labels, text, last)
+			found, rows := t.countBlock(labels, text, last)
 			lock.Lock()
 			defer lock.Unlock()
 			for len(t.blocks) <= index {
@@ -55,7 +55,7 @@ func (t *table) survey(ctx context.Context, b *budget) error {
 	return t.placeShares()
 }
 
-func (t *table) surveyBlock(labels *labeller, text []byte, last bool) (b *block, rows int) {
+func (t *table) countBlock(labels *labeller, text []byte, last bool) (b *block, rows int) {
 	b = &block{warmupEnd: -1}
 	if last {
 		text, b.halfWritten = t.withoutHalfRow(text)
@@ -125,7 +125,8 @@ func (t *table) placeShares() error {
 		}
 		for i := range b.shares {
 			s := &b.shares[i]
-			if s.chain = byLabel[s.label]; s.chain == nil {
+			s.chain = byLabel[s.label]
+			if s.chain == nil {
 				s.chain = &tableChain{label: s.label}
 				byLabel[s.label], t.chains = s.chain, append(t.chains, s.chain)
 			}

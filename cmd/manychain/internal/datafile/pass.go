@@ -17,8 +17,8 @@ var summaryLabels = [][]byte{
 	[]byte("total"), []byte("totals"), []byte("grand total"), []byte("subtotal"), []byte("sum"), []byte("summe"), []byte("gesamt"), []byte("mean"), []byte("average"),
 }
 
-// scan is one pass over a table's rows, with one decimal mark.
-type scan struct {
+// pass is one reading of a table's rows, with one decimal mark.
+type pass struct {
 	*table
 	column int
 	result *Column
@@ -41,13 +41,13 @@ func (t *table) read(wanted string) (*Column, error) {
 		return nil, err
 	}
 	values := hugepage.Floats(lines)[:0]
-	s, err := t.scan(column, '.', values)
+	s, err := t.readWith(column, '.', values)
 	misfit, comma := errors.AsType[*otherMarkError](err)
 	if err == nil {
 		comma, err = s.needsComma()
 	}
 	if comma && (misfit == nil || misfit.settledAt == 0) {
-		s, err = t.scan(column, ',', values)
+		s, err = t.readWith(column, ',', values)
 	}
 	if err != nil {
 		return nil, err
@@ -69,7 +69,8 @@ func (t *table) countLines() (int, error) {
 		if last {
 			block = bytes.TrimRight(block, "\n")
 		}
-		if lines += bytes.Count(block, []byte{'\n'}); lines > limits.Observations {
+		lines += bytes.Count(block, []byte{'\n'})
+		if lines > limits.Observations {
 			return 0, fmt.Errorf("%s has more rows than the limit of %d million observations; use a part of it, or average neighbouring values",
 				t.source.Name, limits.Observations/1_000_000)
 		}
@@ -77,13 +78,13 @@ func (t *table) countLines() (int, error) {
 	return max(lines, 0), r.Err()
 }
 
-func (t *table) scan(column int, point byte, values []float64) (*scan, error) {
+func (t *table) readWith(column int, point byte, values []float64) (*pass, error) {
 	reader, err := t.source.Read()
 	if err != nil {
 		return nil, err
 	}
 	defer reader.Close()
-	s := &scan{table: t, column: column, index: t.findIndex(column), marks: marks{point: point},
+	s := &pass{table: t, column: column, index: t.findIndex(column), marks: marks{point: point},
 		result: &Column{Source: t.source.Name, Name: t.heading(column), Values: values}}
 	if s.result.Name == "" {
 		s.result.Name = "column " + strconv.Itoa(column+1)
@@ -112,18 +113,18 @@ func (t *table) scan(column int, point byte, values []float64) (*scan, error) {
 }
 
 // addPlainLines takes the numbers ahead in bulk. Once the decimal mark is settled, they have nothing else to tell.
-func (s *scan) addPlainLines(reader *textfile.Reader) {
+func (s *pass) addPlainLines(reader *textfile.Reader) {
 	c, last := s.result, reader.Lines()
 	n := reader.PlainLines(c.Values[len(c.Values):cap(c.Values)], s.marks.point, s.workers)
 	c.Values = c.Values[:len(c.Values)+n]
 	c.lines.countOn(last, n)
 }
 
-func (s *scan) errorAt(line, column int, format string, args ...any) error {
+func (s *pass) errorAt(line, column int, format string, args ...any) error {
 	return fmt.Errorf("%s, line %d, %s: %w", s.source.Name, line, s.label(column), fmt.Errorf(format, args...))
 }
 
-func (s *scan) add(r row) error {
+func (s *pass) add(r row) error {
 	if problem := s.asFooter(r); problem != nil {
 		if s.footer == nil {
 			s.footer, s.footerLine = problem, r.line
@@ -157,7 +158,7 @@ func (s *scan) add(r row) error {
 }
 
 // asFooter knows the totals and remarks that may close a table, and returns the error that they are anywhere else.
-func (s *scan) asFooter(r row) error {
+func (s *pass) asFooter(r row) error {
 	for column, cell := range r.cells {
 		if len(cell) < 3 || isDigit(cell[0]) || column == s.column || s.index != nil && column != s.index.columns[0] && s.hasTime(r) {
 			continue
@@ -173,9 +174,9 @@ func (s *scan) asFooter(r row) error {
 	return nil
 }
 
-func (s *scan) hasTime(r row) bool { return len(r.cell(s.index.columns[0])) > 0 }
+func (s *pass) hasTime(r row) bool { return len(r.cell(s.index.columns[0])) > 0 }
 
-func (s *scan) value(r row) (float64, error) {
+func (s *pass) value(r row) (float64, error) {
 	cell := r.cell(s.column)
 	x, ok := textfile.Number(cell, s.marks.point)
 	switch {
@@ -192,7 +193,7 @@ func (s *scan) value(r row) (float64, error) {
 	return 0, s.errorAt(r.line, s.column, "%s is not a number; correct it, or write NA if the value is missing", textfile.Quote(cell))
 }
 
-func (s *scan) finish(unasked bool) (*Column, error) {
+func (s *pass) finish(unasked bool) (*Column, error) {
 	c := s.result
 	if !slices.ContainsFunc(c.Values, func(x float64) bool { return !math.IsNaN(x) }) {
 		return nil, fmt.Errorf("%s has no numbers in %s; choose with --column from %s", s.source.Name, s.label(s.column), s.list(s.used()))
