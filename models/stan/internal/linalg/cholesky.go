@@ -75,6 +75,12 @@ func (w *choleskyWorker) Backward(inAdjoint, outAdjoint, _, _ []float64) {
 // LogDiagonal returns the logarithm of a triangular matrix's determinant.
 func LogDiagonal(g *ir.Graph, l Matrix) ir.Scalar { return SumOfLogs(g, l.Diagonal(g)) }
 
+// WeighedLogDiagonal returns the sum of log L[i,i] times first − i, with i from 0. The Jacobian of
+// L Lᵀ has that form.
+func WeighedLogDiagonal(g *ir.Graph, l Matrix, first int) ir.Scalar {
+	return g.Dot(Each(g, l.Rows, func(i int) ir.Scalar { return ir.Int(first - i) }), Map(g, l.Diagonal(g), g.Log))
+}
+
 // SolveLower returns L⁻¹ b, where L is the lower triangle of l.
 func SolveLower(g *ir.Graph, l, b Matrix) Matrix { return solveTriangular(g, l.Lower(g), b, false) }
 

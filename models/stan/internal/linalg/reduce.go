@@ -38,10 +38,16 @@ func less(g *ir.Graph, x []ir.Scalar, amount ir.Scalar) []ir.Scalar {
 	return Map(g, x, func(s ir.Scalar) ir.Scalar { return g.Sub(s, amount) })
 }
 
-// Shift returns the number to take from one logarithm or more so that their exponentials do not
+// safeShift returns the number to take from one logarithm or more so that their exponentials do not
 // overflow: the greatest, kept finite. It has no derivative, so its effect must cancel.
-func Shift(g *ir.Graph, x []ir.Scalar) ir.Scalar {
-	return g.Min(g.Max(Fold(g, x, g.Max), ir.Const(-math.MaxFloat64)), ir.Const(math.MaxFloat64))
+func safeShift(g *ir.Graph, x []ir.Scalar) ir.Scalar {
+	return g.Min(g.Max(g.Detach(Fold(g, x, g.Max)), ir.Const(-math.MaxFloat64)), ir.Const(math.MaxFloat64))
+}
+
+// ShiftedExp returns the exponentials of one scalar or more less a shift, which makes the greatest 1.
+func ShiftedExp(g *ir.Graph, x []ir.Scalar) (terms []ir.Scalar, shift ir.Scalar) {
+	shift = safeShift(g, x)
+	return Map(g, less(g, x, shift), g.Exp), shift
 }
 
 var minusInfinity = ir.Const(math.Inf(-1))
@@ -59,13 +65,13 @@ func LogSumExp(g *ir.Graph, x []ir.Scalar) ir.Scalar {
 	case 2:
 		return g.LogSumExp(x[0], x[1])
 	}
-	shift := Shift(g, x)
-	return g.Add(shift, g.Log(g.Sum(Map(g, less(g, x, shift), g.Exp)...)))
+	terms, shift := ShiftedExp(g, x)
+	return g.Add(shift, g.Log(g.Sum(terms...)))
 }
 
 // LogSoftmax returns one scalar or more, less the logarithm of the sum of their exponentials.
 func LogSoftmax(g *ir.Graph, x []ir.Scalar) []ir.Scalar {
-	shifted := less(g, x, Shift(g, x))
+	shifted := less(g, x, safeShift(g, x))
 	return less(g, shifted, g.Log(g.Sum(Map(g, shifted, g.Exp)...)))
 }
 

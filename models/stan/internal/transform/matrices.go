@@ -52,13 +52,6 @@ func freeCorrelationFactor(g *ir.Graph, factor linalg.Matrix, place order) []ir.
 	return free
 }
 
-// weighLogDiagonal returns the sum of log L[i,i] times first − i, with i from 0. The Jacobian of
-// L Lᵀ has that form.
-func weighLogDiagonal(g *ir.Graph, factor linalg.Matrix, first int) ir.Scalar {
-	weights := linalg.Each(g, factor.Rows, func(i int) ir.Scalar { return ir.Int(first - i) })
-	return g.Dot(weights, linalg.Map(g, factor.Diagonal(g), g.Log))
-}
-
 func constrainCholeskyCorr(g *ir.Graph, free []ir.Scalar, s shape) ([]ir.Scalar, ir.Scalar) {
 	factor, logJacobian := correlationFactor(g, free, s.rows, byRows)
 	return factor.Scalars, logJacobian
@@ -81,7 +74,7 @@ func constrainCorr(g *ir.Graph, free []ir.Scalar, s shape) ([]ir.Scalar, ir.Scal
 	for i := range s.rows {
 		x.Set(i, i, ir.One)
 	}
-	return x.Scalars, g.Add(logJacobian, weighLogDiagonal(g, factor, s.rows-1))
+	return x.Scalars, g.Add(logJacobian, linalg.WeighedLogDiagonal(g, factor, s.rows-1))
 }
 
 func checkCorr(g *ir.Graph, x linalg.Matrix, _ shape, subject linalg.Subject) {
@@ -126,7 +119,7 @@ func freeCholeskyCov(g *ir.Graph, x linalg.Matrix, s shape) []ir.Scalar {
 func constrainCov(g *ir.Graph, free []ir.Scalar, s shape) ([]ir.Scalar, ir.Scalar) {
 	scalars, logJacobian := constrainCholeskyCov(g, free, s)
 	factor := linalg.Matrix{Rows: s.rows, Columns: s.rows, Scalars: scalars}
-	return linalg.TimesTranspose(g, factor).Scalars, g.Sum(logJacobian, weighLogDiagonal(g, factor, s.rows), ir.Const(float64(s.rows)*math.Ln2))
+	return linalg.TimesTranspose(g, factor).Scalars, g.Sum(logJacobian, linalg.WeighedLogDiagonal(g, factor, s.rows), ir.Const(float64(s.rows)*math.Ln2))
 }
 
 func checkCov(g *ir.Graph, x linalg.Matrix, _ shape, subject linalg.Subject) {

@@ -1,6 +1,10 @@
 package dense
 
-import "math"
+import (
+	"math"
+
+	"github.com/manychain/manychain/models/stan/internal/kernels"
+)
 
 // panel is how many columns a factorisation takes at a time. Work within a panel is done column by
 // column, and the rest by matrix products.
@@ -13,13 +17,13 @@ func Cholesky(m View) bool {
 	for first := 0; first < n; first += panel {
 		end := min(first+panel, n)
 		if first > 0 {
-			matMulAdd(a[first*n+first:], n, -1, a[first:], n, a[first:], n, 1, n-first, end-first, first)
+			kernels.MatMulAdd(a[first*n+first:], n, -1, a[first:], n, a[first:], n, 1, n-first, end-first, first)
 		}
 		for j := first; j < end; j++ {
 			column := a[j*n+j : (j+1)*n]
 			if j > first {
 				left := a[first*n+j:]
-				matMulAdd(column, n, -1, left, n, left, n, 1, n-j, 1, j-first)
+				kernels.MatMulAdd(column, n, -1, left, n, left, n, 1, n-j, 1, j-first)
 			}
 			pivot := column[0]
 			if !(pivot > 0 && pivot <= math.MaxFloat64) {
@@ -43,14 +47,14 @@ func CholeskyBackward(adjoint, factor View) {
 	for end := n; end > 0; end -= panel {
 		first := max(end-panel, 0)
 		if end < n {
-			matMulAdd(s[first*n+end:], n, -1, s[end*n+end:], n, l[first*n+end:], 1, n, n-end, end-first, n-end)
+			kernels.MatMulAdd(s[first*n+end:], n, -1, s[end*n+end:], n, l[first*n+end:], 1, n, n-end, end-first, n-end)
 		}
 		for j := end - 1; j >= first; j-- {
 			owed, column := s[j*n+j+1:(j+1)*n], l[j*n+j+1:(j+1)*n]
 			if within := end - j - 1; within > 0 {
-				matMulAdd(owed, n, -1, s[(j+1)*n+j+1:], n, column, 1, n, len(owed), 1, within)
+				kernels.MatMulAdd(owed, n, -1, s[(j+1)*n+j+1:], n, column, 1, n, len(owed), 1, within)
 				for i := 0; i < within && end < n; i++ {
-					owed[i] -= dot(s[(j+1+i)*n+end:][:n-end], column[within:])
+					owed[i] -= kernels.Inner(s[(j+1+i)*n+end:][:n-end], column[within:])
 				}
 			}
 			inverse := 1 / l[j*n+j]
@@ -58,7 +62,7 @@ func CholeskyBackward(adjoint, factor View) {
 				owed[i] *= inverse
 				s[(j+1+i)*n+j] = owed[i]
 			}
-			s[j*n+j] = (s[j*n+j] - dot(owed, column)) * inverse
+			s[j*n+j] = (s[j*n+j] - kernels.Inner(owed, column)) * inverse
 		}
 	}
 	for j := range n {

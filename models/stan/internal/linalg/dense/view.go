@@ -2,7 +2,11 @@
 // kernel, so it gives the same bits on every processor.
 package dense
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/manychain/manychain/models/stan/internal/kernels"
+)
 
 // View is a matrix whose element (i, j), from 0, is Values[i*Down+j*Across].
 type View struct {
@@ -46,13 +50,15 @@ func (v View) Set(from View) {
 	}
 }
 
-// SetIdentity makes a whole square matrix the identity.
-func (v View) SetIdentity() {
-	clear(v.Values)
+// AddToDiagonal adds a number to each element of a square matrix's diagonal.
+func (v View) AddToDiagonal(x float64) {
 	for i := range v.Rows {
-		*v.At(i, i) = 1
+		*v.At(i, i) += x
 	}
 }
+
+// Scale multiplies a whole matrix by a factor.
+func (v View) Scale(factor float64) { scale(v.Values, factor) }
 
 // PackLower copies the lower triangle, column by column.
 func (v View) PackLower(packed []float64) {
@@ -84,7 +90,7 @@ func (w *Workspace) MulAdd(c View, sign float64, a, b View) {
 	}
 	if c.Columns == 1 && a.Across == 1 && b.Down == 1 && a.Down != 1 {
 		for i := range c.Rows {
-			c.Values[i] += float64(sign * dot(a.Values[i*a.Down:][:a.Columns], b.Values[:a.Columns]))
+			c.Values[i] += float64(sign * kernels.Inner(a.Values[i*a.Down:][:a.Columns], b.Values[:a.Columns]))
 		}
 		return
 	}
@@ -94,25 +100,5 @@ func (w *Workspace) MulAdd(c View, sign float64, a, b View) {
 		upright.Set(a)
 		a = upright
 	}
-	matMulAdd(c.Values, c.Across, sign, a.Values, a.Across, b.Values, b.Down, b.Across, c.Rows, c.Columns, a.Columns)
-}
-
-func matMulAdd(c []float64, ldc int, alpha float64, a []float64, lda int, b []float64, down, across, m, n, k int) {
-	for j := range n {
-		column := c[j*ldc:][:m]
-		for p := range k {
-			weight := alpha * b[p*down+j*across]
-			for i, x := range a[p*lda:][:m] {
-				column[i] += float64(weight * x)
-			}
-		}
-	}
-}
-
-func dot(a, b []float64) float64 {
-	total := 0.0
-	for i, x := range a {
-		total += float64(x * b[i])
-	}
-	return total
+	kernels.MatMulAdd(c.Values, c.Across, sign, a.Values, a.Across, b.Values, b.Down, b.Across, c.Rows, c.Columns, a.Columns)
 }
