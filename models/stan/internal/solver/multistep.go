@@ -1,0 +1,301 @@
+package solver
+
+import "math"
+
+// formula is an implicit multistep formula of one order q, in Nordsieck's form (Gear 1971, chapter 9).
+type formula struct {
+	// l spreads the correction e over the history: column j gains l[j] e.
+	l []float64
+	// The local error is errorConstant h^(q+1) y^(q+1), and h^(q+1) y^(q+1) is about toDerivative e.
+	errorConstant, toDerivative float64
+	factorial                   float64
+}
+
+// formulas returns a method's formulas, indexed by their order.
+func formulas(method Method) []formula {
+	highest := 12
+	if method == BDF {
+		highest = 5
+	}
+	list := make([]formula, highest+1)
+	rising, factorial := []float64{1}, 1.0 // (x+1)(x+2)…(x+q−1), by rising powers
+	for q := 1; q <= highest; q++ {
+		factorial *= float64(q)
+		f := formula{factorial: factorial}
+		if method == BDF {
+			f.l, f.errorConstant = timesLinear(rising, float64(q)), 1/float64(q+1)
+		} else {
+			f.l, f.errorConstant = antiderivative(rising), math.Abs(antiderivative(timesLinear(rising, 0))[0])/factorial
+		}
+		slope := f.l[1]
+		for j := range f.l {
+			f.l[j] /= slope
+		}
+		f.toDerivative = factorial * f.l[q]
+		list[q], rising = f, timesLinear(rising, float64(q))
+	}
+	return list
+}
+
+// timesLinear returns the polynomial p times x + c.
+func timesLinear(p []float64, c float64) []float64 {
+	product := append([]float64{0}, p...)
+	addScaled(product[:len(p)], c, p)
+	return product
+}
+
+// antiderivative returns the integral of the polynomial p from −1 to x.
+func antiderivative(p []float64) []float64 {
+	integral, sign := make([]float64, len(p)+1), 1.0
+	for j, c := range p {
+		integral[j+1] = c / float64(j+1)
+		integral[0] += sign * integral[j+1]
+		sign = -sign
+	}
+	return integral
+}
+
+// multistep is the Adams–Moulton or the BDF method, with varying order and step. Newton's method corrects the state,
+// and the sensitivities, whose equations are linear, then follow from one solve.
+type multistep struct {
+	*augmented
+	formulas []formula
+
+	t, h  float64
+	order int
+	// Column j of the history is hʲ y⁽ʲ⁾ / j! at time t. The prediction is the same polynomial at t + h.
+	history, prediction [][]float64
+	// correction is that of the latest step, and earlier that of the one before.
+	correction, earlier []float64
+	// wait counts the steps that must pass at this order and step before either changes.
+	wait int
+
+	lu       lu
+	factored float64 // the γ of the matrix I − γ ∂f/∂y in lu, or 0
+	y, delta []float64
+}
+
+func newMultistep(a *augmented, method Method) *multistep {
+	size := a.size()
+	m := &multistep{
+		augmented: a, formulas: formulas(method), lu: newLU(a.n),
+		correction: make([]float64, size), earlier: make([]float64, size), y: make([]float64, a.n), delta: make([]float64, a.n),
+	}
+	for range m.formulas {
+		m.history, m.prediction = append(m.history, make([]float64, size)), append(m.prediction, make([]float64, size))
+	}
+	return m
+}
+
+func (m *multistep) start(t, h float64, state, slope []float64) {
+	m.t, m.h, m.order, m.factored = t, 1, 1, 0
+	copy(m.history[0], state)
+	copy(m.history[1], slope)
+	m.rescale(h)
+}
+
+// rescale multiplies the step by a factor.
+func (m *multistep) rescale(factor float64) {
+	power := 1.0
+	for _, column := range m.history[1 : m.order+1] {
+		power *= factor
+		for i := range column {
+			column[i] *= power
+		}
+	}
+	m.h *= factor
+	m.wait = m.order + 1
+}
+
+func (m *multistep) step(_, last float64) (float64, error) {
+	m.correction, m.earlier = m.earlier, m.correction
+	for failures := 1; ; failures++ {
+		end := m.t + m.h
+		if end > last {
+			m.rescale((last - m.t) / m.h)
+			end = last
+		}
+		if err := checkStep(m.t, m.h); err != nil {
+			return m.t, err
+		}
+		estimate, err := m.attempt(end)
+		if err != nil {
+			return m.t, err
+		}
+		if estimate <= 1 {
+			m.accept(end, estimate)
+			return end, nil
+		}
+		if err := m.retreat(estimate, failures); err != nil {
+			return m.t, err
+		}
+	}
+}
+
+// attempt finds the correction for a step, and returns its error in units of the tolerance. That is NaN if Newton's method fails.
+func (m *multistep) attempt(end float64) (float64, error) {
+	m.predict()
+	f := &m.formulas[m.order]
+	converged, err := m.correctState(end, f)
+	if !converged || m.columns > 0 && !m.correctSensitivities(f) {
+		m.factored = 0
+		return math.NaN(), err
+	}
+	return f.errorConstant * f.toDerivative * m.scaledNorm(m.correction, m.history[0]), nil
+}
+
+// predict multiplies the history by Pascal's triangle.
+func (m *multistep) predict() {
+	z := m.prediction[:m.order+1]
+	for j, column := range z {
+		copy(column, m.history[j])
+	}
+	for k := range m.order {
+		for j := m.order; j > k; j-- {
+			lower := z[j-1]
+			for i, x := range z[j][:len(lower)] {
+				lower[i] += x
+			}
+		}
+	}
+}
+
+// correctState solves e = h f(y) − h y' for the state's correction e, where y is the prediction plus l[0] e.
+func (m *multistep) correctState(end float64, f *formula) (bool, error) {
+	const iterations, closeEnough = 5, 0.05
+	e, gamma := m.correction[:m.n], m.h*f.l[0]
+	clear(e)
+	copy(m.y, m.prediction[0])
+	previous := math.Inf(1)
+	for iteration := range iterations {
+		if err := m.evaluateAt(end, m.y); err != nil {
+			return false, err
+		}
+		// An older matrix serves until it is seen to converge slowly.
+		if (m.factored != gamma || iteration > 1) && !m.factorize(gamma) {
+			return false, nil
+		}
+		for i := range e {
+			m.delta[i] = m.h*m.out[i] - m.prediction[1][i] - e[i]
+		}
+		m.lu.solve(m.delta, 1)
+		addScaled(e, 1, m.delta)
+		addScaled(m.y, f.l[0], m.delta)
+		size := f.l[0] * m.scaledNorm(m.delta, m.y)
+		if size <= closeEnough {
+			return true, nil
+		}
+		if !(size < 2*previous) {
+			break
+		}
+		previous = size
+	}
+	return false, nil
+}
+
+func (m *multistep) factorize(gamma float64) bool {
+	for i, x := range m.jacobian {
+		m.lu.matrix[i] = -gamma * x
+	}
+	for i := range m.n {
+		m.lu.matrix[i*m.n+i]++
+	}
+	m.factored = gamma
+	return m.lu.factorize()
+}
+
+// correctSensitivities uses the derivatives from Newton's last iteration.
+func (m *multistep) correctSensitivities(f *formula) bool {
+	if !m.factorize(m.h * f.l[0]) {
+		return false
+	}
+	e := m.correction[m.n:]
+	m.sensitivitySlopes(e, m.prediction[0][m.n:])
+	for i, slope := range m.prediction[1][m.n:] {
+		e[i] = m.h*e[i] - slope
+	}
+	m.lu.solve(e, m.columns)
+	return true
+}
+
+func (m *multistep) accept(end, estimate float64) {
+	m.t = end
+	m.history, m.prediction = m.prediction, m.history
+	for j, l := range m.formulas[m.order].l {
+		addScaled(m.history[j], l, m.correction)
+	}
+	m.wait--
+	if m.wait == 0 {
+		m.adapt(estimate)
+	}
+}
+
+// stepFactor returns how far the step of an order may grow, given its error. It aims well below the tolerance, since local errors add up.
+func stepFactor(estimate float64, order int, caution float64) float64 {
+	return 1 / (root(caution*estimate, order+1) + 1e-6)
+}
+
+// lowerOrderFactor is stepFactor for the order below the current one.
+func (m *multistep) lowerOrderFactor() float64 {
+	q := m.order
+	if q == 1 {
+		return 0
+	}
+	return stepFactor(m.formulas[q-1].errorConstant*m.formulas[q].factorial*m.scaledNorm(m.history[q], m.history[0]), q-1, 6)
+}
+
+// adapt moves to the order, of this one and its two neighbours, that allows the longest step.
+func (m *multistep) adapt(estimate float64) {
+	const leastGain, mostGain = 1.2, 10
+	q, f := m.order, &m.formulas[m.order]
+	same, lower, higher := stepFactor(estimate, q, 6), m.lowerOrderFactor(), 0.0
+	if q+1 < len(m.formulas) {
+		addScaled(m.earlier, -1, m.correction)
+		higher = stepFactor(m.formulas[q+1].errorConstant*f.toDerivative*m.scaledNorm(m.earlier, m.history[0]), q+1, 10)
+	}
+	best := max(same, lower, higher)
+	switch {
+	case !(best >= leastGain) && !(lower > same && lower >= higher):
+		m.wait = 1
+		return
+	case best == same:
+	case best == lower:
+		m.order--
+	default:
+		m.order++
+		clear(m.history[q+1])
+		addScaled(m.history[q+1], f.l[q]/float64(q+1), m.correction)
+	}
+	m.rescale(min(best, mostGain))
+}
+
+// retreat shortens the step after a failure. After several the history is not to be trusted, and the method starts again at order 1.
+func (m *multistep) retreat(estimate float64, failures int) error {
+	switch {
+	case failures >= 3 && m.order > 1:
+		if err := m.slope(m.prediction[1], m.t, m.history[0]); err != nil {
+			return err
+		}
+		m.start(m.t, 0.1*m.h, m.history[0], m.prediction[1])
+	case math.IsNaN(estimate):
+		m.rescale(0.25)
+	default:
+		factor := stepFactor(estimate, m.order, 6)
+		if lower := m.lowerOrderFactor(); lower > factor {
+			factor = lower
+			m.order--
+		}
+		m.rescale(min(max(factor, 0.1), 0.9/float64(failures)))
+	}
+	return nil
+}
+
+func (m *multistep) at(dst []float64, t float64) {
+	s := (t - m.t) / m.h
+	copy(dst, m.history[m.order])
+	for j := m.order - 1; j >= 0; j-- {
+		for i, x := range m.history[j][:len(dst)] {
+			dst[i] = dst[i]*s + x
+		}
+	}
+}
