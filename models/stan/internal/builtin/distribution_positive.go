@@ -129,12 +129,14 @@ func defineLogLocationScale() {
 		draw: func(g *ir.Graph, p []ir.Scalar) ir.Scalar { return g.Exp(drawNormal(g, p)) },
 	})
 	defineDistribution(distribution{
-		name: "weibull", variate: realIn(ir.NonNegativeFinite, theVariate), parameters: []argument{finiteShape, finiteScale},
+		name: "weibull", variate: realIn(ir.Finite, theVariate), parameters: []argument{finiteShape, finiteScale}, support: positiveLine,
 		logDensity: func(g *ir.Graph, y ir.Scalar, p []ir.Scalar) ir.Scalar {
 			if y == ir.Zero {
 				return g.Sub(g.MulNonzero(g.Shift(-1, p[0]), negativeInfinity), g.Log(p[1]))
 			}
-			return extremeValueLogDensity(g, y, p[0], g.Mul(p[0], logRatio(g, y, p[1])))
+			return zeroUnless(g, isPositive(g, y), func() ir.Scalar {
+				return extremeValueLogDensity(g, y, p[0], g.Mul(p[0], logRatio(g, y, p[1])))
+			})
 		},
 		logTail: func(g *ir.Graph, y ir.Scalar, p []ir.Scalar, upper bool) ir.Scalar {
 			return exponentialTail(g, g.Mul(p[0], logRatio(g, y, p[1])), upper)

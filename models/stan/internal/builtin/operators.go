@@ -33,9 +33,9 @@ func defineArithmetic() {
 	operator("add", anyPair, onInts((*ir.Graph).Add), (*ir.Graph).Add)
 	operator("subtract", anyPair, onInts((*ir.Graph).Sub), (*ir.Graph).Sub)
 	operator("multiply", "(C, real) C; (real, C) C", onInts((*ir.Graph).Mul), (*ir.Graph).Mul)
-	operator("divide", "(C, real) C", intQuotient, (*ir.Graph).Div)
+	operator("divide", "(C, real) C", intQuotient, realQuotient)
 	operator("elt_multiply", anyPair, onInts((*ir.Graph).Mul), (*ir.Graph).Mul)
-	operator("elt_divide", anyPair, intQuotient, (*ir.Graph).Div)
+	operator("elt_divide", anyPair, intQuotient, realQuotient)
 	scalarOnly("modulus", "(int, int) int", ofTwo(intRemainder))
 	for _, name := range []string{"pow", "elt_pow"} {
 		scalarOnly(name, "(real, int) real; (int, int) real", ofTwo(wholePower))
@@ -58,6 +58,15 @@ func defineArithmetic() {
 	scalarOnly("min", "(int, int) int; (real, real) real", ofTwo((*ir.Graph).Min))
 	scalarOnly("max", "(int, int) int; (real, real) real", ofTwo((*ir.Graph).Max))
 	elementwise(Function{Name: "to_int", Signatures: "(real) int, or the same on each element of an array", Match: matchToInt}, ofOne(toInt))
+}
+
+// realQuotient cuts a dividend of 0 off from its divisor's derivative, so that sqrt(d / rho) has a
+// gradient where a distance d is 0.
+func realQuotient(g *ir.Graph, a, b ir.Scalar) ir.Scalar {
+	if a == ir.Zero && !b.IsConst() {
+		return g.Select(g.Less(ir.Zero, g.Abs(b)), ir.Zero, ir.NaN)
+	}
+	return g.Div(a, b)
 }
 
 var intRange = ir.Domain{Low: math.MinInt32, High: math.MaxInt32, Words: "from -2147483648 to 2147483647, as an int is; use reals for larger numbers"}

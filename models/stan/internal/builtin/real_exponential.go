@@ -93,9 +93,11 @@ func wholePower(g *ir.Graph, x, y ir.Scalar) ir.Scalar {
 func power(g *ir.Graph, x, y ir.Scalar) ir.Scalar {
 	const mostProducts = 16
 	exponent := y.Float()
+	// A root times a product would have no derivative at 0, where the power 1.5 has one.
+	byProducts := exponent == math.Round(exponent) || exponent < 1 && 2*exponent == math.Round(2*exponent)
 	switch {
 	case x.IsConst() && (y.IsConst() || x.Float() <= 0 || x == positiveInfinity):
-	case y.IsConst() && 2*exponent == math.Round(2*exponent) && math.Abs(exponent) <= mostProducts:
+	case y.IsConst() && byProducts && math.Abs(exponent) <= mostProducts:
 		return powerByProducts(g, x, exponent)
 	case g.IsNonNegative(x) || y.IsConst() && exponent != math.Round(exponent):
 		return g.Exp(g.Mul(y, logOfBase(g, x)))

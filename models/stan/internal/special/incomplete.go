@@ -8,7 +8,7 @@ import (
 
 // StirlingFrom is the argument above which a difference of log gamma functions is found by
 // Stirling's series, since subtracting them would lose more digits than the series does.
-const StirlingFrom = 1e4
+const StirlingFrom = 1000
 
 // logRising returns log Γ(a + n) − log Γ(a), for n ≥ 0.
 func logRising(a, n Dual) Dual {
