@@ -30,6 +30,10 @@ type Graph struct {
 	Checks    []Check
 	// When is 1 where the code being added runs, and 0 where it lies in a branch that is not taken.
 	When Scalar
+	// Done, when it is closed, stops the program with a fatal fault.
+	Done <-chan struct{}
+	// ValuesOnly is set if no gradient will be asked of the graph.
+	ValuesOnly bool
 	// Site is given to new nodes.
 	Site uint16
 	// Stream makes draws happen at once. Without one they become nodes.

@@ -24,6 +24,20 @@ type Worker interface {
 	Backward(inAdjoint, outAdjoint, in, out []float64)
 }
 
+// Watcher is a worker that may take long. It should give up with a fatal fault once done is closed.
+type Watcher interface {
+	Watch(done <-chan struct{})
+}
+
+// NewWorker returns the routine's worker, which watches done if it can.
+func (r Routine) NewWorker(done <-chan struct{}) Worker {
+	worker := r.New()
+	if watcher, ok := worker.(Watcher); ok {
+		watcher.Watch(done)
+	}
+	return worker
+}
+
 // Call is one use of a routine, or the product of a constant matrix and a vector.
 type Call struct {
 	Routine Routine
@@ -57,7 +71,7 @@ func (g *Graph) callNow(call Call) []Scalar {
 	for i, s := range call.In {
 		in[i] = g.Value(s)
 	}
-	call.Worker = call.Routine.New()
+	call.Worker = call.Routine.NewWorker(g.Done)
 	values := Floats(out)
 	if err := call.Worker.Forward(values, in); err != nil {
 		g.Raise(err)

@@ -18,8 +18,6 @@ import (
 
 // Evaluator runs a model's blocks, in their order, on one graph.
 type Evaluator struct {
-	// Done stops the program with a fatal fault when it is closed.
-	Done <-chan struct{}
 	// Print takes the lines that the program prints on a plain graph. It may be nil.
 	Print func(line string)
 	// Jacobian says whether the target takes the log Jacobians.
@@ -155,7 +153,7 @@ func (e *Evaluator) tick() {
 		return
 	}
 	select {
-	case <-e.Done:
+	case <-e.g.Done:
 		e.g.Fail("the program was stopped")
 	default:
 	}

@@ -53,7 +53,7 @@ type Setting struct {
 func Bind(ctx context.Context, tree *syntax.Program, info *types.Info, data Source, setting Setting) (*Model, error) {
 	m := &Model{tree: tree, info: info, compiler: setting.Compiler, globals: make([]variable, info.NumSlots)}
 	e := m.NewEvaluator(ir.NewPlain())
-	e.g.Stream, e.Done, e.Print, e.globals = setting.Stream, ctx.Done(), setting.Print, m.globals
+	e.g.Stream, e.g.Done, e.Print, e.globals = setting.Stream, ctx.Done(), setting.Print, m.globals
 	fault := e.run(func() {
 		for _, v := range info.Globals[syntax.Data] {
 			e.globals[v.Slot].Value = e.fetch(v, e.shape(v.Decl.Type, nil), data)

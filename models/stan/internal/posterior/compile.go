@@ -63,7 +63,7 @@ func (p *Posterior) compile(ctx context.Context, goal goal) (*compiled, error) {
 func (p *Posterior) build(ctx context.Context, goal goal, result *compiled) *ir.Fault {
 	g := ir.NewSymbolic()
 	e := p.NewEvaluator(g)
-	e.Done = ctx.Done()
+	g.Done, g.ValuesOnly = ctx.Done(), goal >= parameters
 	if fault := p.runBlocks(e, goal, make([]float64, p.Dimension), false); fault != nil {
 		return fault
 	}

@@ -1,6 +1,8 @@
 package posterior
 
 import (
+	"context"
+
 	"github.com/manychain/manychain/models/stan/internal/autodiff"
 	"github.com/manychain/manychain/models/stan/internal/builtin"
 	"github.com/manychain/manychain/models/stan/internal/ir"
@@ -29,7 +31,7 @@ func (compiler) Compile(inputs int, build body) func() builtin.Evaluator {
 		return func() builtin.Evaluator { return evaluatePlainly(build) }
 	}
 	return func() builtin.Evaluator {
-		machine, plainly := program.NewMachine(), evaluatePlainly(build)
+		machine, plainly := program.NewMachine(context.Background()), evaluatePlainly(build)
 		return func(out, in []float64) error {
 			copy(machine.Inputs, in)
 			if machine.Run() != nil {

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models/stan/internal/autodiff"
 	"github.com/manychain/manychain/models/stan/internal/ir"
@@ -42,7 +41,7 @@ func (p *Posterior) NewTarget(ctx context.Context, jacobian bool) (*Target, erro
 		t.goal = densityWithoutJacobian
 	}
 	t.evaluator = p.NewEvaluator(t.graph)
-	t.evaluator.Done = ctx.Done()
+	t.graph.Done = ctx.Done()
 	t.runner(t.goal)
 	return t, t.err
 }
@@ -60,8 +59,7 @@ func (t *Target) runner(goal goal) *runner {
 		}
 		t.runners[goal] = &runner{mayFail: result.mayFail}
 		if result.program != nil {
-			t.runners[goal].machine = result.program.NewMachine()
-			t.runners[goal].machine.Lender = parallel.LenderOf(t.ctx)
+			t.runners[goal].machine = result.program.NewMachine(t.ctx)
 		}
 	}
 	return t.runners[goal]

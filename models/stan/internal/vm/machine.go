@@ -2,6 +2,7 @@
 package vm
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -49,9 +50,9 @@ type Machine struct {
 	Outputs [][]float64
 	// Stream gives the program's random numbers.
 	Stream *random.Stream
-	// Lender, if set, has idle cores for the parts of a large program. They never change the results.
-	Lender parallel.Lender
 
+	done     <-chan struct{}
+	lender   parallel.Lender
 	memory   []float64
 	failures *float64
 	steps    []step
@@ -63,12 +64,13 @@ type step struct {
 	action func()
 }
 
-// NewMachine returns a machine with its own memory and workers.
-func (p *Program) NewMachine() *Machine {
+// NewMachine returns a machine with its own memory and workers. Its solvers stop when ctx ends. If
+// ctx has a [parallel.Lender], a large program borrows idle cores, which never changes its results.
+func (p *Program) NewMachine(ctx context.Context) *Machine {
 	const line = 8
 	memory := pad.Slice[float64](p.plan.Size + line)
 	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))/8%line:]
-	m := &Machine{memory: memory, Inputs: memory[:p.plan.Inputs], failures: &memory[p.plan.Failures]}
+	m := &Machine{done: ctx.Done(), lender: parallel.LenderOf(ctx), memory: memory, Inputs: memory[:p.plan.Inputs], failures: &memory[p.plan.Failures]}
 	for _, constants := range p.plan.Constants {
 		copy(memory[constants.From:], constants.Values)
 	}
@@ -128,7 +130,7 @@ func (m *Machine) newAction(a *vectorize.Action, calls map[int32]*call) func() {
 		forward := calls[a.Call.Reverses.ID()]
 		return func() { forward.backward(c.out, c.in) }
 	}
-	c.worker, calls[a.Call.Node] = a.Call.Routine.New(), c
+	c.worker, calls[a.Call.Node] = a.Call.Routine.NewWorker(m.done), c
 	return c.forward
 }
 

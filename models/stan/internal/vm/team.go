@@ -27,7 +27,7 @@ func newTeam(m *Machine, parts []kernels.Code) *team {
 
 func (t *team) run() {
 	t.next.Store(0)
-	lender, helpers := t.machine.Lender, 0
+	lender, helpers := t.machine.lender, 0
 	if lender != nil {
 		helpers = lender.Borrow(len(t.parts) - 1)
 	}

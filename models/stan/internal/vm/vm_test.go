@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/models/stan/internal/autodiff"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 	"github.com/manychain/manychain/models/stan/internal/optimize"
@@ -141,7 +142,7 @@ func compile(seed, rows, dimension int) *vectorize.Plan {
 
 func compareWithPlain(t *testing.T, seed, rows, dimension int) *vm.Machine {
 	t.Helper()
-	machine := vm.New(compile(seed, rows, dimension)).NewMachine()
+	machine := vm.New(compile(seed, rows, dimension)).NewMachine(t.Context())
 	// A second run shows any cell that keeps something from the first.
 	for run := range 2 {
 		random.New(uint64(seed), 1+run).Normals(machine.Inputs)
@@ -184,9 +185,9 @@ func (l *countingLender) GiveBack(cores int) { l.out -= cores }
 func TestBorrowedCoresGiveTheSameBits(t *testing.T) {
 	lender := new(countingLender)
 	for seed := range 6 {
-		machine := compareWithPlain(t, seed, 40_000, 12)
-		alone := slices.Clone(machine.Outputs[0])
-		machine.Lender = lender
+		single := compareWithPlain(t, seed, 40_000, 12)
+		machine, alone := vm.New(compile(seed, 40_000, 12)).NewMachine(parallel.WithLender(t.Context(), lender)), single.Outputs[0]
+		copy(machine.Inputs, single.Inputs)
 		if err := machine.Run(); err != nil || !slices.Equal(machine.Outputs[0], alone) {
 			t.Errorf("seed %d: with more cores the outputs are %v (%v), and alone %v", seed, machine.Outputs[0], err, alone)
 		}
@@ -202,7 +203,7 @@ func TestAFailedCheckIsFoundInAnyLane(t *testing.T) {
 		for range rows {
 			g.Check(g.Shift(1, g.Input(0)), ir.Positive, "")
 		}
-		machine := vm.New(vectorize.Graph(g, len(g.Nodes))).NewMachine()
+		machine := vm.New(vectorize.Graph(g, len(g.Nodes))).NewMachine(t.Context())
 		for _, lane := range []int{0, rows / 2, rows - 1} {
 			machine.Inputs[lane] = -1
 			failed := machine.Run()
