@@ -3,6 +3,7 @@ package random
 import (
 	"math"
 
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/vec"
 )
 
@@ -12,6 +13,8 @@ const (
 	layers = vec.ZigguratLayers
 	// tailStart is the width of the lowest rectangle at which the top layer ends at height 1.
 	tailStart = 4.038849846109505
+	// area is that of each layer: the lowest rectangle and the tail beyond it.
+	area = 0.0012263246463530856
 )
 
 // Layer i is edges[i] wide and reaches from heights[i] to heights[i+1]. Layer 0 holds the tail too.
@@ -19,22 +22,21 @@ var edges, heights = buildZiggurat()
 
 func buildZiggurat() (edges, heights [layers + 1]float64) {
 	edges[1], heights[1] = tailStart, bell(tailStart)
-	area := tailStart*heights[1] + math.Sqrt(math.Pi/2)*math.Erfc(tailStart/math.Sqrt2)
 	edges[0] = area / heights[1]
 	for i := 2; i < layers; i++ {
 		heights[i] = heights[i-1] + area/edges[i-1]
-		edges[i] = math.Sqrt(-2 * math.Log(heights[i]))
+		edges[i] = math.Sqrt(-2 * elementary.Log(heights[i]))
 	}
 	heights[layers] = 1
 	return edges, heights
 }
 
-func bell(x float64) float64 { return math.Exp(-x * x / 2) }
+func bell(x float64) float64 { return elementary.Exp(-x * x / 2) }
 
 // candidate turns a random word into a layer and a signed position across it.
 func candidate(word uint64) (layer uint64, x float64) {
 	layer = word % layers
-	return layer, float64(int64(word)>>11) * 0x1p-52 * edges[layer]
+	return layer, float64(float64(int64(word)>>11) * 0x1p-52 * edges[layer])
 }
 
 // Normal returns a standard normal draw.
@@ -85,8 +87,8 @@ func (s *Stream) normalsInLanes(dst []float64) {
 		for i, x := range dst[:vec.Lanes] {
 			if math.IsNaN(x) {
 				// All that is known of the candidate is that it lay in its layer's edge, so it is placed there anew.
-				layer, across := vec.Layer(x), 2*s.Uniform()-1
-				dst[i] = s.normalAtEdge(layer, math.Copysign(edges[layer+1], across)+across*(edges[layer]-edges[layer+1]))
+				layer, across := vec.Layer(x), float64(2*s.Uniform())-1
+				dst[i] = s.normalAtEdge(layer, math.Copysign(edges[layer+1], across)+float64(across*(edges[layer]-edges[layer+1])))
 			}
 		}
 	}
@@ -97,7 +99,7 @@ func (s *Stream) normalAtEdge(layer uint64, x float64) float64 {
 	if layer == 0 {
 		return math.Copysign(s.normalTail(tailStart, math.Inf(1)), x)
 	}
-	if heights[layer]+s.Uniform()*(heights[layer+1]-heights[layer]) < bell(x) {
+	if heights[layer]+float64(s.Uniform()*(heights[layer+1]-heights[layer])) < bell(x) {
 		return x
 	}
 	return s.Normal()
@@ -118,12 +120,14 @@ func (s *Stream) TruncatedNormal(lo, hi float64) float64 {
 	}
 	// Either way about half the candidates, or more, are accepted.
 	for hi-lo > 2.5 {
-		if x := s.Normal(); lo < x && x < hi {
+		x := s.Normal()
+		if lo < x && x < hi {
 			return x
 		}
 	}
 	for {
-		if x := lo + s.Uniform()*(hi-lo); s.Uniform() < bell(x) {
+		x := lo + float64(s.Uniform()*(hi-lo))
+		if s.Uniform() < bell(x) {
 			return x
 		}
 	}
@@ -131,10 +135,13 @@ func (s *Stream) TruncatedNormal(lo, hi float64) float64 {
 
 // normalTail draws between 0 <= lo < hi by rejection from a cut exponential (Robert, 1995).
 func (s *Stream) normalTail(lo, hi float64) float64 {
-	rate := lo/2 + math.Hypot(lo/2, 1)
-	cut := math.Expm1(-rate * (hi - lo))
+	rate := lo // This is the best rate, to the last bit, where its square could overflow.
+	if lo < 1e9 {
+		rate = (lo + math.Sqrt(float64(lo*lo)+4)) / 2
+	}
+	cut := elementary.Expm1(-rate * (hi - lo))
 	for {
-		excess := -math.Log1p(s.Uniform()*cut) / rate
+		excess := -elementary.Log1p(s.Uniform()*cut) / rate
 		if s.Uniform() < bell(excess-1/rate) {
 			return min(lo+excess, hi)
 		}

@@ -1,5 +1,5 @@
 // Package random gives each chain its own stream of random variates. No method allocates or locks,
-// and a stream gives the same bits whatever vector instructions the machine has.
+// and a stream gives the same bits on every processor.
 package random
 
 import (

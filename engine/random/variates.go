@@ -1,9 +1,13 @@
 package random
 
-import "math"
+import (
+	"math"
+
+	"github.com/manychain/manychain/internal/numeric/elementary"
+)
 
 // Exponential returns a draw with mean 1.
-func (s *Stream) Exponential() float64 { return -math.Log(s.Uniform()) }
+func (s *Stream) Exponential() float64 { return -elementary.Log(s.Uniform()) }
 
 // Gamma returns a draw with this shape and scale 1 (Marsaglia and Tsang, 2000), or NaN unless the
 // shape is positive and finite. An inverse gamma draw is scale / Gamma(shape). A shape far below 1
@@ -13,11 +17,11 @@ func (s *Stream) Gamma(shape float64) float64 {
 		return math.NaN()
 	}
 	if shape < 1 {
-		return s.Gamma(shape+1) * math.Exp(-s.Exponential()/shape)
+		return s.Gamma(shape+1) * elementary.Exp(-s.Exponential()/shape)
 	}
 	d, c := gammaConstants(shape)
 	for {
-		t, u := c*s.Normal(), s.Uniform()
+		t, u := float64(c*s.Normal()), s.Uniform()
 		if gammaSurelyAccepts(d, t, u) || gammaAccepts(d, t, u) {
 			return d * (1 + t) * ((1 + t) * (1 + t))
 		}
@@ -35,7 +39,8 @@ func (s *Stream) Gammas(dst []float64, shape float64) {
 	d, c := gammaConstants(shape)
 	s.Normals(dst)
 	for i, z := range dst {
-		if t, u := c*z, s.Uniform(); gammaSurelyAccepts(d, t, u) || gammaAccepts(d, t, u) {
+		t, u := float64(c*z), s.Uniform()
+		if gammaSurelyAccepts(d, t, u) || gammaAccepts(d, t, u) {
 			dst[i] = d * (1 + t) * ((1 + t) * (1 + t))
 		} else {
 			dst[i] = s.Gamma(shape)
@@ -52,7 +57,7 @@ func gammaConstants(shape float64) (d, c float64) {
 // The log of the acceptance probability is 3d times what is left of log(1+t) after three terms of
 // its series.
 func gammaAccepts(d, t, u float64) bool {
-	return t > -1 && math.Log(1-u) < 3*d*(math.Log1p(t)-t*(1-t*(0.5-t/3)))
+	return t > -1 && elementary.Log(1-u) < 3*d*(elementary.Log1p(t)-float64(t*(1-float64(t*(0.5-t/3)))))
 }
 
 // gammaSurelyAccepts bounds that remainder, which spares nearly every logarithm.
@@ -64,9 +69,9 @@ func gammaSurelyAccepts(d, t, u float64) bool {
 // LogGamma returns the logarithm of a gamma draw, which stays finite for shapes such as 1e-6.
 func (s *Stream) LogGamma(shape float64) float64 {
 	if shape > 0 && shape < 1 {
-		return max(math.Log(s.Gamma(shape+1))-s.Exponential()/shape, -math.MaxFloat64)
+		return max(elementary.Log(s.Gamma(shape+1))-s.Exponential()/shape, -math.MaxFloat64)
 	}
-	return math.Log(s.Gamma(shape))
+	return elementary.Log(s.Gamma(shape))
 }
 
 // StudentT returns a draw from Student's t with df degrees of freedom, or NaN unless df is
@@ -105,7 +110,7 @@ func (s *Stream) scaledGammas(dst, shapes []float64) {
 		largest = max(largest, dst[i])
 	}
 	for i := range dst {
-		dst[i] = math.Exp(dst[i] - largest)
+		dst[i] = elementary.Exp(dst[i] - largest)
 	}
 }
 

@@ -2,6 +2,7 @@ package elementary
 
 import (
 	"fmt"
+	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -114,6 +115,22 @@ func TestWholePowersAreExact(t *testing.T) {
 				t.Fatalf("Pow(%v, %v) = %v, want %v", x, y, got, want)
 			}
 		}
+	}
+}
+
+// The digest is the same for every architecture and GOAMD64, under several of which .ci/run runs this.
+func TestBitsAreTheSameEverywhere(t *testing.T) {
+	rng, digest := rand.New(rand.NewPCG(3, 4)), crc32.NewIEEE()
+	for range 5000 {
+		x, y := math.Ldexp(float64(rng.Int64()), -53-rng.IntN(16))*float64(1-2*rng.IntN(2)), float64(rng.IntN(999))/64
+		logSum, share := LogSumExp(x, y)
+		fmt.Fprintln(digest, Pow(x, y), logSum, share)
+		for _, c := range functions {
+			fmt.Fprintln(digest, c.f(x))
+		}
+	}
+	if got := digest.Sum32(); got != 0xe77b4815 {
+		t.Errorf("the digest is %#x", got)
 	}
 }
 

@@ -24,7 +24,7 @@ func Cholesky(matrix []float64, d int) bool {
 func Dot(a, b []float64) (total float64) {
 	b = b[:len(a)]
 	for i, value := range a {
-		total += value * b[i]
+		total += float64(value * b[i])
 	}
 	return total
 }

@@ -29,7 +29,8 @@ func zigguratGo(dst []float64, n int, generator []uint64, edges []float64) {
 			word := bits.RotateLeft64(a+d, 23) + a
 			a, b, c, d = xoshiroStep(a, b, c, d)
 			layer := word % ZigguratLayers
-			if dst[i] = (math.Float64frombits(word>>12|math.Float64bits(2)) - 3) * edges[layer]; math.Abs(dst[i]) >= edges[layer+1] {
+			dst[i] = (math.Float64frombits(word>>12|math.Float64bits(2)) - 3) * edges[layer]
+			if math.Abs(dst[i]) >= edges[layer+1] {
 				dst[i] = math.Float64frombits(0x7ff8<<48 | layer)
 			}
 		}
