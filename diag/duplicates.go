@@ -104,7 +104,8 @@ func shortCopies(states []uint32, length, run int) []duplicate {
 		}
 		originals[hash], seen[path[0]] = first, true
 		for _, state := range path[1:] {
-			if moves++; seen[state] {
+			moves++
+			if seen[state] {
 				returns++
 			}
 			seen[state] = true

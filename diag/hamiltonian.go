@@ -57,15 +57,6 @@ func (a *analysis) ofAllDraws(draws int, chains []int) string {
 	return text
 }
 
-func (a *analysis) checkDivergences(column int) {
-	draws, chains := a.atLeast(column, 1)
-	a.summary.HMC.Divergences = draws
-	if draws > 0 {
-		a.add(CodeDivergences, nil, chains, a.ofAllDraws(draws, chains)+
-			" diverged, so part of the posterior may have been missed. Raise the target acceptance rate (Stan's adapt_delta), or reparameterise: a hierarchical model often needs the non-centred form.")
-	}
-}
-
 func (a *analysis) checkTreeDepth(column int) {
 	limit := a.draws.MaxTreeDepth
 	if limit == 0 {

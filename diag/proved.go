@@ -16,8 +16,8 @@ func alignIfLabelled(t team, d *chains.Draws) (*Alignment, error) {
 	return alignIfSwitching(t, d), t.err()
 }
 
-// alignIfSwitching aligns the draws under a symmetry that was proved on the density, if they show
-// label switching. The symmetry alone is not enough: it holds for independent, identically distributed
+// alignIfSwitching aligns the draws under a symmetry that was proved on the density, if the modes
+// or the draws show label switching. The symmetry alone is not enough: it holds for independent, identically distributed
 // parameters too, whose aligned draws would be order statistics.
 func alignIfSwitching(t team, d *chains.Draws) *Alignment {
 	if d.Findings == nil || d.Findings.Symmetry == nil || d.Len() < minDraws {
@@ -34,7 +34,7 @@ func alignIfSwitching(t team, d *chains.Draws) *Alignment {
 	if err != nil {
 		return nil
 	}
-	if d.Findings.Symmetry.Imposed {
+	if d.Findings.Symmetry.Mirrored {
 		a, _ := align(t, &labelled) // its only other fault is the context's
 		return a
 	}

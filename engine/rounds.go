@@ -105,6 +105,7 @@ func (r *run) finish(ctx context.Context, summarize bool) (*Result, error) {
 		return nil, saveErr
 	}
 	result := &Result{Draws: r.kept(), Summary: summary, Stop: stop, Discarded: r.plan.Discard}
+	result.Discarded -= droppedByRetries(result.Draws.Findings)
 	sampling := r.samplingSeconds()
 	if err == nil && summary == nil && summarize {
 		result.Summary, err = r.diagnose(ctx, result.Draws)
@@ -127,32 +128,49 @@ func (r *run) finish(ctx context.Context, summarize bool) (*Result, error) {
 // rounds returns the summary of the final draws if it needed one.
 func (r *run) rounds(ctx context.Context) (*diag.Summary, Stop, error) {
 	for {
-		if err := r.advance(ctx); errors.Is(err, errTimeUp) {
-			return nil, AtMaxTime, nil
-		} else if err != nil || r.plan.Goal.Draws > 0 {
-			return nil, Finished, err
-		}
-		draws := r.kept()
-		summary, err := r.diagnose(ctx, draws)
-		if err != nil {
-			return nil, Finished, err
-		}
-		r.evidence = evidence.Of(summary)
-		fits := int(limits.Memory(r.options.MaxMemory) / int64(8*len(r.schema.Names)*len(r.chains)))
+		summary, stop, err := r.round(ctx)
 		switch {
-		case !moreDrawsMayHelp(summary):
-			return summary, Finished, nil
-		case draws.Len() >= r.plan.Goal.MaxDraws:
-			return summary, AtMaxDraws, nil
-		case draws.Len() >= fits:
-			return summary, AtMaxMemory, nil
-		case r.timeIsUp():
-			return summary, AtMaxTime, nil
-		}
-		if err := r.planNextRound(ctx, draws, summary, min(fits, r.plan.Goal.MaxDraws)); err != nil {
+		case errors.Is(err, errTimeUp) || errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil && r.timeIsUp():
+			return nil, AtMaxTime, nil
+		case err != nil:
 			return nil, Finished, err
+		case stop != "":
+			return summary, stop, nil
 		}
 	}
+}
+
+// round brings the chains to their target and judges them. It returns no reason to stop if it has
+// planned another.
+func (r *run) round(ctx context.Context) (*diag.Summary, Stop, error) {
+	if err := r.advance(ctx); err != nil || r.plan.Goal.Draws > 0 {
+		return nil, Finished, err
+	}
+	draws := r.kept()
+	summary, err := r.diagnose(ctx, draws)
+	if err != nil {
+		return nil, "", err
+	}
+	r.evidence = evidence.Of(summary)
+	response, err := r.respondToDivergences(draws, summary)
+	fits := int(limits.Memory(r.options.MaxMemory) / int64(8*len(r.schema.Names)*len(r.chains)))
+	switch {
+	case err != nil:
+		return nil, "", err
+	case response == retry && r.hasTimeToRetry():
+		return nil, "", r.planRetry(draws, summary)
+	case response == retry:
+		return summary, AtMaxTime, nil
+	case response == giveUp || !moreDrawsMayHelp(summary):
+		return summary, Finished, nil
+	case draws.Len() >= r.plan.Goal.MaxDraws:
+		return summary, AtMaxDraws, nil
+	case draws.Len() >= fits:
+		return summary, AtMaxMemory, nil
+	case r.timeIsUp():
+		return summary, AtMaxTime, nil
+	}
+	return nil, "", r.planNextRound(ctx, draws, summary, min(fits, r.plan.Goal.MaxDraws))
 }
 
 // planNextRound discards the first half of the draws if the second half is worth more alone. A

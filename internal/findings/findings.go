@@ -13,6 +13,9 @@ const (
 	Negligible = 0.001
 )
 
+// FewDivergences is the largest share of divergent transitions that smaller steps are likely to cure.
+const FewDivergences = 0.02
+
 // Run is everything known about one run.
 type Run struct {
 	Model
@@ -53,8 +56,8 @@ type Mode struct {
 type Symmetry struct {
 	Families []string `json:"families"`
 	Weight   string   `json:"weight,omitempty"`
-	// Imposed says that the sampler keeps to one numbering, so that the draws are aligned already.
-	Imposed bool `json:"imposed,omitempty"`
+	// Mirrored says that valleys part the images of a mode, so that the draws always need aligning.
+	Mirrored bool `json:"mirrored,omitempty"`
 }
 
 // Note is a remark for the summary's list of reasons.
@@ -69,11 +72,14 @@ type Retry struct {
 	Divergences int     `json:"divergences"`
 	Transitions int     `json:"transitions"`
 	Acceptance  float64 `json:"acceptance"`
-	// Tails lists where the divergences gathered.
+	// Dropped counts each chain's draws up to the end of the round.
+	Dropped int `json:"dropped"`
+	// Tails lists those that would show a funnel by growing.
 	Tails []Tail `json:"tails,omitempty"`
 }
 
-// Tail is the part of a variable's range beyond a point, with the share of a round's draws in it.
+// Tail is the part of a variable's range beyond a point, with the largest share of the next
+// round's draws that it may hold.
 type Tail struct {
 	Variable string  `json:"variable"`
 	Upper    bool    `json:"upper,omitempty"`

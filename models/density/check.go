@@ -57,7 +57,8 @@ func (t *target) checkDerivative(u []float64, p *parameter, i int) error {
 		name += " less that for " + p.element(last)
 	}
 	along := func(value float64) (logDensity, claimed float64) {
-		if p.Value[i] = value; !p.simplex {
+		p.Value[i] = value
+		if !p.simplex {
 			logDensity = t.evaluate()
 			return logDensity, p.Grad[i]
 		}

@@ -29,7 +29,8 @@ func (t *transform) runaway(u []float64, logDensity func() float64) int {
 		}
 		mass := func(factor float64) float64 { // for each power of ten
 			defer func() { u[i] = at }()
-			if u[i] = factor * at; linear {
+			u[i] = factor * at
+			if linear {
 				return logDensity() + math.Log(factor)
 			}
 			return logDensity()

@@ -2,12 +2,12 @@ package density
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
@@ -75,7 +75,7 @@ func (t *target) scatter(s *random.Stream, u []float64, try int) {
 		centre, radius := 0.0, 2.0
 		if try >= nearTries && s.IntN(4) > 0 {
 			// A region of finite density may be tiny, huge or far off, and differ by parameter.
-			radius = math.Pow(10, 12*s.Uniform()-6)
+			radius = elementary.Pow(10, 12*s.Uniform()-6)
 			if !p.free() {
 				radius = 10 * s.Uniform()
 			}

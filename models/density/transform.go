@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
@@ -36,7 +37,7 @@ func newTransform(size int, constraints []Constraint) (transform, error) {
 	}
 	if t.ordered || t.simplex {
 		for i := range t.dimension {
-			t.links[i].offset = math.Log(float64(t.dimension - i))
+			t.links[i].offset = elementary.Log(float64(t.dimension - i))
 		}
 	}
 	return t, err
@@ -46,7 +47,7 @@ func (t *transform) free() bool { return t.bounds == everywhere && !t.ordered &&
 
 // logistic returns 1/(1+exp(−u)) and its complement, each to full precision.
 func logistic(u float64) (share, rest float64) {
-	e := math.Exp(-math.Abs(u))
+	e := elementary.Exp(-math.Abs(u))
 	large := 1 / (1 + e)
 	if u < 0 {
 		return e * large, large
@@ -65,17 +66,18 @@ func (t *transform) constrain(x, u []float64) (logJacobian float64) {
 		case hasLower && hasUpper:
 			l, width := &t.links[i], bounds.upper-bounds.lower
 			share, rest := logistic(free - l.offset)
-			if x[i] = bounds.lower + width*share; rest < share {
+			x[i] = bounds.lower + width*share
+			if rest < share {
 				x[i] = bounds.upper - width*rest
 			}
 			l.share, l.slope, l.inverse = share, width*share*rest, 1/width
-			logJacobian += math.Log(l.slope)
+			logJacobian += elementary.Log(l.slope)
 		case hasLower:
-			t.links[i].slope = math.Exp(free)
+			t.links[i].slope = elementary.Exp(free)
 			x[i] = bounds.lower + t.links[i].slope
 			logJacobian += free
 		case hasUpper:
-			t.links[i].slope = -math.Exp(free)
+			t.links[i].slope = -elementary.Exp(free)
 			x[i] = bounds.upper + t.links[i].slope
 			logJacobian += free
 		default:
@@ -93,12 +95,13 @@ func (t *transform) breakStick(x, u []float64) (logJacobian float64) {
 	stick := 1.0
 	for i := range x {
 		l, rest := &t.links[i], 0.0
-		if l.share = 1; i < len(u) {
+		l.share = 1
+		if i < len(u) {
 			l.share, rest = logistic(u[i] - l.offset)
 		}
 		x[i], stick = stick*l.share, stick*rest
 		l.slope = x[i]
-		logJacobian += math.Log(x[i])
+		logJacobian += elementary.Log(x[i])
 	}
 	return logJacobian
 }
@@ -112,7 +115,8 @@ func (t *transform) pullBack(dst, gradient []float64) {
 		later := 0.0
 		for i, l := range slices.Backward(t.links) {
 			own := gradient[i]*l.slope + 1
-			if later += own; i < len(dst) {
+			later += own
+			if i < len(dst) {
 				dst[i] = own - l.share*later
 			}
 		}
@@ -120,7 +124,8 @@ func (t *transform) pullBack(dst, gradient []float64) {
 		carried := 0.0 // what an element does through the lower bound of the next
 		for i, l := range slices.Backward(t.links) {
 			total := gradient[i] + carried
-			if dst[i] = total*l.slope + 1 - 2*l.share; i == 0 && t.bounds == everywhere {
+			dst[i] = total*l.slope + 1 - 2*l.share
+			if i == 0 && t.bounds == everywhere {
 				dst[i] = total
 			}
 			if t.ordered {
@@ -136,7 +141,7 @@ func (t *transform) unconstrain(u, x []float64) bool {
 		later := x[len(u)]
 		inside := later > 0
 		for i := range slices.Backward(u) {
-			u[i] = math.Log(x[i]/later) + t.links[i].offset
+			u[i] = elementary.Log(x[i]/later) + t.links[i].offset
 			inside, later = inside && x[i] > 0, later+x[i]
 		}
 		return inside && math.Abs(later-1) < 1e-8
@@ -147,11 +152,11 @@ func (t *transform) unconstrain(u, x []float64) bool {
 		case !bounds.holds(value):
 			return false
 		case hasLower && hasUpper:
-			u[i] = math.Log((value-bounds.lower)/(bounds.upper-value)) + t.links[i].offset
+			u[i] = elementary.Log((value-bounds.lower)/(bounds.upper-value)) + t.links[i].offset
 		case hasLower:
-			u[i] = math.Log(value - bounds.lower)
+			u[i] = elementary.Log(value - bounds.lower)
 		case hasUpper:
-			u[i] = math.Log(bounds.upper - value)
+			u[i] = elementary.Log(bounds.upper - value)
 		default:
 			u[i] = value
 		}

@@ -27,7 +27,8 @@ type row struct {
 func New(s *diag.Summary) *View {
 	failures := map[string][]diag.Code{}
 	for _, reason := range s.Reasons {
-		if reason.Code.Fails() {
+		// These two name the variables that show the trouble, not ones that fail.
+		if reason.Code.Fails() && reason.Code != diag.CodeDivergences && reason.Code != diag.CodeMissedMode {
 			for _, name := range reason.Variables {
 				failures[name] = append(failures[name], reason.Code)
 			}

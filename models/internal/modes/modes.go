@@ -127,8 +127,11 @@ func (s *search) weighPeaks(result *Result, peaks []*peak) {
 		return
 	}
 	open = open[:min(len(open), mostRegions)]
-	if len(peaks) > 1 && slices.ContainsFunc(open, s.hasDistinctImage) {
+	if slices.ContainsFunc(open, s.hasDistinctImage) {
 		result.mirrors = s.symmetry
+	}
+	if result.proved != nil {
+		result.proved.Mirrored = result.mirrors != nil
 	}
 	s.symmetry = result.mirrors
 	result.heavy = []*region{s.regionAt(open[0])}

@@ -19,26 +19,29 @@ const (
 	// freeEscapes is the share of a pilot's steps that lead out of its region, above which chains will
 	// pass in and out unaided.
 	freeEscapes = 0.1
+	rareEscapes = 0.002
 )
 
 // explore returns the regions that chains would not pass between by themselves, each with pilot draws.
 func (s *search) explore(peaks []*peak) []*region {
 	regions := s.separate(peaks)
+	escapes := slices.Repeat([]float64{1}, len(regions))
 	for len(regions) > 1 {
-		escapes, first := make([]float64, len(regions)), s.reserveStreams(len(regions))
-		for k := range escapes {
-			escapes[k] = 1 // unless the pilot ends well
-		}
+		first := s.reserveStreams(len(regions))
 		s.each(len(regions), func(e *explorer, k int) {
+			if escapes[k] < rareEscapes { // a wider cell would change nothing
+				return
+			}
 			cells := newPartition(regions, e.relabeller())
 			confine := func(x []float64) bool { return cells.holds(k, x) }
+			escapes[k] = 1 // in case of a panic
 			escapes[k] = e.pilot(regions[k], s.stream(first+k), longWarmup, longDraws, confine)
 		})
 		worst := slices.Index(escapes, slices.Max(escapes))
 		if escapes[worst] < freeEscapes {
 			break
 		}
-		regions = slices.Delete(regions, worst, worst+1)
+		regions, escapes = slices.Delete(regions, worst, worst+1), slices.Delete(escapes, worst, worst+1)
 	}
 	return regions
 }
@@ -158,6 +161,9 @@ func (e *explorer) pilot(r *region, rand *random.Stream, warmup, draws int, conf
 		}
 		if step >= 0 && escaped {
 			escapes++
+		}
+		if share := float64(escapes) / float64(step+1); step >= shortDraws && share > 2*freeEscapes {
+			return share
 		}
 		if step >= 0 && step%thin == 0 {
 			r.draws, r.heights = append(r.draws, slices.Clone(kernel.Position())), append(r.heights, kernel.LogDensity())

@@ -18,9 +18,6 @@ func (r *Result) Report() *prepare.Report {
 	if len(r.heavy) < 2 {
 		return report
 	}
-	if r.proved != nil && r.mirrors != nil && r.Jumps() {
-		report.Symmetry = &findings.Symmetry{Families: r.proved.Families, Weight: r.proved.Weight, Imposed: true}
-	}
 	for _, column := range r.problem.Parameters {
 		report.Names = append(report.Names, r.problem.Names[column])
 	}

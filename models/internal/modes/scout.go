@@ -17,7 +17,7 @@ const (
 	climbLimit  = 200
 	mostPeaks   = 32
 
-	plainBudget, plainScouts = 1600, 160
+	plainBudget, plainScouts = 1800, 512
 	// A posterior that has shown a second peak gets more, and far more if that peak may be heavy.
 	lesserPeakFactor, rivalFactor = 2, 10
 )
