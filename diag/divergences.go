@@ -41,8 +41,8 @@ type drawIndex struct{ chain, draw int }
 // first, and a clause on each.
 func (a *analysis) gatherings(divergent int) (names, places []string) {
 	// A mean rank this far from a half is worth telling of, once it is clearly no accident.
-	const leastShift, most = 0.2, 4
-	events := a.divergenceEvents(divergent)
+	const leastShift, most = 0.15, 4
+	events, spells := a.divergenceEvents(divergent)
 	isTransformed := familyTest(nil)
 	if a.draws.Findings != nil {
 		isTransformed = familyTest(a.draws.Findings.Transformed)
@@ -54,7 +54,7 @@ func (a *analysis) gatherings(divergent int) (names, places []string) {
 			shifts[i] = a.meanRank(a.sources[i], events) - 0.5
 		}
 	})
-	chance := (2 + math.Sqrt(2*math.Log(float64(len(variables))))) / math.Sqrt(12*float64(len(events)))
+	chance := (2 + math.Sqrt(2*math.Log(float64(len(variables))))) / math.Sqrt(12*float64(min(spells, len(events))))
 	var gathered []int
 	for i, shift := range shifts {
 		if math.Abs(shift) > max(leastShift, chance) {
@@ -72,17 +72,17 @@ func (a *analysis) gatherings(divergent int) (names, places []string) {
 	return names, places
 }
 
-// divergenceEvents returns up to a few hundred divergent draws, of which none closely follows another.
-func (a *analysis) divergenceEvents(column int) (events []drawIndex) {
+// divergenceEvents returns up to a few hundred divergent draws, and the number of separate spells of them.
+func (a *analysis) divergenceEvents(column int) (events []drawIndex, spells int) {
 	const apart, most = 5, 256
 	for c := range a.draws.Chains() {
 		last := -apart
 		for draw, divergent := range a.draws.Chain(column, c) {
 			if divergent >= 1 && draw-last >= apart {
-				events = append(events, drawIndex{c, draw})
+				spells++
 			}
 			if divergent >= 1 {
-				last = draw
+				events, last = append(events, drawIndex{c, draw}), draw
 			}
 		}
 	}
@@ -90,7 +90,7 @@ func (a *analysis) divergenceEvents(column int) (events []drawIndex) {
 	for i := range kept {
 		events[i] = events[i*len(events)/kept]
 	}
-	return events[:kept]
+	return events[:kept], spells
 }
 
 // meanRank returns the chance that a variable is higher at one of the events than at any draw.

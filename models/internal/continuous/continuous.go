@@ -32,6 +32,8 @@ type Program interface {
 	Initialize(position []float64, chain int) error
 	// Rejections returns those since the last call, and forgets them. It must not allocate if there are none.
 	Rejections() []findings.Rejection
+	// ForgetRejections is Rejections without the cost of explaining them.
+	ForgetRejections()
 }
 
 // Definition describes a posterior.

@@ -1,9 +1,12 @@
 package continuous_test
 
 import (
+	"context"
+	"errors"
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/engine"
@@ -19,9 +22,10 @@ func wall(gradient, x []float64) float64 {
 }
 
 func TestAFewDivergencesBringSmallerSteps(t *testing.T) {
-	definition, _ := define(2, wall)
+	definition, calls := define(2, wall)
 	options := engine.Options{Seed: 1, Chains: 4}
 	whole := run(t, definition, options)
+	gradients := calls.Load()
 	if !whole.Summary.Verdict.Passes() || reason(whole.Summary, diag.CodeSmallerSteps) == nil || whole.Discarded != 0 {
 		t.Fatalf("%s after discarding %d: %v", whole.Summary.Verdict, whole.Discarded, whole.Summary.Reasons)
 	}
@@ -33,9 +37,21 @@ func TestAFewDivergencesBringSmallerSteps(t *testing.T) {
 	if x := whole.Summary.Variables[0]; math.Abs(x.Mean-moment/mass) > 4*x.MCSEMean {
 		t.Errorf("the mean is %g, want %g", x.Mean, moment/mass)
 	}
-	for _, sweeps := range []int{1990, 2100, 2700} {
-		options.Out = t.TempDir()
-		enginetest.Interrupt(t, build(t, definition), options, sweeps)
+	for _, share := range []float64{0.4, 0.6, 0.9} {
+		ctx, cancel := context.WithCancel(t.Context())
+		left := int(share * float64(gradients))
+		interrupted, _ := define(2, func(gradient, x []float64) float64 {
+			left--
+			if left == 0 {
+				cancel()
+				time.Sleep(2 * time.Millisecond) // lets the engine notice before the next sweep
+			}
+			return wall(gradient, x)
+		})
+		options.Out, options.Workers = t.TempDir(), 1
+		if _, err := engine.Run(ctx, build(t, interrupted), options); !errors.Is(err, context.Canceled) {
+			t.Fatalf("the interrupted run returned %v", err)
+		}
 		resumed, err := engine.Resume(t.Context(), build(t, definition), options.Out, engine.Options{})
 		if err != nil {
 			t.Fatal(err)

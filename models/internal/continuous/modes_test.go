@@ -144,15 +144,16 @@ func TestOnlyExchangeableComponentsAreAlignedUnasked(t *testing.T) {
 	if want := 1 / (1 + math.Exp(-0.1*40/4.01)); summary.Labels != nil || len(summary.Modes) != 2 || math.Abs(summary.Modes[0].Mass-want) > 0.005 {
 		t.Errorf("components with unlike priors have the labels %v and the modes %v", summary.Labels, summary.Modes)
 	}
-	uneven.Labels = &chains.Labels{Families: []string{"mu"}}
-	if summary = run(t, uneven, options).Summary; summary.Verdict != diag.ConvergedUpToLabels || summary.Modes != nil {
+	symmetric.Labels = &chains.Labels{Families: []string{"mu"}}
+	summary = run(t, symmetric, options).Summary
+	if summary.Verdict != diag.ConvergedUpToLabels || summary.Modes != nil {
 		t.Errorf("declared labels give %s and the modes %v", summary.Verdict, summary.Modes)
 	}
 
 	// The short chains fail R-hat by chance, and sorting the draws would mend that.
 	independent, _ := define(4, bumps(1, bump{0.5, -8, 1}, bump{0.5, 8, 1}), "x", "z[1]", "z[2]", "z[3]")
 	for seed := range uint64(5) {
-		if summary = run(t, independent, engine.Options{Seed: seed, Chains: 4, Warmup: 150, Draws: 40}).Summary; summary.Labels != nil {
+		if run(t, independent, engine.Options{Seed: seed, Chains: 4, Warmup: 150, Draws: 40}).Summary.Labels != nil {
 			t.Errorf("independent parameters were aligned with seed %d", seed)
 		}
 	}
@@ -179,7 +180,9 @@ func (f *fragile) Err() error { return f.err }
 func TestFaultsWhereOnlyTheSearchGoesDoNotEndTheRun(t *testing.T) {
 	density := bumps(1, bump{0.5, 0, 0.5}, bump{0.5, 9, 0.5})
 	definition, calls := define(1, density)
-	definition.NewTarget = func(context.Context) (continuous.Target, error) { return &fragile{plain: plain{1, density, calls}}, nil }
+	definition.NewTarget = func(context.Context) (continuous.Target, error) {
+		return &fragile{plain: plain{1, density, calls}}, nil
+	}
 	if summary := run(t, definition, engine.Options{Seed: 1, Warmup: engine.NoWarmup, Draws: 20}).Summary; len(summary.Modes) != 2 {
 		t.Errorf("the search found the modes %v", summary.Modes)
 	}

@@ -71,6 +71,8 @@ func (p *program) Rejections() (since []findings.Rejection) {
 	return since
 }
 
+func (p *program) ForgetRejections() { p.rejected = 0 }
+
 func (p *program) Err() error { return p.err }
 
 func (p program) define() continuous.Definition {

@@ -32,6 +32,7 @@ type sampler struct {
 
 	// key and the sweep seed generation, so that what is generated never changes the chain.
 	key        [1]uint64
+	seed       [32]byte
 	generation *random.Stream
 	_          pad.Line
 }
@@ -92,7 +93,7 @@ func (s *sampler) Step() (err error) {
 
 func (s *sampler) forgetRejections() {
 	if s.program != nil {
-		s.program.Rejections()
+		s.program.ForgetRejections()
 	}
 }
 
@@ -159,24 +160,20 @@ func (s *sampler) Record(draw []float64) {
 
 // seedGeneration fills the stream's state from SplitMix64 (Steele, Lea and Flood, 2014), four words a sweep.
 func (s *sampler) seedGeneration() {
-	var state [32]byte
 	for i := range 4 {
 		z := s.key[0] + uint64(4*s.sweeps+i)*0x9e3779b97f4a7c15
 		z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
 		z = (z ^ z>>27) * 0x94d049bb133111eb
-		binary.LittleEndian.PutUint64(state[8*i:], z^z>>31)
+		binary.LittleEndian.PutUint64(s.seed[8*i:], z^z>>31)
 	}
-	_ = s.generation.UnmarshalBinary(state[:]) // the words differ, so they are not all zero
+	_ = s.generation.UnmarshalBinary(s.seed[:]) // the words differ, so they are not all zero
 }
 
 // Report gives the engine the events since the last call, and any fault that Record met.
 func (s *sampler) Report() (events findings.Chain, err error) {
 	events.Restarted = s.restartedAt > 0
-	if s.program != nil {
+	if s.program != nil && s.sweeps > s.tunedAt {
 		events.Rejections = s.program.Rejections()
-	}
-	if s.sweeps <= s.tunedAt {
-		events.Rejections = nil
 	}
 	return events, s.target.Err()
 }

@@ -66,15 +66,15 @@ func (s *search) stream(number int) *random.Stream {
 	return random.New(s.seed, first-number)
 }
 
-// each shares tasks among the workers. The search goes where no chain might, so a target's fault or
-// panic there only ends that task, and the next gets a new target.
+// each shares tasks among the workers. A panic, or too many faults, ends only that task.
 func (s *search) each(tasks int, do func(e *explorer, task int)) {
 	parallel.Each(len(s.explorers), tasks, func(worker, task int) {
 		e := s.explorer(worker)
 		if e == nil || s.ctx.Err() != nil {
 			return
 		}
-		defer func() { e.broken = recover() != nil || e.Err() != nil }()
+		e.faults = 0
+		defer func() { e.broken = recover() != nil || e.stopped() }()
 		do(e, task)
 	})
 }
@@ -101,6 +101,7 @@ type explorer struct {
 	Target
 	search      *search
 	evaluations int
+	faults      int // in this task
 	broken      bool
 
 	draw, gradient, point []float64
@@ -112,14 +113,36 @@ func (s *search) newExplorer(t Target) *explorer {
 		gradient: make([]float64, s.dimension), point: make([]float64, s.dimension)}
 }
 
-// Gradient counts the target's evaluations.
-func (e *explorer) Gradient(gradient, position []float64) float64 {
+// mostFaults limits the new targets that one task may cost.
+const mostFaults = 100
+
+// Gradient counts the target's evaluations. The search goes where no chain might, so a fault or a
+// panic only rejects the point, and the target is replaced.
+func (e *explorer) Gradient(gradient, position []float64) (logDensity float64) {
 	e.evaluations++
+	defer func() {
+		if recover() != nil || e.Err() != nil {
+			logDensity = math.NaN()
+			e.replaceTarget()
+		}
+	}()
 	return e.Target.Gradient(gradient, position)
 }
 
+func (e *explorer) replaceTarget() {
+	e.faults++
+	if e.faults > mostFaults || e.search.ctx.Err() != nil {
+		return
+	}
+	if t, err := e.search.problem.NewTarget(); err == nil {
+		e.Target = t
+	}
+}
+
 // stopped reports whether further work is of no use.
-func (e *explorer) stopped() bool { return e.search.ctx.Err() != nil || e.Err() != nil }
+func (e *explorer) stopped() bool {
+	return e.search.ctx.Err() != nil || e.faults > mostFaults || e.Err() != nil
+}
 
 // height returns the log density, or −Inf at a rejected point.
 func (e *explorer) height(position []float64) float64 {
@@ -167,5 +190,5 @@ func (e *explorer) differentiate(gradient, position, scales []float64, height fl
 
 // relabeller returns nil if the search knows no symmetry.
 func (e *explorer) relabeller() *relabeller {
-	return newRelabeller(e.search.symmetry, e.Target, len(e.draw))
+	return newRelabeller(e.search.symmetry, e, len(e.draw))
 }

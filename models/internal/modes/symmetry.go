@@ -165,7 +165,7 @@ func (e *explorer) heights(points [][]float64) []float64 {
 // invariant reports whether a swap and a full turn of the components, which together give every order,
 // leave the density the same at some points. Those at which it is not finite do not count, but most must.
 func (e *explorer) invariant(s *symmetry, points [][]float64, heights []float64) bool {
-	labels, tested := newRelabeller(s, e.Target, len(e.draw)), 0
+	labels, tested := newRelabeller(s, e, len(e.draw)), 0
 	for i, x := range points {
 		if !finite.Is(heights[i]) {
 			continue
