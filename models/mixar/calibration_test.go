@@ -95,7 +95,7 @@ func TestCalibration(t *testing.T) {
 					y[t] = next(y, t, s.Categorical(truth["w"]), truth).Quantile(s.Uniform())
 				}
 				model, err := mixar.New(y, config)
-				return calibrate.Trial{Model: model, Truth: truth, LogLikelihood: func(v calibrate.Values) float64 { return logLikelihood(y, v) }}, err
+				return calibrate.Trial{Model: model.Hurried(), Truth: truth, LogLikelihood: func(v calibrate.Values) float64 { return logLikelihood(y, v) }}, err
 			}, calibrate.Options{Seed: 1, Trials: 150})
 			if err != nil || !result.Passed() {
 				t.Error(result, err)

@@ -1,10 +1,9 @@
 package mixar
 
 import (
-	"math"
-
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/models/internal/conjugate"
 	"github.com/manychain/manychain/models/internal/mixcore"
@@ -20,7 +19,7 @@ type conditionals struct {
 	step       []float64
 }
 
-func (m *Model) newConditionals(rand *random.Stream) *conditionals {
+func (m *Model) newConditionals(rand *random.Stream) mixcore.Conditionals {
 	c := &conditionals{
 		Model: m, rand: rand, flat: m.design.Flat(),
 		products: m.design.NewSums().Products, step: pad.Slice[float64](m.design.Columns()),
@@ -33,13 +32,13 @@ func (m *Model) newConditionals(rand *random.Stream) *conditionals {
 
 // Scatter draws coefficients about least squares, so that each component's fitted values stray by
 // a fair share of the noise, and yet lie where there is data.
-func (c *conditionals) Scatter(p *mixcore.Point, try int) {
-	noise, share := c.design.ResidualVariance(), [...]float64{0.3, 1, 0.1}[try%3]
+func (c *conditionals) Scatter(p *mixcore.Point) {
+	noise, share := c.design.ResidualVariance(), [...]float64{0.3, 1, 0.1}[c.rand.IntN(3)]
 	for k := range c.components {
 		c.flat.DrawCoefficients(c.rand, share*noise*float64(c.design.Rows)/float64(max(1, len(c.step))), p.Component(k))
 	}
 	for group := range p.Variances {
-		p.SetVariance(group, noise*math.Exp(c.rand.Normal()-1))
+		p.SetVariance(group, noise*elementary.Exp(c.rand.Normal()-1))
 	}
 }
 
@@ -69,6 +68,13 @@ func (c *conditionals) Update(p *mixcore.Point, allocation *vec.Allocator) {
 	}
 }
 
+func (c *conditionals) LogVolume(p *mixcore.Point) (sum float64) {
+	for k, component := range c.components {
+		sum += float64(len(c.step))*p.LogVariances[p.Group(k)]/2 + component.LogVolume()
+	}
+	return sum
+}
+
 // UpdateExtras does nothing, for this model has none.
 func (c *conditionals) UpdateExtras(*mixcore.Point) {}
 
@@ -79,6 +85,8 @@ func (c *conditionals) LogPrior(p *mixcore.Point) (sum float64) {
 	}
 	return sum
 }
+
+func (c *conditionals) LogMarginalPrior(p *mixcore.Point) float64 { return c.LogPrior(p) }
 
 func (c *conditionals) Record(p *mixcore.Point, draw []float64) {
 	draw = draw[copy(draw, p.Weights):]
@@ -94,4 +102,19 @@ func (c *conditionals) Record(p *mixcore.Point, draw []float64) {
 		draw = draw[copy(draw, p.Component(k)[len(c.step)-c.design.Order:]):]
 	}
 	copy(draw, p.Variances)
+}
+
+func (c *conditionals) Read(p *mixcore.Point, draw []float64) {
+	draw = draw[copy(p.Weights, draw):]
+	if c.design.Intercept {
+		for k := range c.components {
+			p.Component(k)[0] = draw[k]
+		}
+		draw = draw[len(c.components):]
+	}
+	for k := range c.components {
+		draw = draw[copy(p.Component(k)[len(c.step)-c.design.Order:], draw):]
+		c.design.Center(p.Component(k))
+	}
+	copy(p.Variances, draw)
 }

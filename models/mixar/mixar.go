@@ -10,12 +10,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/numeric/vec"
+	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/internal/conjugate"
 	"github.com/manychain/manychain/models/internal/mixcore"
@@ -42,6 +44,8 @@ type Model struct {
 	posterior mixcore.Posterior
 	design    *conjugate.Design
 	prior     *conjugate.Prior
+
+	given, resolved models.Prior
 }
 
 // New returns the posterior given y, of which it keeps a copy.
@@ -62,13 +66,15 @@ func New(y []float64, config Config) (*Model, error) {
 	if err := cmp.Or(design.CheckNoise(0), design.CheckSums()); err != nil {
 		return nil, err
 	}
-	m := &Model{design: design, posterior: mixcore.Posterior{Layout: layout, Series: vec.NewSeries(y, design.Shift, layout.Order)}}
+	m := &Model{design: design, given: maps.Clone(config.Prior)}
+	m.posterior = mixcore.Posterior{Layout: layout, Series: vec.NewSeries(y, design.Shift, layout.Order), Spread: design.ResidualVariance()}
+	m.posterior.Schema = m.Schema()
 	reader := prior.Read(config.Prior)
 	noise := design.ResidualVariance()
 	if !reader.Given("coef.var") || !reader.Given("sigma2.scale") {
 		noise = m.noise()
 	}
-	m.readPrior(reader, noise)
+	m = m.withPrior(reader, noise)
 	if err := reader.Err(); err != nil {
 		return nil, err
 	}
@@ -80,26 +86,40 @@ func New(y []float64, config Config) (*Model, error) {
 func (m *Model) noise() float64 {
 	const (
 		headroom = 30
-		// pilotBudget is the most components × columns³ at which a pilot takes no time to speak of.
-		pilotBudget = 1e6
+		// searchBudget is the most components × columns³ at which a search takes no time to speak of.
+		searchBudget = 1e6
 	)
 	l, leastSquares := m.posterior.Layout, m.design.ResidualVariance()
-	if l.Components == 1 || float64(l.Components)*math.Pow(float64(l.Columns()), 3) > pilotBudget {
+	if l.Components == 1 || float64(l.Components)*math.Pow(float64(l.Columns()), 3) > searchBudget {
 		return leastSquares
 	}
-	part := *m
-	part.posterior.Series = vec.NewSeries(m.posterior.Series.Values()[:l.Order+min(m.design.Rows, mixcore.PilotRows)], 0, l.Order)
-	return mixcore.LowerNoise(leastSquares, headroom, func(chain engine.Chain, noise float64) *mixcore.Sampler {
-		part.readPrior(prior.Read(nil), noise)
-		return part.start(chain)
+	return mixcore.LowerNoise(leastSquares, headroom, func(noise float64) *mixcore.Posterior {
+		return &m.withPrior(prior.Read(nil), noise).posterior
 	})
 }
 
-// readPrior sets the priors, with defaults that are weak beside a variance of about noise.
-func (m *Model) readPrior(reader *prior.Reader, noise float64) {
-	m.prior = m.design.ReadPrior(reader, noise, 0.01)
-	m.posterior.Shape, m.posterior.Scale = m.prior.Shape, m.prior.Scale
-	m.posterior.Alpha = reader.Positive("w.alpha", 1)
+// withPrior returns a copy of the model with the priors that are read, whose defaults are weak beside a
+// variance of about noise.
+func (m *Model) withPrior(reader *prior.Reader, noise float64) *Model {
+	c := *m
+	c.prior = m.design.ReadPrior(reader, noise, 0.01)
+	c.posterior.Shape, c.posterior.Scale = c.prior.Shape, c.prior.Scale
+	c.posterior.Alpha = reader.Positive("w.alpha", 1)
+	c.resolved, c.posterior.NewConditionals = reader.Resolved(), c.newConditionals
+	return &c
+}
+
+// ResolvedPriors returns every prior, whether given or a default, for a stored run to keep.
+func (m *Model) ResolvedPriors() map[string][]float64 { return m.resolved }
+
+// WithResolvedPriors returns a copy of the model whose defaults are those that [Model.ResolvedPriors] once returned.
+func (m *Model) WithResolvedPriors(resolved map[string][]float64) (engine.Model, error) {
+	reader := prior.Read(m.given).Pin(resolved)
+	pinned := m.withPrior(reader, m.design.ResidualVariance())
+	if err := reader.Err(); err != nil {
+		return nil, err
+	}
+	return pinned, nil
 }
 
 // Schema implements [engine.Model].
@@ -110,7 +130,7 @@ func (m *Model) Schema() chains.Schema {
 		names, families = append(names, l.Names("intercept")...), append(families, "intercept")
 	}
 	for i := range l.Components * l.Order {
-		names = append(names, fmt.Sprintf("phi[%d,%d]", i/l.Order+1, i%l.Order+1))
+		names = append(names, wording.Element("phi", i/l.Order+1, i%l.Order+1))
 	}
 	if l.Order > 0 {
 		families = append(families, "phi")
@@ -118,9 +138,5 @@ func (m *Model) Schema() chains.Schema {
 	return chains.Schema{Names: slices.Concat(names, l.VarianceNames(), []string{"lp__"}), Labels: l.Labels("w", families...)}
 }
 
-// Start implements [engine.Model].
-func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) { return m.start(chain), nil }
-
-func (m *Model) start(chain engine.Chain) *mixcore.Sampler {
-	return m.posterior.Start(chain, m.newConditionals(chain.Rand))
-}
+// Start implements [engine.Model]. The first call in a run searches for the posterior's modes.
+func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) { return m.posterior.Start(chain) }

@@ -28,7 +28,7 @@ func simulate(tb testing.TB, n int, parameters models.Parameters) []float64 {
 	return y
 }
 
-func build(tb testing.TB, y []float64, config mixar.Config) engine.Model {
+func build(tb testing.TB, y []float64, config mixar.Config) *mixar.Model {
 	tb.Helper()
 	model, err := mixar.New(y, config)
 	if err != nil {
@@ -40,7 +40,7 @@ func build(tb testing.TB, y []float64, config mixar.Config) engine.Model {
 func TestSamplerKeepsTheContract(t *testing.T) {
 	y := simulate(t, 200, nil)
 	for _, config := range []mixar.Config{variants[0], variants[3], {Components: 5, Order: 12}, {Components: 2, NoIntercept: true}} {
-		enginetest.CheckSampler(t, build(t, y, config))
+		enginetest.CheckSampler(t, build(t, y, config).Hurried())
 	}
 }
 
@@ -153,7 +153,7 @@ func TestAwkwardInputStaysFinite(t *testing.T) {
 	} {
 		for _, variance := range []string{"shared", "separate"} {
 			t.Run(name+" "+variance, func(t *testing.T) {
-				mixcoretest.CheckFinite(t, build(t, c.y, mixar.Config{Components: 3, Order: 2, Variance: variance, Prior: c.prior}))
+				mixcoretest.CheckFinite(t, build(t, c.y, mixar.Config{Components: 3, Order: 2, Variance: variance, Prior: c.prior}).Hurried())
 			})
 		}
 	}

@@ -83,7 +83,7 @@ func TestCalibration(t *testing.T) {
 					return calibrate.Trial{}, err
 				}
 				model, err := mixture.New(y, config)
-				return calibrate.Trial{Model: model, Truth: truth, LogLikelihood: func(v calibrate.Values) float64 { return logLikelihood(y, v) }}, err
+				return calibrate.Trial{Model: model.Hurried(), Truth: truth, LogLikelihood: func(v calibrate.Values) float64 { return logLikelihood(y, v) }}, err
 			}, calibrate.Options{Seed: 1, Trials: 200})
 			if err != nil || !result.Passed() {
 				t.Error(result, err)

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/models/internal/mixcore"
 )
@@ -24,16 +26,20 @@ type conditionals struct {
 	members []group // the values allocated to each component
 }
 
-// Scatter starts each mean at a value of the data. It takes in turn one from each cluster, one from
-// each equal share of the sorted values, and the next above a point anywhere in their range.
-func (c *conditionals) Scatter(p *mixcore.Point, try int) {
-	sorted, means := c.posterior.Series.Values(), p.Coefficients
+func (m *Model) newConditionals(rand *random.Stream) mixcore.Conditionals {
+	return &conditionals{m, rand, pad.Slice[group](m.posterior.Components)}
+}
+
+// Scatter starts each mean at a value of the data. It takes one from each cluster, or one from each
+// equal share of the sorted values, or the next above a point anywhere in their range.
+func (c *conditionals) Scatter(p *mixcore.Point) {
+	sorted, means, kind := c.posterior.Series.Values(), p.Coefficients, c.rand.IntN(4)
 	for k := range means {
 		var from, to int
-		switch try % 3 {
-		case 0:
+		switch kind {
+		case 0, 1:
 			from, to = c.clustering.bounds[k], c.clustering.bounds[k+1]
-		case 1:
+		case 2:
 			from, to = k*len(sorted)/len(means), (k+1)*len(sorted)/len(means)
 		default:
 			lowest, highest := sorted[0], sorted[len(sorted)-1]
@@ -46,9 +52,9 @@ func (c *conditionals) Scatter(p *mixcore.Point, try int) {
 		means[other] = sorted[from+c.rand.IntN(to-from)]
 	}
 	for group := range p.Variances {
-		p.SetVariance(group, c.clustering.within*math.Exp(c.rand.Normal()))
+		p.SetVariance(group, c.clustering.within*elementary.Exp(c.rand.Normal()))
 	}
-	p.Extras[tau2] = c.data.variance() * math.Exp(c.rand.Normal())
+	p.Extras[tau2] = c.data.variance() * elementary.Exp(c.rand.Normal())
 	c.UpdateExtras(p)
 }
 
@@ -89,6 +95,13 @@ func (c *conditionals) updateVariances(p *mixcore.Point) {
 	}
 }
 
+func (c *conditionals) LogVolume(p *mixcore.Point) (sum float64) {
+	for k, members := range c.members {
+		sum -= elementary.Log(1/p.Extras[tau2]+members.count/p.Variances[p.Group(k)]) / 2
+	}
+	return sum
+}
+
 func (c *conditionals) UpdateExtras(p *mixcore.Point) {
 	components, sum := float64(len(p.Coefficients)), 0.0
 	for _, mean := range p.Coefficients {
@@ -97,7 +110,7 @@ func (c *conditionals) UpdateExtras(p *mixcore.Point) {
 	variance := 1 / (1/c.mu0Var + components/p.Extras[tau2])
 	p.Extras[mu0] = variance*(c.mu0Mean/c.mu0Var+sum/p.Extras[tau2]) + math.Sqrt(variance)*c.rand.Normal()
 	p.Extras[tau2] = mixcore.InverseGamma(c.rand, c.tauShape+components/2, c.tauScale+spread(p)/2)
-	p.Extras[logTau2] = math.Log(p.Extras[tau2])
+	p.Extras[logTau2] = elementary.Log(p.Extras[tau2])
 }
 
 // spread returns Σ (mu[k] − mu0)².
@@ -113,6 +126,21 @@ func (c *conditionals) LogPrior(p *mixcore.Point) float64 {
 	return -(shape+1)*p.Extras[logTau2] - scale/p.Extras[tau2] - deviation*deviation/(2*c.mu0Var)
 }
 
+// LogMarginalPrior integrates mu0 out exactly, and takes log tau2 at its mode, which the EM algorithm
+// finds. The width about that mode hardly depends on the means.
+func (c *conditionals) LogMarginalPrior(p *mixcore.Point) float64 {
+	const steps = 4
+	means := summarize(p.Coefficients)
+	shape, scale, gap := c.tauShape+means.count/2, c.tauScale+means.squares/2, means.mean-c.mu0Mean
+	variance := (scale + means.count*gap*gap/2) / shape
+	for range steps {
+		pull := variance / (variance + means.count*c.mu0Var)
+		variance = (scale + means.count*pull*(pull*gap*gap+c.mu0Var)/2) / shape
+	}
+	gapVariance := c.mu0Var + variance/means.count
+	return -(shape-0.5)*elementary.Log(variance) - scale/variance - (elementary.Log(gapVariance)+gap*gap/gapVariance)/2
+}
+
 func (c *conditionals) Record(p *mixcore.Point, draw []float64) {
 	for k, mean := range p.Coefficients {
 		draw[k] = mean + c.centre
@@ -121,4 +149,14 @@ func (c *conditionals) Record(p *mixcore.Point, draw []float64) {
 	draw = draw[copy(draw, p.Weights):]
 	draw = draw[copy(draw, p.Variances):]
 	draw[0], draw[1] = p.Extras[mu0]+c.centre, p.Extras[tau2]
+}
+
+func (c *conditionals) Read(p *mixcore.Point, draw []float64) {
+	for k := range p.Coefficients {
+		p.Coefficients[k] = draw[k] - c.centre
+	}
+	draw = draw[len(p.Coefficients):]
+	draw = draw[copy(p.Weights, draw):]
+	draw = draw[copy(p.Variances, draw):]
+	p.Extras[mu0], p.Extras[tau2], p.Extras[logTau2] = draw[0]-c.centre, draw[1], elementary.Log(draw[1])
 }

@@ -11,13 +11,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/machine/limits"
-	"github.com/manychain/manychain/internal/machine/pad"
 	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/numeric/argsort"
 	"github.com/manychain/manychain/internal/numeric/vec"
@@ -46,6 +46,7 @@ type Model struct {
 	tauShape, tauScale float64
 	data               group
 	clustering         clustering
+	given, resolved    models.Prior
 }
 
 // New returns the posterior given y, of which it keeps a copy.
@@ -58,7 +59,7 @@ func New(y []float64, config Config) (*Model, error) {
 		return nil, err
 	}
 	layout.Intercept, layout.Extras = true, extras
-	m := &Model{posterior: mixcore.Posterior{Layout: layout, Series: vec.NewSeries(y, 0, 0)}}
+	m := &Model{given: maps.Clone(config.Prior), posterior: mixcore.Posterior{Layout: layout, Series: vec.NewSeries(y, 0, 0)}}
 
 	// The order of the values means nothing to this model.
 	sorted := m.posterior.Series.Values()
@@ -68,45 +69,51 @@ func New(y []float64, config Config) (*Model, error) {
 		sorted[i] -= m.centre
 	}
 	m.data, m.clustering = summarize(sorted), cluster(sorted, layout.Components)
+	m.posterior.Spread, m.posterior.Schema = m.data.variance(), m.Schema()
 
 	reader, noise := prior.Read(config.Prior), m.clustering.within
 	if layout.Separate && layout.Components > 1 && !reader.Given("sigma2.scale") {
 		noise = m.leastNoise()
 	}
-	m.readPrior(reader, noise)
+	m = m.withPrior(reader, noise)
 	if err := reader.Err(); err != nil {
 		return nil, err
 	}
 	return m, nil
 }
 
-func (m *Model) readPrior(reader *prior.Reader, noise float64) {
-	if m.mu0Mean = reader.Real("mu0.mean", 0) - m.centre; !reader.Given("mu0.mean") {
-		m.mu0Mean = m.data.mean
-	}
-	m.mu0Var = reader.Positive("mu0.var", 4*m.data.variance())
-	m.tauShape, m.tauScale = reader.Positive("tau2.shape", 2), reader.Positive("tau2.scale", 2*m.data.variance())
-	m.posterior.Shape, m.posterior.Scale = reader.Positive("sigma2.shape", 2), reader.Positive("sigma2.scale", noise)
-	m.posterior.Alpha = reader.Positive("w.alpha", 1)
+// withPrior returns a copy of the model with the priors that are read, whose default for sigma2.scale is noise.
+func (m *Model) withPrior(reader *prior.Reader, noise float64) *Model {
+	c := *m
+	c.mu0Mean = reader.Real("mu0.mean", m.centre+m.data.mean) - m.centre
+	c.mu0Var = reader.Positive("mu0.var", 4*m.data.variance())
+	c.tauShape, c.tauScale = reader.Positive("tau2.shape", 2), reader.Positive("tau2.scale", 2*m.data.variance())
+	c.posterior.Shape, c.posterior.Scale = reader.Positive("sigma2.shape", 2), reader.Positive("sigma2.scale", noise)
+	c.posterior.Alpha = reader.Positive("w.alpha", 1)
+	c.resolved, c.posterior.NewConditionals = reader.Resolved(), c.newConditionals
+	return &c
 }
 
 // leastNoise returns a scale for the prior of separate variances that swamps none of them. Clusters
 // alone would miss a narrow component that lies within a wide one.
 func (m *Model) leastNoise() float64 {
 	const headroom = 2
-	sorted, part := m.posterior.Series.Values(), *m
-	if len(sorted) > mixcore.PilotRows {
-		// Both ends are among the values taken, so that they are not all equal.
-		values := make([]float64, mixcore.PilotRows)
-		for i := range values {
-			values[i] = sorted[int64(i)*int64(len(sorted)-1)/(mixcore.PilotRows-1)]
-		}
-		part.posterior.Series, part.clustering = vec.NewSeries(values, 0, 0), cluster(values, m.posterior.Components)
-	}
-	return mixcore.LowerNoise(m.clustering.tightest, headroom, func(chain engine.Chain, noise float64) *mixcore.Sampler {
-		part.readPrior(prior.Read(nil), noise)
-		return part.start(chain)
+	return mixcore.LowerNoise(m.clustering.tightest, headroom, func(noise float64) *mixcore.Posterior {
+		return &m.withPrior(prior.Read(nil), noise).posterior
 	})
+}
+
+// ResolvedPriors returns every prior, whether given or a default, for a stored run to keep.
+func (m *Model) ResolvedPriors() map[string][]float64 { return m.resolved }
+
+// WithResolvedPriors returns a copy of the model whose defaults are those that [Model.ResolvedPriors] once returned.
+func (m *Model) WithResolvedPriors(resolved map[string][]float64) (engine.Model, error) {
+	reader := prior.Read(m.given).Pin(resolved)
+	pinned := m.withPrior(reader, m.posterior.Scale)
+	if err := reader.Err(); err != nil {
+		return nil, err
+	}
+	return pinned, nil
 }
 
 func checkData(y []float64, components int) error {
@@ -143,9 +150,5 @@ func (m *Model) Schema() chains.Schema {
 	}
 }
 
-// Start implements [engine.Model].
-func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) { return m.start(chain), nil }
-
-func (m *Model) start(chain engine.Chain) *mixcore.Sampler {
-	return m.posterior.Start(chain, &conditionals{m, chain.Rand, pad.Slice[group](m.posterior.Components)})
-}
+// Start implements [engine.Model]. The first call in a run searches for the posterior's modes.
+func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) { return m.posterior.Start(chain) }

@@ -106,7 +106,7 @@ func TestAwkwardInputStaysFinite(t *testing.T) {
 	} {
 		for _, variance := range []string{"shared", "separate"} {
 			t.Run(name+" "+variance, func(t *testing.T) {
-				mixcoretest.CheckFinite(t, build(t, c.y, mixture.Config{Components: 4, Variance: variance, Prior: c.prior}))
+				mixcoretest.CheckFinite(t, build(t, c.y, mixture.Config{Components: 4, Variance: variance, Prior: c.prior}).Hurried())
 			})
 		}
 	}

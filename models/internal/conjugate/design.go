@@ -80,6 +80,13 @@ func (d *Design) Uncenter(beta []float64) {
 	}
 }
 
+// Center undoes [Design.Uncenter].
+func (d *Design) Center(beta []float64) {
+	if d.Intercept {
+		beta[0] = shifted(beta, -d.Shift)
+	}
+}
+
 // shifted returns the intercept of a series that has had shift added.
 func shifted(beta []float64, shift float64) float64 {
 	gap := 1.0

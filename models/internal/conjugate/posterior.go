@@ -95,6 +95,14 @@ func (q *Posterior) DrawCoefficients(s *random.Stream, sigma2 float64, beta []fl
 	q.root.solve(beta)
 }
 
+// LogVolume returns the log of the product of the coefficients' conditional sds, given sigma2 = 1.
+func (q *Posterior) LogVolume() (sum float64) {
+	for i := range q.root.size - 1 {
+		sum -= math.Log(q.root.pivot(i))
+	}
+	return sum
+}
+
 // Moments returns, in the units of y, the coefficients' mean and an upper triangular M, by rows, such
 // that their covariance given sigma2 is sigma2 · MMᵀ.
 func (q *Posterior) Moments() (mean, root []float64) {

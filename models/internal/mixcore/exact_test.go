@@ -118,13 +118,12 @@ func TestEveryMoveKeepsTheExactPosterior(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		want := c.exact()
+		want, sampler := c.exact(), start(t, model, 1000)
 		for _, move := range []struct {
 			name      string
 			narrowing float64
 		}{{"gibbs", 1}, {"trades", 1}, {"handovers", 1}, {"jumps", 1}, {"jumps", 0.5}, {"recoils", 0.7}} {
 			t.Run(fmt.Sprint(c, move), func(t *testing.T) {
-				sampler := start(t, model, 1000)
 				step := sampler.Moves(move.narrowing)[move.name]
 				var traces [len(quantities)][]float64
 				for range steps {

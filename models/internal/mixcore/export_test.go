@@ -1,22 +1,27 @@
 package mixcore
 
-// Moves returns steps that lean on one move each, after fitting the approximation to Gibbs sweeps.
-// narrowing shrinks it, so that many points are outlying.
+import (
+	"context"
+	"slices"
+)
+
+// Moves returns steps that lean on one move each. narrowing shrinks the parts that jumps are drawn
+// from, so that many points are outlying.
 func (s *Sampler) Moves(narrowing float64) map[string]func() {
-	a := s.approximation
-	for range 2 {
-		a.forget()
-		for range 500 {
-			s.gibbs(false)
-			a.locate(s.current, s.here)
-			a.observe(s.here.x)
+	// Three parts grow from one, as they would in a harder posterior.
+	team := newTeam(context.Background(), s.posterior, 1, 1)
+	one := s.shared.heavy.proposal()
+	run := team.runPilot(one, one.examples(), 128)
+	found := team.refit(team.grow(s.shared.heavy, run, 2), run.draws, 3)
+	var parts []*part
+	for _, t := range found.parts {
+		scale := slices.Clone(t.scale)
+		for i := range scale {
+			scale[i] *= narrowing
 		}
-		a.fit()
+		parts = append(parts, newPart(t.centre, scale, t.support, t.example))
 	}
-	for i := range a.covariance {
-		a.covariance[i] *= narrowing
-	}
-	a.factor()
+	all, first := newApproximation(parts, found.logWeights), newApproximation(parts[:1], []float64{0})
 	often := func(move func()) func() {
 		return func() {
 			s.gibbs(false)
@@ -27,39 +32,35 @@ func (s *Sampler) Moves(narrowing float64) map[string]func() {
 	}
 	return map[string]func(){
 		"gibbs":     func() { s.gibbs(true) },
-		"trades":    often(func() { s.metropolis(s.proposeTrade()) }),
+		"trades":    often(func() { s.reshape(s.proposeTrade()) }),
 		"handovers": often(s.handOver),
-		"recoils":   often(func() { s.snug = true; s.jumpStep(false) }),
-		"jumps":     often(func() { s.jumpStep(false) }),
+		"recoils":   often(func() { s.tryJump(&plan{proposal: first, recoil: highRecoil, sweepEvery: 2}) }),
+		"jumps":     often(func() { s.tryJump(&plan{proposal: all, sweepEvery: 2}) }),
 	}
 }
 
-// Chosen names the move that the warm-up chose to lean on.
+// Chosen names the move that the chains lean on.
 func (s *Sampler) Chosen() string {
-	switch {
-	case s.jumps:
+	switch moves := s.shared.plan; {
+	case moves.reshapes:
+		return "all"
+	case moves.proposal != nil:
 		return "jumps"
-	case s.trades:
-		return "trades"
 	}
 	return "sweeps"
 }
 
+// Sweep makes a plain Gibbs sweep.
+func (s *Sampler) Sweep() { s.gibbs(true) }
+
 // SwapLabels exchanges the first two components.
 func (s *Sampler) SwapLabels() {
-	p := s.current
-	for _, values := range [][]float64{p.Weights, p.logWeights, p.Variances, p.LogVariances} {
-		if len(values) > 1 {
-			values[0], values[1] = values[1], values[0]
-		}
-	}
-	for i, value := range p.Component(0) {
-		p.Component(0)[i], p.Component(1)[i] = p.Component(1)[i], value
-	}
+	s.current.swap(0, 1)
+	s.evaluate()
 }
 
 // Jump makes one step without a sweep.
-func (s *Sampler) Jump() (accepted bool) { return s.jumpStep(false) }
+func (s *Sampler) Jump() (accepted bool) { return s.tryJump(&s.shared.plan) }
 
 // Current returns the chain's point.
 func (s *Sampler) Current() *Point { return s.current }

@@ -1,33 +1,38 @@
 package mixcore
 
-import "math"
+import (
+	"math"
+
+	"github.com/manychain/manychain/internal/numeric/elementary"
+)
 
 // leastWeight keeps handovers clear of weights that have lost their digits.
 const leastWeight = 1e-100
 
-func (s *Sampler) handOver() {
-	if logJacobian, ok := s.proposeHandover(); ok {
-		s.metropolis(logJacobian)
+func (w *walker) handOver() {
+	logJacobian, ok := w.proposeHandover()
+	if ok {
+		w.reshape(logJacobian)
 	}
 }
 
-// proposeHandover puts in s.next a point where a pair of components has merged, and a third has
+// proposeHandover puts in w.next a point where a pair of components has merged, and a third has
 // split into a pair of the same shape, each side keeping its weight, mean and variance. A spare
 // component thus changes cluster, which by Gibbs sweeps it does only by way of being empty. The map
 // undoes itself, with the two hosts exchanged. It returns the log of the Jacobian, and false if the
 // pair lies too far apart to be worth a pass over the data, which is then as true of the new pair.
-func (s *Sampler) proposeHandover() (logJacobian float64, ok bool) {
-	from, to, components := s.current, s.next, s.posterior.Components
+func (w *walker) proposeHandover() (logJacobian float64, ok bool) {
+	from, to, components := w.current, w.next, w.posterior.Components
 	if components < 3 {
 		return 0, false
 	}
-	spare, i, j := s.rand.IntN(components), s.rand.IntN(components-1), s.rand.IntN(components-2)
+	spare, i, j := w.rand.IntN(components), w.rand.IntN(components-1), w.rand.IntN(components-2)
 	old, host := (spare+1+i)%components, (spare+1+(i+1+j)%(components-1))%components
 
 	pair := from.Weights[old] + from.Weights[spare]
 	share, rest := from.Weights[spare]/pair, from.Weights[old]/pair
 	within, between := rest*from.Variances[from.Group(old)]+share*from.Variances[from.Group(spare)], 0.0
-	if s.posterior.Intercept {
+	if w.posterior.Intercept {
 		gap := from.Component(spare)[0] - from.Component(old)[0]
 		between = share * rest * gap * gap
 	}
@@ -37,12 +42,12 @@ func (s *Sampler) proposeHandover() (logJacobian float64, ok bool) {
 
 	copy(to.values, from.values)
 	to.Weights[old], to.Weights[spare], to.Weights[host] = pair, share*from.Weights[host], rest*from.Weights[host]
-	to.logWeights[old] = math.Log(pair)
+	to.logWeights[old] = elementary.Log(pair)
 	logGrowth := from.logWeights[host] - to.logWeights[old]
 	to.logWeights[spare], to.logWeights[host] = from.logWeights[spare]+logGrowth, from.logWeights[old]+logGrowth
 
 	ratio := 1.0
-	if s.posterior.Separate {
+	if w.posterior.Separate {
 		ratio = from.Variances[host] / (within + between)
 		to.SetVariance(old, within+between)
 		to.SetVariance(spare, ratio*from.Variances[spare])
@@ -54,5 +59,5 @@ func (s *Sampler) proposeHandover() (logJacobian float64, ok bool) {
 		gap *= math.Sqrt(ratio)
 		to.Component(spare)[i], to.Component(host)[i] = centre+rest*gap, centre-share*gap
 	}
-	return float64(to.columns) / 2 * math.Log(ratio), true
+	return float64(to.columns) / 2 * elementary.Log(ratio), true
 }

@@ -14,14 +14,11 @@ import (
 
 // handover maps free coordinates x to y, with the components that the seed picks.
 func handover(l Layout, seed uint64, y, x []float64) (logJacobian float64, ok bool) {
-	s := &Sampler{posterior: &Posterior{Layout: l}, rand: random.New(seed, 0), current: newPoint(l), next: newPoint(l)}
-	a, at := newApproximation(l), newLocated(l)
-	a.match(s.current, at.order)
-	copy(at.x, x)
-	a.unlocate(at.order, at, s.current)
-	logJacobian, ok = s.proposeHandover()
-	a.locate(s.next, at)
-	copy(y, at.x)
+	w := &walker{posterior: &Posterior{Layout: l}, rand: random.New(seed, 0), current: newPoint(l), next: newPoint(l)}
+	order := []int{0, 1, 2, 3}[:l.Components]
+	w.current.setCoordinates(order, x)
+	logJacobian, ok = w.proposeHandover()
+	w.next.coordinates(order, y)
 	return logJacobian, ok
 }
 

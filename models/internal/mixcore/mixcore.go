@@ -1,6 +1,10 @@
 // Package mixcore is the sampler that the models mixture and mixar share. Both are mixtures of
 // normal regressions on lags, with Dirichlet weights and inverse gamma variances; they differ in
 // the prior of the coefficients, which each supplies as [Conditionals].
+//
+// Once in a run, a search finds the posterior's modes from many wild starts. Pilot chains then refine
+// an approximation to the posterior, by which the modes are weighed, and choose the moves. Every chain
+// proposes jumps from that approximation, beside its Gibbs sweeps.
 package mixcore
 
 import (
@@ -10,6 +14,7 @@ import (
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/numeric/vec"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // Layout gives the sizes of a mixture's parameters.
@@ -57,14 +62,20 @@ func (l Layout) variances() int {
 	return 1
 }
 
-// Names returns family[1], family[2] … for the components.
-func (l Layout) Names(family string) []string {
-	names := make([]string, l.Components)
-	for k := range names {
-		names[k] = fmt.Sprintf("%s[%d]", family, k+1)
+// own counts the coordinates that belong to one component: its coefficients, and its log variance if
+// that is separate.
+func (l Layout) own() int {
+	if l.Separate {
+		return l.Columns() + 1
 	}
-	return names
+	return l.Columns()
 }
+
+// dimension counts the free coordinates, which leave out the extras.
+func (l Layout) dimension() int { return l.Components*(l.Columns()+1) + l.variances() - 1 }
+
+// Names returns family[1], family[2] … for the components.
+func (l Layout) Names(family string) []string { return wording.Elements(family, l.Components) }
 
 // VarianceNames returns the names of the one variance, or of each component's.
 func (l Layout) VarianceNames() []string {
@@ -91,26 +102,47 @@ type Posterior struct {
 	Series *vec.Series
 	// The weights are Dirichlet(Alpha, …, Alpha), and each variance IG(Shape, Scale).
 	Alpha, Shape, Scale float64
+	// Spread is the residual variance of a single component that is fitted to all the data.
+	Spread float64
+	// Haste, if above 1, divides the work of the search and the pilot chains.
+	Haste float64
+	// Schema names the values that [Conditionals.Record] writes.
+	Schema chains.Schema
+	// NewConditionals returns the rest of the model, drawing from the stream given.
+	NewConditionals func(*random.Stream) Conditionals
 }
+
+func (p *Posterior) rows() int { return len(p.Series.Values()) - p.Order }
+
+// effort is the share of the usual number of sweeps that the preparation can afford: 1, unless a sweep
+// takes more than some tens of microseconds.
+func (p *Posterior) effort() float64 {
+	const affordable = 2e5
+	components, order := float64(p.Components), float64(p.Order)
+	return min(1, affordable/(float64(p.rows())*(components*(order+4)+order*order/2)+components*order*order*order)) / max(1, p.Haste)
+}
+
+// afford scales a count by the effort, but not below least.
+func (p *Posterior) afford(usual, least int) int { return max(least, int(float64(usual)*p.effort())) }
 
 // Conditionals is the rest of a model, with one chain's scratch space. It keeps no state of its own.
 type Conditionals interface {
-	// Scatter draws coefficients, variances and extras to start from. Tries count from 0, and
-	// should differ in kind; a short warm-up makes only the first.
-	Scatter(p *Point, try int)
+	// Scatter draws coefficients, variances and extras that fit the data roughly.
+	Scatter(p *Point)
 	// Update draws the variances and coefficients, given an allocation that was made at p. The
 	// move must be reversible.
 	Update(p *Point, allocation *vec.Allocator)
+	// LogVolume is the log of the product of the coefficients' conditional sds in the last Update, which led to p.
+	LogVolume(p *Point) float64
 	// UpdateExtras draws the extras, given the rest.
 	UpdateExtras(p *Point)
 	// LogPrior is the log density of the coefficients and extras given the variances, up to a constant.
 	LogPrior(p *Point) float64
+	// LogMarginalPrior is LogPrior with the extras integrated out. A close approximation will do,
+	// since it serves to weigh modes and no move depends on it.
+	LogMarginalPrior(p *Point) float64
 	// Record writes the variables, in the order of the schema, up to lp__, which is the last.
 	Record(p *Point, draw []float64)
-}
-
-// InverseGamma draws a variance. A vague prior such as IG(0.001, 0.001), which an empty component
-// follows, has half its mass beyond the largest float; the draws stop at 1e60 times the scale.
-func InverseGamma(s *random.Stream, shape, scale float64) float64 {
-	return scale / max(s.Gamma(shape), 1e-60)
+	// Read undoes Record. It need not set the logarithms of the weights and variances.
+	Read(p *Point, draw []float64)
 }

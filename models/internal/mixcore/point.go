@@ -1,9 +1,8 @@
 package mixcore
 
 import (
-	"math"
-
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
 // Point is one value of a mixture's parameters. Logarithms are kept beside their numbers, since a
@@ -14,22 +13,54 @@ type Point struct {
 	Coefficients []float64
 
 	logWeights []float64
-	values     []float64 // all of the above
-	columns    int
+	// beyondCap is how far each log variance would exceed the cap at which it was stopped, or else 0.
+	beyondCap []float64
+	values    []float64 // all of the above
+	layout    Layout
+	columns   int
 }
 
 func newPoint(l Layout) *Point {
-	p := &Point{columns: l.Columns()}
-	p.values = pad.Slice[float64](l.Components*(2+p.columns) + 2*l.variances() + l.Extras)
+	p := &Point{layout: l, columns: l.Columns()}
+	p.values = pad.Slice[float64](l.Components*(2+p.columns) + 3*l.variances() + l.Extras)
 	rest := p.values
 	take := func(n int) (part []float64) {
 		part, rest = rest[:n:n], rest[n:]
 		return part
 	}
 	p.Weights, p.logWeights = take(l.Components), take(l.Components)
-	p.Variances, p.LogVariances = take(l.variances()), take(l.variances())
+	p.Variances, p.LogVariances, p.beyondCap = take(l.variances()), take(l.variances()), take(l.variances())
 	p.Coefficients, p.Extras = take(l.Components*p.columns), take(l.Extras)
 	return p
+}
+
+func (p *Point) clone() *Point {
+	other := newPoint(p.layout)
+	copy(other.values, p.values)
+	return other
+}
+
+// swap exchanges the labels of two components.
+func (p *Point) swap(a, b int) {
+	p.Weights[a], p.Weights[b] = p.Weights[b], p.Weights[a]
+	p.logWeights[a], p.logWeights[b] = p.logWeights[b], p.logWeights[a]
+	for i, value := range p.Component(a) {
+		p.Component(a)[i], p.Component(b)[i] = p.Component(b)[i], value
+	}
+	a, b = p.Group(a), p.Group(b)
+	p.Variances[a], p.Variances[b] = p.Variances[b], p.Variances[a]
+	p.LogVariances[a], p.LogVariances[b] = p.LogVariances[b], p.LogVariances[a]
+	p.beyondCap[a], p.beyondCap[b] = p.beyondCap[b], p.beyondCap[a]
+}
+
+// takeLogarithms completes a point that was read from a draw, in which a weight may have rounded to 0.
+func (p *Point) takeLogarithms() {
+	for k, weight := range p.Weights {
+		p.logWeights[k] = elementary.Log(max(weight, 1e-300))
+	}
+	for group, variance := range p.Variances {
+		p.SetVariance(group, variance)
+	}
 }
 
 // Component returns the coefficients of component k.
@@ -40,8 +71,11 @@ func (p *Point) Group(k int) int { return min(k, len(p.Variances)-1) }
 
 // SetVariance sets one variance and its logarithm.
 func (p *Point) SetVariance(group int, variance float64) {
-	p.Variances[group], p.LogVariances[group] = variance, math.Log(variance)
+	p.Variances[group], p.LogVariances[group], p.beyondCap[group] = variance, elementary.Log(variance), 0
 }
+
+// freeLogVariance is a log variance as it would be with no cap.
+func (p *Point) freeLogVariance(group int) float64 { return p.LogVariances[group] + p.beyondCap[group] }
 
 // normalize makes weights that sum to 1 from log weights that may be off by a constant.
 func (p *Point) normalize() {
@@ -54,12 +88,13 @@ func (p *Point) normalize() {
 	largest, total := p.logWeights[top], 0.0
 	for k := range p.Weights {
 		p.logWeights[k] -= largest
-		if p.Weights[k] = 1; k != top {
-			p.Weights[k] = math.Exp(p.logWeights[k])
+		p.Weights[k] = 1
+		if k != top {
+			p.Weights[k] = elementary.Exp(p.logWeights[k])
 		}
 		total += p.Weights[k]
 	}
-	logTotal := math.Log(total)
+	logTotal := elementary.Log(total)
 	for k := range p.Weights {
 		p.Weights[k] /= total
 		p.logWeights[k] -= logTotal

@@ -5,166 +5,170 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/engine"
-	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/pad"
 	"github.com/manychain/manychain/internal/numeric/finite"
-	"github.com/manychain/manychain/internal/numeric/vec"
+	"github.com/manychain/manychain/internal/prepare"
+)
+
+const (
+	// A chain spends up to half of its warm-up on at most mostTries wild starts of its own.
+	mostTries, sweepsPerTry = 3, 64
+	// warmupCycles limits a step's cycles in the warm-up, which starts in the modes and needs few.
+	warmupCycles = 4
 )
 
 var errOverflow = errors.New("the likelihood is not finite, because a prior is far from the scale of the data; check the priors")
 
-// Sampler moves one chain by Gibbs sweeps, and by trades and jumps where the warm-up shows that they pay.
+// Sampler moves one chain. It first follows wild starts of its own by Gibbs sweeps, in case they lead
+// to a mode that the search missed. If one does, the chain stays there, and the verdict sees that the
+// chains disagree. Otherwise it goes on from one of the modes that the search found.
 type Sampler struct {
-	_         pad.Line
-	posterior *Posterior
-	model     Conditionals
-	rand      *random.Stream
-	allocator *vec.Allocator
+	_ pad.Line
+	*walker
+	shared        *preparation
+	index, warmup int
 
-	steps         int
-	current       *Point
-	logLikelihood float64
-	// One pass over the data gives the current point's likelihood, and the allocation from which the
-	// next point is drawn. So next is drawn a step ahead, and ahead says whether it has been.
-	next  *Point
-	ahead bool
-
-	search search
-	tuning tuning
-	// The moves that the tuning chose, and whether the approximation is so snug that most jumps succeed.
-	trades, jumps, snug bool
-	approximation       *approximation
-	here, there         *located // the current and the next point, within a step
-	_                   pad.Line
+	steps int
+	// tries is the number of starts left, each of tryLength sweeps.
+	tries, tryLength int
+	// Over the later half of a try, scores sums the scores, and unexplained counts the draws that no known mode explains.
+	scores      float64
+	unexplained int
+	placed      bool
+	_           pad.Line
 }
 
-// Start returns a chain at a dispersed point.
-func (p *Posterior) Start(chain engine.Chain, model Conditionals) *Sampler {
-	s := &Sampler{
-		posterior: p, model: model, rand: chain.Rand,
-		allocator: vec.NewAllocator(p.Series, p.Components, chain.Rand.Uint64),
-		current:   newPoint(p.Layout), next: newPoint(p.Layout),
-		search: newSearch(p.Layout, chain.Warmup),
+// Start returns a chain at a wild start. The first call in a run prepares for all its chains.
+func (p *Posterior) Start(chain engine.Chain) (engine.Sampler, error) {
+	ctx := chain.Context()
+	shared, err := prepare.Once(ctx, p, func(setup prepare.Setup) (*preparation, *prepare.Report, error) {
+		return p.prepare(ctx, setup)
+	})
+	if err != nil {
+		return nil, err
 	}
-	s.scatter(s.current, 0)
-	s.prepareTuning(chain.Warmup - s.search.length())
-	return s
+	s := &Sampler{walker: p.newWalker(chain.Rand), shared: shared, index: chain.Index, warmup: chain.Warmup}
+	if chain.Warmup > 0 && len(shared.starts)+len(shared.startPoints) > 0 {
+		s.tryLength = min(sweepsPerTry, (chain.Warmup+1)/2)
+		s.tries = min(mostTries, max(1, chain.Warmup/4/sweepsPerTry))
+	}
+	s.scatterWildly()
+	return s, nil
 }
 
 // Step implements engine.Sampler.
 func (s *Sampler) Step() error {
-	switch {
-	case s.steps < s.search.length():
-		s.searchStep()
-	case s.tuning.active():
-		s.tuningStep()
-	case s.jumps:
-		s.jumpStep(s.sweepIsDue())
-	case s.trades:
-		s.sweep()
-	default:
-		s.gibbs(true)
-	}
 	s.steps++
+	if s.tries > 0 {
+		s.tryStep()
+	} else {
+		s.planStep(&s.shared.plan)
+	}
 	if !finite.Is(s.logLikelihood) {
 		return errOverflow
 	}
 	return nil
 }
 
-// gibbs makes one Gibbs sweep. If the next move will be another, it starts on that too.
-func (s *Sampler) gibbs(again bool) {
-	if !s.ahead {
-		s.drawNext()
+func (s *Sampler) planStep(moves *plan) {
+	cycles := moves.cycles
+	if s.steps <= s.warmup {
+		cycles = min(cycles, warmupCycles)
 	}
-	s.current, s.next, s.ahead = s.next, s.current, again
-	if again {
-		s.drawNext()
-	} else {
-		s.logLikelihood = s.likelihoodAt(s.current)
-	}
-}
-
-// sweep makes a Gibbs sweep, and then a trade and a handover if those pay.
-func (s *Sampler) sweep() {
-	if s.gibbs(false); s.trades {
-		s.metropolis(s.proposeTrade())
-		s.handOver()
-	}
-}
-
-// metropolis accepts or rejects s.next, given the log of the odds of proposing the way back.
-func (s *Sampler) metropolis(logBackwards float64) (accepted bool) {
-	logLikelihood := s.likelihoodAt(s.next)
-	logRatio := logLikelihood - s.logLikelihood + s.logPrior(s.next, 1) - s.logPrior(s.current, 1) + logBackwards
-	if !finite.Is(logRatio) || (logRatio < 0 && s.rand.Uniform() >= math.Exp(logRatio)) {
-		return false
-	}
-	s.current, s.next, s.logLikelihood = s.next, s.current, logLikelihood
-	return true
-}
-
-func (s *Sampler) likelihoodAt(p *Point) float64 {
-	s.load(p)
-	return s.allocator.LogLikelihood()
-}
-
-// drawNext allocates the data at the current point, and draws the next from the conditionals.
-func (s *Sampler) drawNext() {
-	s.load(s.current)
-	s.logLikelihood = s.allocator.Allocate()
-	copy(s.next.values, s.current.values)
-	for k := range s.next.logWeights {
-		count, _, _ := s.allocator.Residuals(k)
-		s.next.logWeights[k] = s.rand.LogGamma(s.posterior.Alpha + count)
-	}
-	s.next.normalize()
-	s.model.Update(s.next, s.allocator)
-	s.model.UpdateExtras(s.next)
-}
-
-// load hands a point to the allocator.
-func (s *Sampler) load(p *Point) {
-	for k, logWeight := range p.logWeights {
-		mean, slopes, group := 0.0, p.Component(k), p.Group(k)
-		if s.posterior.Intercept {
-			mean, slopes = slopes[0], slopes[1:]
+	for cycle := range cycles {
+		if s.steps%moves.sweepEvery == 0 {
+			s.sweep(moves)
 		}
-		s.allocator.Set(k, logWeight-p.LogVariances[group]/2, 1/p.Variances[group], mean, slopes)
+		if moves.proposal != nil && (cycle == 0 || !moves.fewJumps) {
+			s.tryJump(moves)
+		}
 	}
 }
 
-// logPrior is the log prior density of a point. With jacobian 1 it is that of the free coordinates,
-// and with 0 that of the variables as recorded.
-func (s *Sampler) logPrior(p *Point, jacobian float64) float64 {
-	sum := s.model.LogPrior(p)
-	for _, logWeight := range p.logWeights {
-		sum += (s.posterior.Alpha + (jacobian - 1)) * logWeight
+// chainMargin is how far a chain's score may lie below the best for the chain to stay where it is.
+func (p *Posterior) chainMargin() float64 { return 6 + float64(p.dimension())/8 }
+
+func (s *Sampler) tryStep() {
+	s.gibbs(true)
+	left, judged := (s.tryLength-s.steps%s.tryLength)%s.tryLength, (s.tryLength+3)/4
+	if left >= judged {
+		return
 	}
-	for group, variance := range p.Variances {
-		sum -= (s.posterior.Shape+(1-jacobian))*p.LogVariances[group] + s.posterior.Scale/variance
+	s.scores += s.score()
+	if !s.shared.known.explains(s.walker) {
+		s.unexplained++
 	}
-	return sum
+	if left > 0 {
+		return
+	}
+	heavy := s.scores/float64(judged) > s.shared.bestScore-s.posterior.chainMargin()
+	stays := heavy && (2*s.unexplained > judged || (s.placed && s.shared.heavy.explains(s.walker)))
+	s.tries, s.scores, s.unexplained = s.tries-1, 0, 0
+	switch {
+	case stays:
+		s.tries = 0
+		s.evaluate()
+	case s.tries > 0:
+		s.scatterWildly()
+	default:
+		s.startInMode()
+	}
+}
+
+// startInMode gives the chains the modes in turn, with the components in random order.
+func (s *Sampler) startInMode() {
+	if starts := s.shared.starts; len(starts) > 0 {
+		s.startNear(starts[s.index%len(starts)])
+	} else {
+		copy(s.current.values, s.shared.startPoints[s.index%len(s.shared.startPoints)].values)
+	}
+	for k := range s.posterior.Components {
+		s.current.swap(k, s.rand.IntN(k+1))
+	}
+	s.evaluate()
+}
+
+// startNear draws a point from a part, but none that the posterior all but rules out, from which a sweep
+// could lead anywhere.
+func (s *Sampler) startNear(t *part) {
+	const attempts = 8
+	s.moveTo(t.example)
+	least := s.logTarget() - 4*math.Sqrt(float64(len(t.centre)))
+	for range attempts {
+		if !s.drawFrom(t) {
+			continue
+		}
+		s.evaluate()
+		if s.logTarget() > least {
+			return
+		}
+	}
+	s.moveTo(t.example)
 }
 
 // Record implements engine.Sampler.
-func (s *Sampler) Record(draw []float64) {
-	s.model.Record(s.current, draw)
-	draw[len(draw)-1] = s.logLikelihood + s.logPrior(s.current, 0)
+func (s *Sampler) Record(draw []float64) { s.record(draw) }
+
+// Place implements engine.Placeable. The draw takes the place of the chain's wild starts.
+func (s *Sampler) Place(draw []float64) error {
+	s.read(draw)
+	s.evaluate()
+	s.tries, s.placed = min(s.tries, 1), true
+	if !finite.Is(s.logLikelihood) {
+		return errOverflow
+	}
+	return nil
 }
 
-// Persist implements engine.Savable.
+// Persist implements engine.Savable. What the chains share is prepared again from the seed.
 func (s *Sampler) Persist(state *engine.State) {
-	state.Int(&s.steps)
-	persistFlags(state, &s.ahead, &s.trades, &s.jumps, &s.snug)
-	state.Float(&s.logLikelihood)
+	state.Revision("mixtures", 1)
+	state.Int(&s.steps, &s.tries, &s.unexplained)
+	persistFlags(state, &s.ahead, &s.placed)
+	state.Float(&s.logLikelihood, &s.scores)
 	state.Floats(s.current.values, s.next.values)
 	state.Uint64s(s.allocator.Generator())
-	s.search.persist(state)
-	s.tuning.persist(state)
-	if s.approximation != nil {
-		s.approximation.persist(state)
-	}
+	s.isLocated = false
 }
 
 func persistFlags(state *engine.State, flags ...*bool) {

@@ -1,91 +1,185 @@
 package mixcore
 
 import (
+	"cmp"
 	"math"
 	"slices"
-
-	"github.com/manychain/manychain/engine"
 )
 
 const (
-	mostTries = 16
-	// fewestSweeps lets a try settle enough to be judged.
-	fewestSweeps = 20
-	// A try is kept with odds exp(log likelihood / temperature). Chains thus drop a mode that is far
-	// worse, but spread over modes that are nearly as good, where the diagnostics will see them.
-	temperature = 2
+	// The search makes usualStarts starts, and goes on to mostStarts while it keeps finding heavy modes.
+	usualStarts, mostStarts, startsPerBatch = 512, 3072, 64
+	// A start is judged after every stretch of sweeps, and has at most mostStretches.
+	stretch, mostStretches = 8, 12
+	// mostCoordinates is the greatest dimension in which a part can be fitted.
+	mostCoordinates = 128
+	mostModes       = 96
 )
 
-// search spends the first third of the warm-up on short runs from different starts, and goes on
-// from the best. Gibbs sweeps seldom leave a lesser mode by themselves.
+// candidate is where a start has led.
+type candidate struct {
+	point *Point
+	score float64
+}
+
+// mode is a candidate that the search has kept.
+type mode struct {
+	candidate
+	// part is nil if none could be fitted.
+	part    *part
+	logMass float64
+	// autocorrelation is the greatest that Gibbs sweeps have here, in any coordinate.
+	autocorrelation float64
+}
+
+// search looks for a posterior's modes, by short runs of Gibbs sweeps from wild starts.
 type search struct {
-	tries, sweeps int
-	best          *Point
-	bestScore     float64
+	*team
+	// margin is how far a score may lie below the best for its mode still to hold some mass.
+	margin float64
+	best   float64
+	modes  []mode // the best first
+	// known has the modes' parts, weighted by their masses.
+	known *approximation
+	// fits counts the attempts to fit a part.
+	fits int
 }
 
-func newSearch(l Layout, warmup int) search {
-	sweeps := max(fewestSweeps, warmup/3/mostTries)
-	tries := min(mostTries, warmup/3/sweeps)
-	if tries < 2 || l.Components == 1 {
-		return search{}
-	}
-	return search{tries: tries, sweeps: sweeps, best: newPoint(l), bestScore: math.Inf(-1)}
+func newSearch(t *team) *search {
+	return &search{team: t, margin: 16 + float64(t.posterior.dimension())/4, best: math.Inf(-1), known: newApproximation(nil, nil)}
 }
 
-func (s *search) length() int { return s.tries * s.sweeps }
-
-func (s *search) persist(state *engine.State) {
-	if s.best != nil {
-		state.Floats(s.best.values)
-		state.Float(&s.bestScore)
+func (s *search) run() {
+	p := s.posterior
+	starts := p.afford(usualStarts, 16)
+	if p.rows() > 2*subsetRows {
+		s.startFrom(s.searchSubsets())
+		starts = max(16, starts/8)
 	}
-}
-
-func (s *Sampler) searchStep() {
-	search := &s.search
-	if s.steps > 0 && s.steps%search.sweeps == 0 {
-		s.restart(s.steps / search.sweeps)
-	}
-	s.gibbs(true)
-	if (s.steps+1)%search.sweeps != 0 {
-		return
-	}
-	if score := s.logLikelihood - temperature*math.Log(s.rand.Exponential()); score > search.bestScore {
-		search.bestScore = score
-		copy(search.best.values, s.current.values)
-	}
-	if s.steps+1 == search.length() {
-		copy(s.current.values, search.best.values)
-		s.drawNext()
-	}
-}
-
-// restart begins a try. In the second half it keeps the best point but for one component, since
-// with many components a fresh start seldom gets them all right.
-func (s *Sampler) restart(try int) {
-	s.ahead = false
-	s.scatter(s.current, try)
-	if 2*try < s.search.tries || s.posterior.Components == 2 {
-		return
-	}
-	best, fresh := s.search.best, s.rand.IntN(s.posterior.Components)
-	if try%2 == 0 {
-		fresh = slices.Index(best.logWeights, slices.Min(best.logWeights))
-	}
-	for k := range s.posterior.Components {
-		if k != fresh {
-			copy(s.current.Component(k), best.Component(k))
-			s.current.SetVariance(best.Group(k), best.Variances[best.Group(k)])
+	s.batch(min(8, starts/4), func(w *walker, _ int) { w.scatter() })
+	for made, goal := 0, starts; made < goal && !s.stopped(); {
+		size := min(startsPerBatch, starts/2)
+		made += size
+		if s.batch(size, s.start) {
+			goal = max(goal, min(made+starts, starts*mostStarts/usualStarts))
 		}
 	}
 }
 
-// scatter draws a start, with weights that leave no component without data.
-func (s *Sampler) scatter(p *Point, try int) {
-	for k := range p.logWeights {
-		p.logWeights[k] = s.rand.LogGamma(4)
+// start puts the walker at a start of one of several kinds.
+func (s *search) start(w *walker, index int) {
+	switch {
+	case index%8 == 7:
+		w.scatter()
+	case index%2 == 1 || len(s.modes) == 0:
+		w.scatterWildly()
+	default:
+		// The better modes are chosen more often.
+		u := w.rand.Uniform()
+		w.scatterNear(s.modes[int(u*u*u*float64(len(s.modes)))].point)
 	}
-	p.normalize()
-	s.model.Scatter(p, try)
+}
+
+func (s *search) startFrom(points []*Point) {
+	s.batch(len(points), func(w *walker, i int) { w.moveTo(points[i]) })
+}
+
+// batch follows some starts, and reports whether they led to a new mode that rivals the best.
+func (s *search) batch(size int, start func(w *walker, index int)) (found bool) {
+	candidates := make([]candidate, size)
+	s.each(size, func(w *walker, i int) {
+		if !s.stopped() {
+			start(w, i)
+			candidates[i] = s.follow(w)
+		}
+	})
+	candidates = slices.DeleteFunc(candidates, func(c candidate) bool { return c.point == nil })
+	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
+	for _, c := range candidates {
+		s.alone(func(w *walker) { found = s.consider(w, c) || found })
+	}
+	return found
+}
+
+// follow sweeps until the walker has reached a known mode, has no hope of reaching a heavy one, or has
+// had its share of sweeps. Only in the last case is there a candidate.
+func (s *search) follow(w *walker) candidate {
+	score := math.Inf(-1)
+	for done := 1; done <= mostStretches; done++ {
+		before := score
+		score = s.sweepStretch(w)
+		gain := max(0, score-before)
+		if s.known.explains(w) && !w.there.outlying() {
+			return candidate{}
+		}
+		if done > 2 && !(score+gain*float64(mostStretches-done) > s.best-s.margin) {
+			return candidate{}
+		}
+	}
+	return candidate{w.current.clone(), score}
+}
+
+// sweepStretch makes a stretch of sweeps, and returns the mean score of the later half.
+func (s *search) sweepStretch(w *walker) (score float64) {
+	for i := range stretch {
+		if s.stopped() {
+			return math.Inf(-1)
+		}
+		w.gibbs(true)
+		if i >= stretch/2 {
+			score += w.score() / (stretch / 2)
+		}
+	}
+	return score
+}
+
+// usualFits falls with the dimension, since a part then needs more draws, and each costs more.
+func (l Layout) usualFits() int {
+	d := l.dimension()
+	return min(max(1<<20/(d*d*d), 4), 64)
+}
+
+// consider keeps a candidate that the known modes do not explain, and reports whether it rivals the best.
+func (s *search) consider(w *walker, c candidate) (rivals bool) {
+	const near = 4 // in log mass
+	// The more parts have been fitted, the better a candidate must be.
+	least := s.best - s.margin
+	switch usual := s.posterior.usualFits(); {
+	case s.fits >= 3*usual:
+		least = s.best + near
+	case s.fits >= usual:
+		least = s.best - near
+	}
+	if s.stopped() || c.score < least {
+		return false
+	}
+	w.moveTo(c.point)
+	if s.known.explains(w) {
+		return false
+	}
+	m, ok := s.explore(w, c)
+	if !ok {
+		return false
+	}
+	s.keep(m)
+	if m.part == nil {
+		return m.score == s.best
+	}
+	return m.logMass > logSum(s.known.logWeights...)-near
+}
+
+// keep adds a mode, and drops those that it leaves negligible.
+func (s *search) keep(m mode) {
+	s.best = max(s.best, m.score)
+	s.modes = slices.DeleteFunc(append(s.modes, m), func(m mode) bool { return m.score < s.best-s.margin })
+	slices.SortStableFunc(s.modes, func(a, b mode) int { return cmp.Compare(b.score, a.score) })
+	s.modes = s.modes[:min(len(s.modes), mostModes)]
+	var parts []*part
+	var logMasses []float64
+	for _, m := range s.modes {
+		if m.part != nil {
+			parts, logMasses = append(parts, m.part), append(logMasses, m.logMass)
+		}
+	}
+	s.known = newApproximation(parts, logMasses)
 }

@@ -37,8 +37,8 @@ func advance(t *testing.T, sampler *mixcore.Sampler, steps int) (trace []float64
 	return trace
 }
 
-func TestWarmupChoosesTheMovesThatPay(t *testing.T) {
-	for gap, want := range map[float64]string{20: "sweeps", 2: "jumps", 0: "trades"} {
+func TestThePilotChoosesTheMovesThatPay(t *testing.T) {
+	for gap, want := range map[float64]string{20: "sweeps", 2: "jumps", 0: "all"} {
 		model := twoNormals(t, gap)
 		sampler := start(t, model, 1000)
 		advance(t, sampler, 1000)
@@ -54,9 +54,13 @@ func TestTunedMovesBeatGibbsSweeps(t *testing.T) {
 	for gap, gain := range map[float64]float64{0: 2, 2: 3} {
 		model := twoNormals(t, gap)
 		plain, tuned := start(t, model, 0), start(t, model, 1000)
-		advance(t, plain, 1000)
+		var sweeps []float64
+		for range 1000 + steps {
+			plain.Sweep()
+			sweeps = append(sweeps, plain.Current().Weights[0])
+		}
 		advance(t, tuned, 1000)
-		slow, quick := diag.ESS([][]float64{advance(t, plain, steps)}), diag.ESS([][]float64{advance(t, tuned, steps)})
+		slow, quick := diag.ESS([][]float64{sweeps[1000:]}), diag.ESS([][]float64{advance(t, tuned, steps)})
 		if quick < gain*slow {
 			t.Errorf("at a gap of %g, the ESS is %.0f with tuning and %.0f without", gap, quick, slow)
 		}

@@ -1,0 +1,116 @@
+package mixcore
+
+import (
+	"math"
+	"slices"
+)
+
+// outlyingSweeps is the number of extra sweeps in a step that starts at an outlying point.
+const outlyingSweeps = 5
+
+// plan says which moves make up a step. Each of them keeps the posterior.
+type plan struct {
+	// proposal is where jumps are drawn from, or nil for no jumps.
+	proposal *approximation
+	// recoil sends jumps towards the far side of the centre of a proposal with one part.
+	recoil float64
+	// reshapes adds, to each sweep, the moves that help overlapping and spare components.
+	reshapes bool
+	// A step makes some cycles of the moves. With one cycle, only every sweepEvery-th step has a sweep.
+	cycles, sweepEvery int
+	// fewJumps leaves the jump out of all cycles but the first.
+	fewJumps bool
+}
+
+// gibbsOnly is the plan for posteriors in which Gibbs sweeps mix well.
+var gibbsOnly = plan{cycles: 1, sweepEvery: 1}
+
+// sweep makes a Gibbs sweep, and the moves that the plan adds to it.
+func (w *walker) sweep(p *plan) {
+	w.gibbs(p.proposal == nil && !p.reshapes)
+	if p.reshapes {
+		w.reshape(w.proposeTrade())
+		w.handOver()
+	}
+}
+
+// tryJump makes a jump by a plan that has a proposal, and reports whether it was accepted.
+func (w *walker) tryJump(p *plan) (jumped bool) {
+	if !w.isLocated {
+		p.proposal.locate(w.current, w.here, w.spare)
+	}
+	if p.sweepEvery > 1 && w.here.outlying() {
+		for range outlyingSweeps {
+			w.sweepOutlying(p.proposal)
+		}
+	}
+	jumped = w.jump(p.proposal, p.recoil)
+	w.model.UpdateExtras(w.current)
+	w.isLocated = true
+	return jumped
+}
+
+// jump is a Metropolis step on all but the extras, with the allocations summed out. It is how a chain
+// passes between modes. Where components overlap, allocations and parameters hold each other in place,
+// and one jump also does the work of many Gibbs sweeps.
+func (w *walker) jump(a *approximation, recoil float64) (accepted bool) {
+	if w.here.part < 0 {
+		return false
+	}
+	t, order := a.parts[0], w.here.order
+	if len(a.parts) > 1 {
+		t = a.parts[a.quantile(w.rand.Uniform())]
+	}
+	if t != a.parts[w.here.part] {
+		// Any labels would be right. These keep each component near where it was.
+		order = w.spare.order
+		t.match(w.current, order, math.Inf(1))
+	}
+	if recoil == 0 {
+		t.draw(w.rand, w.there.x)
+	} else {
+		t.drawOpposite(w.rand, w.here, recoil, w.there.x)
+	}
+	copy(w.next.Extras, w.current.Extras)
+	if !w.fill(w.next, t, order) {
+		return false
+	}
+	a.locate(w.next, w.there, w.spare)
+	return w.arrive(w.metropolis(w.here.logDensity - w.there.logDensity))
+}
+
+// fill puts the coordinates w.there.x into p, whose components take a part's places in this order. It
+// returns false if they would be matched otherwise, in which case they are no draw from the part.
+func (w *walker) fill(p *Point, t *part, order []int) bool {
+	p.setCoordinates(order, w.there.x)
+	w.posterior.applyCap(p)
+	return t.match(p, w.there.order, t.limit()) && slices.Equal(w.there.order, order)
+}
+
+// sweepOutlying is a sweep that refuses to leave the outlying points. Jumps seldom get away from
+// these, and a chain is seldom there, so extra sweeps shorten its stays at little cost. Refusing is
+// exact because both moves are reversible.
+func (w *walker) sweepOutlying(a *approximation) {
+	w.drawNext()
+	if w.arrive(w.nextIsOutlying(a)) {
+		w.current, w.next = w.next, w.current
+		w.logLikelihood = w.likelihoodAt(w.current)
+	} else {
+		w.model.UpdateExtras(w.current)
+	}
+	logJacobian := w.proposeTrade()
+	w.arrive(w.nextIsOutlying(a) && w.reshape(logJacobian))
+}
+
+func (w *walker) nextIsOutlying(a *approximation) bool {
+	a.locate(w.next, w.there, w.spare)
+	return w.there.outlying()
+}
+
+// arrive keeps w.here on the current point, after a move that was or was not made.
+func (w *walker) arrive(moved bool) bool {
+	if moved {
+		w.here, w.there = w.there, w.here
+	}
+	return moved
+}

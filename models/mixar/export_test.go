@@ -1,0 +1,7 @@
+package mixar
+
+// Hurried cuts the search short, for tests that fit hundreds of data sets.
+func (m *Model) Hurried() *Model {
+	m.posterior.Haste = 16
+	return m
+}
