@@ -1,0 +1,150 @@
+package main
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/manychain/manychain/engine/random"
+)
+
+// sampler draws from a posterior by importance sampling. Its proposal is a mixture of t distributions, which
+// begins with one at each top and is summed over all the orders of the components.
+type sampler struct {
+	*posterior
+	rand   *random.Stream
+	orders [][]int
+	parts  []*student
+	shares []float64
+}
+
+// sample is a set of points whose weights sum to 1.
+type sample struct {
+	points  []point
+	weights []float64
+}
+
+func (s sample) effective() float64 { return 1 / floats.Dot(s.weights, s.weights) }
+
+// weigh returns a weighted sample of the posterior, and the number of its tops that hold 1% of the mass by
+// Laplace's approximation.
+func (p *posterior) weigh(rand *random.Stream, starts []point) (weighted sample, heavyTops int) {
+	const (
+		mostRounds, drawsPerRound, goodEfficiency = 10, 3000, 0.3
+		goalEffective, mostDraws                  = 4000, 40000
+	)
+	s := &sampler{posterior: p, rand: rand, orders: combin.Permutations(p.components, p.components)}
+	var logMasses []float64
+	for _, t := range p.tops(starts) {
+		if part := p.laplace(t, s.orders[0]); part != nil {
+			s.parts, s.shares, logMasses = append(s.parts, part), append(s.shares, 1), append(logMasses, t.logDensity-part.logHeight)
+		}
+	}
+	if s.parts == nil {
+		return sample{}, 0
+	}
+	total := floats.LogSumExp(logMasses)
+	heavyTops = floats.Count(func(logMass float64) bool { return logMass-total > math.Log(0.01) }, logMasses)
+	floats.Scale(1/floats.Sum(s.shares), s.shares)
+
+	efficiency := 0.0
+	for round := 0; round < mostRounds && (round < 3 || efficiency < goodEfficiency); round++ {
+		weighted = s.draw(drawsPerRound)
+		efficiency = weighted.effective() / drawsPerRound
+		s.adapt(weighted)
+	}
+	return s.draw(int(min(mostDraws, goalEffective/efficiency))), heavyTops
+}
+
+func (s *sampler) draw(count int) (weighted sample) {
+	for range count {
+		at := s.pointAt(s.parts[s.rand.Categorical(s.shares)].draw(s.rand))
+		if logWeight := s.logDensity(at) - math.Log(s.visit(at, nil)); math.Abs(logWeight) < math.MaxFloat64 {
+			weighted.points, weighted.weights = append(weighted.points, at), append(weighted.weights, logWeight)
+		}
+	}
+	total := floats.LogSumExp(weighted.weights)
+	for i, logWeight := range weighted.weights {
+		weighted.weights[i] = math.Exp(logWeight - total)
+	}
+	return weighted
+}
+
+// visit returns the proposal's density at a point, and shows each term of it to a function, if there is one.
+func (s *sampler) visit(at point, show func(part int, x []float64, density, distance float64)) (sum float64) {
+	x := make([]float64, 0, len(s.parts[0].centre))
+	for _, order := range s.orders {
+		x = s.coordinates(x[:0], at, order)
+		for i, part := range s.parts {
+			density, distance := part.at(x)
+			sum += s.shares[i] * density
+			if show != nil && density > 0 {
+				show(i, x, s.shares[i]*density, distance)
+			}
+		}
+	}
+	return sum
+}
+
+// adapt makes a step of population Monte Carlo (Cappé and others, 2008). It then adds a part at each of
+// the heaviest draws, where the proposal is too thin.
+func (s *sampler) adapt(weighted sample) {
+	const mostParts, addedParts = 36, 2
+	d, effective := len(s.parts[0].centre), weighted.effective()
+	masses, pulls := make([]float64, len(s.parts)), make([]float64, len(s.parts))
+	shifts, scatters := make([][]float64, len(s.parts)), make([]*mat.SymDense, len(s.parts))
+	for i := range s.parts {
+		shifts[i], scatters[i] = make([]float64, d), mat.NewSymDense(d, nil)
+	}
+	gap := mat.NewVecDense(d, nil)
+	for i, at := range weighted.points {
+		if weighted.weights[i] < 1e-7 {
+			continue
+		}
+		total := s.visit(at, nil)
+		s.visit(at, func(part int, x []float64, density, distance float64) {
+			if share := weighted.weights[i] * density / total; share > 1e-7 {
+				pull := share * float64(freedom+d) / (freedom + distance)
+				floats.SubTo(gap.RawVector().Data, x, s.parts[part].centre)
+				masses[part], pulls[part] = masses[part]+share, pulls[part]+pull
+				floats.AddScaled(shifts[part], pull, gap.RawVector().Data)
+				scatters[part].SymRankOne(scatters[part], pull, gap)
+			}
+		})
+	}
+	// The old shape counts for a few draws, so that a light part is kept as it is.
+	inertia := float64(2*d) / effective
+	for i, part := range s.parts {
+		var scale mat.SymDense
+		scale.ScaleSym(inertia, part.scale)
+		scale.AddSym(&scale, scatters[i])
+		scale.ScaleSym(1/(inertia+masses[i]), &scale)
+		if moved := newStudent(floats.AddScaledTo(shifts[i], part.centre, 1/(inertia+pulls[i]), slices.Clone(shifts[i])), &scale); moved != nil {
+			s.parts[i] = moved
+		}
+		s.shares[i] = masses[i] + 0.1/float64(len(s.parts))
+	}
+	weights := slices.Clone(weighted.weights)
+	for added := 0; added < addedParts && len(s.parts) < mostParts; added++ {
+		heaviest := floats.MaxIdx(weights)
+		s.addPart(weighted.points[heaviest], weights[heaviest])
+		weights[heaviest] = 0
+	}
+	floats.Scale(1/floats.Sum(s.shares), s.shares)
+}
+
+// addPart centres a part on a point, with the shape of the nearest.
+func (s *sampler) addPart(at point, weight float64) {
+	var added student
+	most := 0.0
+	s.visit(at, func(part int, x []float64, density, _ float64) {
+		if density > most {
+			added, most = *s.parts[part], density
+			added.centre = slices.Clone(x)
+		}
+	})
+	s.parts, s.shares = append(s.parts, &added), append(s.shares, weight+0.02)
+}
