@@ -26,7 +26,7 @@ func Cholesky(m View) bool {
 				kernels.MatMulAdd(column, n, -1, left, n, left, n, 1, n-j, 1, j-first)
 			}
 			pivot := column[0]
-			if !(pivot > 0 && pivot <= math.MaxFloat64) {
+			if !isPivot(pivot) {
 				return false
 			}
 			root := math.Sqrt(pivot)
@@ -85,7 +85,7 @@ func (w *Workspace) SolveLower(l, x View) {
 	for first := 0; first < n && x.Columns > 0; first += solvePanel {
 		end := min(first+solvePanel, n)
 		for i := first; i < end; i++ {
-			below, inverse := l.Column(i)[i+1:end], 1 / *l.At(i, i)
+			below, inverse := l.Values[i*l.Across:][i+1:end], 1/l.Values[i*l.Across+i]
 			for j := range x.Columns {
 				part := x.Values[j*x.Across+i:][:len(below)+1]
 				solved := part[0] * inverse
@@ -110,7 +110,7 @@ func (w *Workspace) SolveLowerTransposed(l, x View) {
 			w.MulAdd(x.block(first, 0, end-first, x.Columns), -1, l.block(end, first, n-end, end-first).T(), x.block(end, 0, n-end, x.Columns))
 		}
 		for i := end - 1; i >= first; i-- {
-			below, inverse := l.Column(i)[i+1:end], 1 / *l.At(i, i)
+			below, inverse := l.Values[i*l.Across:][i+1:end], 1/l.Values[i*l.Across+i]
 			for j := range x.Columns {
 				part := x.Values[j*x.Across+i:][:len(below)+1]
 				rest := part[0]

@@ -53,7 +53,7 @@ func (v View) Set(from View) {
 // AddToDiagonal adds a number to each element of a square matrix's diagonal.
 func (v View) AddToDiagonal(x float64) {
 	for i := range v.Rows {
-		*v.At(i, i) += x
+		v.Values[i*(v.Down+v.Across)] += x
 	}
 }
 
@@ -63,14 +63,14 @@ func (v View) Scale(factor float64) { scale(v.Values, factor) }
 // PackLower copies the lower triangle, column by column.
 func (v View) PackLower(packed []float64) {
 	for j := range min(v.Rows, v.Columns) {
-		packed = packed[copy(packed, v.Column(j)[j:]):]
+		packed = packed[copy(packed, v.Values[j*v.Across+j:j*v.Across+v.Rows]):]
 	}
 }
 
 // UnpackLower undoes PackLower, and leaves the rest of the matrix as it is.
 func (v View) UnpackLower(packed []float64) {
 	for j := range min(v.Rows, v.Columns) {
-		packed = packed[copy(v.Column(j)[j:], packed):]
+		packed = packed[copy(v.Values[j*v.Across+j:j*v.Across+v.Rows], packed):]
 	}
 }
 
