@@ -108,6 +108,19 @@ func TestSpecialCases(t *testing.T) {
 	}
 }
 
+func TestGamma(t *testing.T) {
+	for x := -160.01; x < 172; x += 0.37 {
+		if got, want := Gamma(x), math.Gamma(x); !(math.Abs(got/want-1) < 1e-13) && got != want {
+			t.Errorf("Gamma(%v) = %v, want %v", x, got, want)
+		}
+	}
+	for x, want := range map[float64]float64{1: 1, 2: 1, 19: 6402373705728000, 0: math.Inf(1), 180: math.Inf(1), -3: math.NaN(), -1e-20: -1e20} {
+		if got := Gamma(x); !same(got, want) {
+			t.Errorf("Gamma(%v) = %v, want %v", x, got, want)
+		}
+	}
+}
+
 func TestWholePowersAreExact(t *testing.T) {
 	for x := 2.0; x < 1000; x++ {
 		for y, want := 1.0, x; want < 1<<53; y, want = y+1, want*x {

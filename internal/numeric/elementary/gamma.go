@@ -33,6 +33,28 @@ func lgamma1p(t float64) float64 {
 	return float64(t * (t - 1) * (horner(LgammaAbove[:], t) / horner(LgammaBelow[:], t)))
 }
 
+// Gamma returns Γ(x), to about 1e-15 times the root of |x|. Its special cases are those of math.Gamma.
+func Gamma(x float64) float64 {
+	const outOfRange = 200 // Beyond here the result is zero or infinite.
+	switch {
+	case x == 0 || x < 0 && x == math.Trunc(x) || !(math.Abs(x) < outOfRange):
+		return math.Gamma(x)
+	case x < 0:
+		product := 1.0
+		for ; x < 0; x++ {
+			product /= x
+		}
+		return float64(product * Gamma(x))
+	case x < 1:
+		return Exp(lgamma1p(x)) / x
+	}
+	product := 1.0
+	for ; x >= 2; x-- {
+		product *= x - 1
+	}
+	return float64(product * Exp(lgamma1p(x-1)))
+}
+
 // Digamma returns the derivative of Lgamma, as accurately as that. It is NaN at the poles.
 func Digamma(x float64) float64 {
 	switch {
