@@ -23,6 +23,7 @@ func newRootCommand() *cobra.Command {
 		Long: `manychain runs many MCMC chains from dispersed starts on all cores, goes on until the evidence is
 sufficient, and prints a table and a verdict. It also diagnoses draws from Stan, JAGS and others.`,
 		Example: `  manychain demo
+  manychain run model.stan data.json
   manychain run mixture data.csv --components 3
   manychain diagnose output_*.csv`,
 		Version:       version.Number,
@@ -41,6 +42,7 @@ sufficient, and prints a table and a verdict. It also diagnoses draws from Stan,
 		drawscmd.Report(),
 		drawscmd.Export(),
 	)
+	addGroup(root, "Stan programs:", runcmd.Check(), runcmd.Density())
 	addGroup(root, "Time series:",
 		seriescmd.Series(),
 		seriescmd.ACF(),

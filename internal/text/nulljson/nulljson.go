@@ -65,7 +65,11 @@ func (e *encoder) value(v reflect.Value) {
 		e.text = append(e.text, ']')
 	case reflect.Struct:
 		e.text = append(e.text, '{')
-		e.fields(v)
+		if v.Type() == reflect.TypeFor[Numbers]() {
+			e.numbers(v.Interface().(Numbers))
+		} else {
+			e.fields(v)
+		}
 		e.text = append(e.text, '}')
 	default:
 		text, err := json.Marshal(v.Interface())
@@ -73,6 +77,21 @@ func (e *encoder) value(v reflect.Value) {
 			e.err = err
 		}
 		e.text = append(e.text, text...)
+	}
+}
+
+// Numbers is written as an object that maps each name to its value, in this order.
+type Numbers struct {
+	Names  []string
+	Values []float64
+}
+
+func (e *encoder) numbers(n Numbers) {
+	for i, name := range n.Names {
+		e.separate()
+		e.value(reflect.ValueOf(name))
+		e.text = append(e.text, ':')
+		e.float(n.Values[i])
 	}
 }
 

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
 )
 
 const mostJobs = 100_000
@@ -15,17 +17,17 @@ const mostJobs = 100_000
 var rivals = map[string][]string{"draws": {"until-ess", "max-draws"}, "until-ess": {"draws"}, "max-draws": {"draws"}}
 
 // expand adds a job for each combination of alternatives, the last key varying fastest.
-func (p *Plan) expand(job section, shared []entry) error {
+func (p *Plan) expand(own section, shared []entry) error {
 	entries := append(slices.DeleteFunc(slices.Clone(shared), func(top entry) bool {
-		return slices.ContainsFunc(job.entries, func(own entry) bool {
-			return own.label == top.label && own.label != "prior" || slices.Contains(rivals[own.key], top.key)
+		return slices.ContainsFunc(own.entries, func(e entry) bool {
+			return e.key == top.key && e.label == top.label && (e.label != e.key || !isTable(e.key)) || slices.Contains(rivals[e.key], top.key)
 		})
-	}), job.entries...)
+	}), own.entries...)
 	combinations := 1
 	for _, e := range entries {
 		combinations *= len(e.alternatives)
 		if len(p.Jobs)+combinations > mostJobs {
-			return p.Errorf(job.line, "the plan has more than %d jobs, the limit; split it", mostJobs)
+			return p.Errorf(own.line, "the plan has more than %d jobs, the limit; split it", mostJobs)
 		}
 	}
 	for combination := range combinations {
@@ -41,17 +43,36 @@ func (p *Plan) expand(job section, shared []entry) error {
 				}
 			}
 		}
-		if next.Model == "" || next.Data == "" || next.Data == "-" {
-			return p.Errorf(job.line, "this job needs the keys model and data, the path of a file")
+		if next.Model == "" || next.Data == "" && !isProgram(next.Model) || next.Data == "-" {
+			return p.Errorf(own.line, "this job needs the keys model and data, the path of a file")
 		}
-		if next.Name == "" && !slices.Contains(varied, stem(next.Data)) {
-			next.Name = stem(next.Data)
+		if name := stem(cmp.Or(next.Data, next.Model)); next.Name == "" && !slices.Contains(varied, name) {
+			next.Name = name
 		}
 		next.Name = strings.Join(append([]string{cmp.Or(next.Name, "job")}, varied...), "_")
-		next.Data = p.Resolve(next.Data)
+		p.resolvePaths(&next)
 		p.Jobs = append(p.Jobs, next)
 	}
 	return nil
+}
+
+func isProgram(model string) bool {
+	kind, err := job.KindOf(model)
+	return err == nil && kind.IsProgram()
+}
+
+func (p *Plan) resolvePaths(j *Job) {
+	if j.Data != "" {
+		j.Data = p.Resolve(j.Data)
+	}
+	if isProgram(j.Model) {
+		j.Model = p.Resolve(j.Model)
+	}
+	for i, setting := range j.Settings {
+		if setting.Key == "init" {
+			j.Settings[i].Value = p.Resolve(setting.Value)
+		}
+	}
 }
 
 func (j *Job) set(setting Setting) {
@@ -62,6 +83,9 @@ func (j *Job) set(setting Setting) {
 		j.Model = setting.Value
 	case "data":
 		j.Data = setting.Value
+	case valuesKey:
+		setting.Key = "data" // the flag, whose name a plan gives to the data file
+		j.Settings = append(j.Settings, setting)
 	default:
 		j.Settings = append(j.Settings, setting)
 	}
@@ -69,9 +93,11 @@ func (j *Job) set(setting Setting) {
 
 func (s Setting) inName() string {
 	switch s.Key {
-	case "data":
+	case "data", "model":
 		return stem(s.Value)
-	case "name", "model", "prior":
+	case "init":
+		return s.Key + "=" + stem(s.Value)
+	case "name", "prior", valuesKey:
 		return s.Value
 	}
 	return s.Key + "=" + s.Value
@@ -85,20 +111,20 @@ func (p *Plan) nameFolders() {
 	const longest = 200
 	taken, repeats := map[string]bool{}, map[string]int{}
 	for i := range p.Jobs {
-		job := &p.Jobs[i]
+		j := &p.Jobs[i]
 		safe := strings.TrimLeft(strings.Map(func(r rune) rune {
 			if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("-_=.,+", r) {
 				return r
 			}
 			return '_'
-		}, job.Name), ".-")
+		}, j.Name), ".-")
 		safe = cmp.Or(strings.ToValidUTF8(safe[:min(len(safe), longest)], ""), "job")
 		suffix := ""
 		for taken[strings.ToLower(safe+suffix)] {
 			repeats[safe]++
 			suffix = fmt.Sprintf("_%d", repeats[safe]+1)
 		}
-		job.Name, job.Folder = job.Name+suffix, safe+suffix
-		taken[strings.ToLower(job.Folder)] = true
+		j.Name, j.Folder = j.Name+suffix, safe+suffix
+		taken[strings.ToLower(j.Folder)] = true
 	}
 }

@@ -36,7 +36,7 @@ type Plan struct {
 	Settings []Setting
 }
 
-// Keys lists what a plan may hold, besides name, model and data.
+// Keys lists what a plan may hold, besides name, model, data and values.
 type Keys struct{ Job, Batch []string }
 
 // Read reads a plan, and gives a job for each combination of the values of its lists.
@@ -159,7 +159,12 @@ func keyLines(text []byte) map[place]int {
 }
 
 func (p *Plan) checkKeys(sections []section, keys Keys) error {
-	known := append([]string{"name", "model", "data"}, keys.Job...)
+	known := []string{"name", "model", "data", valuesKey}
+	for _, key := range keys.Job {
+		if !slices.Contains(known, key) {
+			known = append(known, key)
+		}
+	}
 	for i, s := range sections {
 		for _, e := range s.entries {
 			ofBatch := slices.Contains(keys.Batch, e.key)

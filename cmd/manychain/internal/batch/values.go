@@ -37,11 +37,21 @@ func takeJobs(top tomlTable) []tomlTable {
 	return jobs
 }
 
-// entriesOf gives each prior of a table an entry of its own, so that a job can replace just one.
+// valuesKey stands for the flag --data, since the key data names the data file.
+const valuesKey = "values"
+
+// isTable reports whether a key takes a table of names, whose entries add up.
+func isTable(key string) bool { return key == "prior" || key == valuesKey }
+
+// entriesOf gives each name of a table an entry of its own, so that a job can replace just one.
 func entriesOf(setting Setting, value tomlValue) ([]entry, error) {
 	values, prefix := tomlTable{setting.Key: value}, func(string) string { return "" }
-	if priors, ok := value.(tomlTable); ok && setting.Key == "prior" {
-		values, prefix = flatten("", priors), func(name string) string { return name + "=" }
+	spellItem := spell
+	if table, ok := value.(tomlTable); ok && (isTable(setting.Key) || setting.Key == "data") {
+		values, prefix = flatten("", table), func(name string) string { return name + "=" }
+		if setting.Key != "prior" {
+			setting.Key, spellItem = valuesKey, spellJSON
+		}
 	}
 	var entries []entry
 	for _, label := range slices.Sorted(maps.Keys(values)) {
@@ -55,7 +65,7 @@ func entriesOf(setting Setting, value tomlValue) ([]entry, error) {
 		e := entry{key: setting.Key, label: label, line: setting.Line}
 		for _, item := range items {
 			var alternative []Setting
-			for _, text := range spell(item) {
+			for _, text := range spellItem(item) {
 				setting.Value = prefix(label) + text
 				alternative = append(alternative, setting)
 			}
@@ -95,4 +105,17 @@ func spell(value tomlValue) (texts []string) {
 		return []string{strings.Join(texts, ",")}
 	}
 	return []string{fmt.Sprint(value)}
+}
+
+// spellJSON writes the value of a Stan program's data variable. A string holds JSON already.
+func spellJSON(value tomlValue) []string {
+	list, isList := value.([]tomlValue)
+	if !isList {
+		return spell(value)
+	}
+	var items []string
+	for _, item := range list {
+		items = append(items, spellJSON(item)...)
+	}
+	return []string{"[" + strings.Join(items, ",") + "]"}
 }

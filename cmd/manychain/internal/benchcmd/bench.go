@@ -30,10 +30,10 @@ func Bench() *cobra.Command {
 	return cli.WithSubcommands(&cobra.Command{
 		Use:   "bench",
 		Short: "Measure manychain's speed on this machine",
-		Long:  "Measure manychain's speed on this machine. Each benchmark uses simulated data, and takes seconds.",
+		Long:  "Measure manychain's speed on this machine. Each benchmark takes seconds, and all but stan use\nsimulated data.",
 		Example: `  manychain bench models
   MANYCHAIN_SIMD=off manychain bench mvn`,
-	}, mvnBenchmark.command(), scalingBenchmark.command(), modelsBenchmark.command(), diagBenchmark.command())
+	}, mvnBenchmark.command(), scalingBenchmark.command(), modelsBenchmark.command(), diagBenchmark.command(), stanBenchmark())
 }
 
 func (b benchmark[Row]) command() *cobra.Command {

@@ -7,18 +7,34 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// Takes checks that the arguments are the named ones. A last name that ends in "..." may repeat.
+// Takes checks that the arguments are the named ones. A last name may repeat if it ends in "...", and
+// may be left out if it is in brackets.
 func Takes(names ...string) cobra.PositionalArgs {
+	needed, repeats := len(names), false
+	if needed > 0 {
+		last := names[needed-1]
+		repeats = strings.HasSuffix(last, "...")
+		if strings.HasPrefix(last, "[") {
+			needed--
+		}
+	}
 	return func(cmd *cobra.Command, args []string) error {
-		repeats := len(names) > 0 && strings.HasSuffix(names[len(names)-1], "...")
 		switch {
-		case len(args) < len(names):
+		case len(args) < needed:
 			return Usagef("%s is missing; the usage is: %s", strings.TrimSuffix(names[len(args)], "..."), cmd.UseLine())
 		case len(args) > len(names) && !repeats:
 			return Usagef("the argument %q is one too many; the usage is: %s", args[len(names)], cmd.UseLine())
 		}
 		return nil
 	}
+}
+
+// Optional returns an argument that may have been left out.
+func Optional(args []string, index int) string {
+	if index < len(args) {
+		return args[index]
+	}
+	return ""
 }
 
 // PrepareFlags has the help list flags as they were added, which keeps related ones together, and has the
@@ -32,7 +48,7 @@ func PrepareFlags(cmd *cobra.Command) {
 			complete = cobra.FixedCompletions(value.allowed, cobra.ShellCompDirectiveNoFileComp)
 		case *Folder:
 			complete = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)
-		case count, Assignments, *Seed, *byteSize, *TimeLimit, *Fraction:
+		case count, Assignments, DataValues, *Seed, *byteSize, *TimeLimit, *Fraction, *Probability:
 			complete = cobra.NoFileCompletions
 		default:
 			return

@@ -76,7 +76,7 @@ type Assignments map[string][]float64
 func (Assignments) Type() string { return "NAME=VALUE" }
 
 // String implements pflag.Value.
-func (a Assignments) String() string { return strings.Join(a.Spelled(), " ") }
+func (a Assignments) String() string { return strings.Join(a.GetSlice(), " ") }
 
 // Set implements pflag.Value.
 func (a Assignments) Set(text string) error {
@@ -97,8 +97,8 @@ func (a Assignments) Set(text string) error {
 	return nil
 }
 
-// Spelled returns each assignment as it would be typed.
-func (a Assignments) Spelled() []string {
+// GetSlice returns each assignment as it would be typed.
+func (a Assignments) GetSlice() []string {
 	var texts []string
 	for _, name := range slices.Sorted(maps.Keys(a)) {
 		texts = append(texts, name+"="+strings.ReplaceAll(strings.Trim(fmt.Sprint(a[name]), "[]"), " ", ","))
@@ -194,5 +194,24 @@ func (f *Fraction) Set(text string) error {
 		return errors.New("write it as I/N with I from 1 to N, such as 2/3")
 	}
 	*f = Fraction{part, parts}
+	return nil
+}
+
+// Probability is a flag between 0 and 1, exclusive. It is 0 unless it was given.
+type Probability float64
+
+// Type implements pflag.Value.
+func (Probability) Type() string { return "P" }
+
+// String implements pflag.Value.
+func (p Probability) String() string { return strconv.FormatFloat(float64(p), 'g', -1, 64) }
+
+// Set implements pflag.Value.
+func (p *Probability) Set(text string) error {
+	value, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(value > 0 && value < 1) {
+		return errors.New("give a number between 0 and 1, such as 0.9")
+	}
+	*p = Probability(value)
 	return nil
 }

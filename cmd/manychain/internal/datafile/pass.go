@@ -41,18 +41,24 @@ func (t *table) read(wanted string) (*Column, error) {
 		return nil, err
 	}
 	values := hugepage.Floats(lines)[:0]
-	s, err := t.readWith(column, '.', values)
+	s, err := settleMark(func(point byte) (*pass, error) { return t.readWith(column, point, values) })
+	if err != nil {
+		return nil, err
+	}
+	return s.finish(wanted == "")
+}
+
+// settleMark reads a column with a decimal point, and again with a comma if it needs one.
+func settleMark(read func(point byte) (*pass, error)) (*pass, error) {
+	s, err := read('.')
 	misfit, comma := errors.AsType[*otherMarkError](err)
 	if err == nil {
 		comma, err = s.needsComma()
 	}
 	if comma && (misfit == nil || misfit.settledAt == 0) {
-		s, err = t.readWith(column, ',', values)
+		return read(',')
 	}
-	if err != nil {
-		return nil, err
-	}
-	return s.finish(wanted == "")
+	return s, err
 }
 
 // countLines bounds the number of values far faster than they can be read.
@@ -134,9 +140,8 @@ func (s *pass) add(r row) error {
 	if s.footer != nil {
 		return s.footer
 	}
-	if len(r.cells) != s.width && (r.filled() > s.width || s.separator == textfile.Spaces) {
-		return fmt.Errorf("%s, line %d has %d cells where the table has %d columns; fill empty cells with NA, and quote any cell with the separator in it",
-			s.source.Name, r.line, r.filled(), s.width)
+	if err := s.checkWidth(r); err != nil {
+		return err
 	}
 	x, err := s.value(r)
 	if err != nil {
@@ -157,14 +162,26 @@ func (s *pass) add(r row) error {
 	return nil
 }
 
+func (t *table) checkWidth(r row) error {
+	if len(r.cells) != t.width && (r.filled() > t.width || t.separator == textfile.Spaces) {
+		return fmt.Errorf("%s, line %d has %d cells where the table has %d columns; fill empty cells with NA, and quote any cell with the separator in it",
+			t.source.Name, r.line, r.filled(), t.width)
+	}
+	return nil
+}
+
+func isSummaryLabel(cell []byte) bool {
+	label := bytes.TrimSuffix(cell, []byte(":"))
+	return slices.ContainsFunc(summaryLabels, func(word []byte) bool { return bytes.EqualFold(label, word) })
+}
+
 // asFooter knows the totals and remarks that may close a table, and returns the error that they are anywhere else.
 func (s *pass) asFooter(r row) error {
 	for column, cell := range r.cells {
 		if len(cell) < 3 || isDigit(cell[0]) || column == s.column || s.index != nil && column != s.index.columns[0] && s.hasTime(r) {
 			continue
 		}
-		label := bytes.TrimSuffix(cell, []byte(":"))
-		if slices.ContainsFunc(summaryLabels, func(word []byte) bool { return bytes.EqualFold(label, word) }) {
+		if isSummaryLabel(cell) {
 			return s.errorAt(r.line, column, "%s marks a summary among the data; remove the row", textfile.Quote(cell))
 		}
 	}
@@ -202,9 +219,7 @@ func (s *pass) finish(unasked bool) (*Column, error) {
 	if unasked && !oneColumn {
 		c.note("Using %s of %s.", s.label(s.column), s.source.Name)
 	}
-	if skipped := slices.DeleteFunc(slices.Clone(s.above), func(r row) bool { return r.line == s.header.line || isRule(r) }); len(skipped) > 0 {
-		c.note("Skipped %s on line %d: %s.", tally{count: len(skipped)}.phrase("title row"), skipped[0].line, textfile.Quote(skipped[0].text))
-	}
+	c.Notes = append(c.Notes, s.titleNote()...)
 	if s.footer != nil {
 		c.note("Skipped the totals or remarks from line %d on.", s.footerLine)
 	}
@@ -224,4 +239,13 @@ func (s *pass) finish(unasked bool) (*Column, error) {
 		}
 	}
 	return c, nil
+}
+
+// titleNote says which rows above the header were skipped, if any were.
+func (t *table) titleNote() []string {
+	skipped := slices.DeleteFunc(slices.Clone(t.above), func(r row) bool { return r.line == t.header.line || isRule(r) })
+	if len(skipped) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("Skipped %s on line %d: %s.", tally{count: len(skipped)}.phrase("title row"), skipped[0].line, textfile.Quote(skipped[0].text))}
 }

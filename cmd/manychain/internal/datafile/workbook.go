@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -22,14 +23,27 @@ const (
 
 // readWorkbook reads the first visible sheet that holds a table with the wanted column.
 func readWorkbook(source *textfile.Source, wanted string) (*Column, error) {
-	content, err := source.Bytes()
+	t, note, err := findInWorkbook(source, wanted)
 	if err != nil {
 		return nil, err
+	}
+	c, err := t.read(wanted)
+	if err == nil {
+		c.Notes = append(c.Notes, note...)
+	}
+	return c, err
+}
+
+// findInWorkbook returns the table that best fits any of the wanted columns, and a note if there was a choice.
+func findInWorkbook(source *textfile.Source, wanted ...string) (t *table, note []string, err error) {
+	content, err := source.Bytes()
+	if err != nil {
+		return nil, nil, err
 	}
 	file, err := excelize.OpenReader(content, excelize.Options{UnzipSizeLimit: largestWorkbook})
 	_ = content.Close()
 	if err != nil {
-		return nil, fmt.Errorf("%s cannot be read as an .xlsx workbook (%w); save the table as CSV", source.Name, err)
+		return nil, nil, fmt.Errorf("%s cannot be read as an .xlsx workbook (%w); save the table as CSV", source.Name, err)
 	}
 	defer func() { _ = file.Close() }()
 	book := workbook{file: file, dateStyles: map[int]bool{}}
@@ -37,14 +51,10 @@ func readWorkbook(source *textfile.Source, wanted string) (*Column, error) {
 		book.from1904 = *properties.Date1904
 	}
 	t, sheet, err := book.findSheet(source.Name, wanted)
-	if err != nil {
-		return nil, err
-	}
-	c, err := t.read(wanted)
 	if err == nil && file.SheetCount > 1 {
-		c.note("Read the sheet %q, one of %d.", sheet, file.SheetCount)
+		note = []string{fmt.Sprintf("Read the sheet %q, one of %d.", sheet, file.SheetCount)}
 	}
-	return c, err
+	return t, note, err
 }
 
 type workbook struct {
@@ -53,7 +63,7 @@ type workbook struct {
 	dateStyles map[int]bool
 }
 
-func (w workbook) findSheet(name, wanted string) (found *table, foundSheet string, problem error) {
+func (w workbook) findSheet(name string, wanted []string) (found *table, foundSheet string, problem error) {
 	best := 0
 	for _, sheet := range w.file.GetSheetList() {
 		if visible, err := w.file.GetSheetVisible(sheet); err != nil || !visible {
@@ -68,7 +78,7 @@ func (w workbook) findSheet(name, wanted string) (found *table, foundSheet strin
 		if len(t.rows) >= shortestSeries {
 			fit++
 		}
-		if _, err := t.named(wanted); wanted == "" || err == nil {
+		if slices.ContainsFunc(wanted, t.has) {
 			fit += 2
 		}
 		if fit > best {
@@ -82,6 +92,12 @@ func (w workbook) findSheet(name, wanted string) (found *table, foundSheet strin
 		return nil, "", cmp.Or(problem, fmt.Errorf("%s has no visible sheet; save the table as CSV", name))
 	}
 	return found, foundSheet, nil
+}
+
+// has reports whether the table has the column. Any table has the column with no name.
+func (t *table) has(column string) bool {
+	_, err := t.named(column)
+	return column == "" || err == nil
 }
 
 func (w workbook) table(name, sheet string) (*table, error) {

@@ -1,7 +1,6 @@
 package job
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -24,7 +23,7 @@ type Kind struct {
 	// Series is nil unless the model is of one column of numbers.
 	Series *SeriesKind
 
-	read    func(ctx context.Context, kind *Kind, request Request) (Input, error)
+	read    func(kind *Kind, request Request) (Input, error)
 	restore func(kind *Kind, files map[string][]byte) (Input, error)
 }
 
@@ -46,6 +45,9 @@ var Kinds = []*Kind{
 		build: func(y []float64, s Spec) (engine.Model, error) {
 			return ar1noise.New(y, ar1noise.Config{Sampler: s.Sampler, Prior: s.Prior})
 		}}),
+	{Name: programKind, Extension: ".stan", About: "a program in the Stan language", restore: restoreProgram,
+		Settings: []string{"data", "init", "target-acceptance", "max-treedepth", "metric", "labels", "weight", "variables"},
+		read:     func(_ *Kind, request Request) (Input, error) { return ReadProgram(request) }},
 }
 
 // Mixture is the kind that the demo fits.

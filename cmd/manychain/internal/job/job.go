@@ -3,10 +3,12 @@ package job
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/manychain/manychain/cmd/manychain/internal/datafile"
 	"github.com/manychain/manychain/diag"
@@ -21,6 +23,10 @@ type Request struct {
 	Model, Data string
 	Reading     datafile.Options
 	Series      Spec
+	Program     ProgramSpec
+	// Values replace a program's data variables, and Init is the path of its starting values.
+	Values map[string]json.RawMessage
+	Init   string
 }
 
 // Input is all that a model is built from, in the form of its kind.
@@ -50,15 +56,18 @@ type Job struct {
 	Command string
 	// stored is the run that the job was restored from, or goes on with.
 	stored *store.Run
+	// preparation is the time that reading the input and building the model took.
+	preparation time.Duration
 }
 
 // Read reads a job's input.
-func (k *Kind) Read(ctx context.Context, request Request) (*Job, error) {
-	input, err := k.read(ctx, k, request)
+func (k *Kind) Read(request Request) (*Job, error) {
+	began := time.Now()
+	input, err := k.read(k, request)
 	if err != nil {
 		return nil, err
 	}
-	return &Job{Input: input}, nil
+	return &Job{Input: input, preparation: time.Since(began)}, nil
 }
 
 // Build makes the model, unless that has been done.
@@ -66,11 +75,13 @@ func (j *Job) Build(ctx context.Context, setup Setup) error {
 	if j.Model != nil {
 		return nil
 	}
+	began := time.Now()
 	model, err := j.model(ctx, setup)
-	if err == nil {
-		j.Model = model
+	if err != nil {
+		return err
 	}
-	return err
+	j.Model, j.preparation = model, j.preparation+time.Since(began)
+	return nil
 }
 
 // Series returns the input of a model of a series, or nil.
@@ -117,11 +128,22 @@ func (j *Job) Resume(ctx context.Context, options engine.Options) (*engine.Resul
 func (j *Job) completed(result *engine.Result, err error) (*engine.Result, error) {
 	if err == nil {
 		j.AddExact(result.Summary)
+		j.Select(result.Summary)
+		if j.Series() == nil { // compiling a program is a part of the wait for its draws
+			result.Summary.Seconds.Sampling += j.preparation.Seconds()
+		}
 	}
 	if chain, ok := errors.AsType[*engine.ChainError](err); ok && chain.Stack != nil {
 		err = fmt.Errorf("%w; this is a fault in manychain, so please report it with the seed", err)
 	}
 	return result, err
+}
+
+// Select leaves in a summary only the variables that the job asked for. The verdict stays that of all.
+func (j *Job) Select(summary *diag.Summary) {
+	if program, ok := j.Input.(*Program); ok {
+		summary.Variables = slices.DeleteFunc(summary.Variables, func(v diag.Variable) bool { return !program.wanted.Matches(v.Name) })
+	}
 }
 
 // AddExact sets the exact posterior beside the sampled one, where the model knows it.

@@ -62,7 +62,7 @@ type seriesJob struct {
 	Column string `json:"column"`
 }
 
-func readSeries(_ context.Context, kind *Kind, request Request) (Input, error) {
+func readSeries(kind *Kind, request Request) (Input, error) {
 	data, err := ReadData(request.Data, request.Reading, request.Series.Preparation, kind.Series.Missing)
 	if err != nil {
 		return nil, err

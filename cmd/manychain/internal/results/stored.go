@@ -74,6 +74,9 @@ func (s Source) Summarize(cmd *cobra.Command, options diag.Options) (*diag.Summa
 	}
 	if s.Job != nil {
 		s.Job.AddExact(summary)
+		if options.Keep == nil {
+			s.Job.Select(summary)
+		}
 	}
 	return summary, nil
 }

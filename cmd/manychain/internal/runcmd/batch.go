@@ -1,7 +1,6 @@
 package runcmd
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -45,7 +44,10 @@ paths are relative to the plan, and a list gives one job for each value:
   data = "faithful.csv"
   column = "waiting"
   components = [2, 3]
-  prior = { "w.alpha" = 4 }`,
+  prior = { "w.alpha" = 4 }
+
+The model may be a Stan program's path. Since data names the data file, the flag --data is spelled
+values in a plan, as in values = { K = [2, 3] }.`,
 		Example: "  manychain batch plan.toml\n  manychain batch plan.toml --out study --slurm 20",
 		Args:    cli.Takes("PLAN.toml"),
 	}
@@ -146,12 +148,13 @@ func (f *batchFlags) folderOf(planned batch.Job) string {
 	return filepath.Join(string(f.out), planned.Folder)
 }
 
-func (f *batchFlags) build(ctx context.Context, plan *batch.Plan, planned batch.Job) (*job.Job, engine.Options, error) {
+func (f *batchFlags) build(cmd *cobra.Command, plan *batch.Plan, planned batch.Job) (*job.Job, engine.Options, error) {
 	flags, err := f.flagsOf(plan, planned)
 	if err != nil {
 		return nil, engine.Options{}, err
 	}
-	flags.cmd.SetContext(ctx)
+	flags.cmd.SetContext(cmd.Context())
+	flags.printed = cmd.ErrOrStderr()
 	j, options, err := flags.build(planned.Model, planned.Data)
 	options.Out, options.Overwrite = f.folderOf(planned), f.force
 	return j, options, err
@@ -168,7 +171,7 @@ func (f *batchFlags) runHere(cmd *cobra.Command, plan *batch.Plan, failed map[st
 			if err := failed[planned.Folder]; err != nil {
 				return nil, engine.Options{}, err
 			}
-			return f.build(cmd.Context(), plan, planned)
+			return f.build(cmd, plan, planned)
 		},
 		Progress: func(ended int) {
 			progress.Show(int64(ended), int64(len(jobs)), fmt.Sprintf("%d of %d jobs done", ended, len(jobs)))

@@ -92,7 +92,7 @@ func leaveTasksOnInterrupt(cmd *cobra.Command) (done func()) {
 }
 
 func (f *runFlags) runOnCluster(cmd *cobra.Command, model, path string) error {
-	if path == "-" {
+	if path == "-" || f.job.program.init == "-" {
 		return cli.Usagef("the tasks of --slurm cannot share standard input; save the data to a file")
 	}
 	out, err := filepath.Abs(string(f.out))
@@ -151,7 +151,7 @@ func (f *batchFlags) runOnCluster(cmd *cobra.Command, plan *batch.Plan) error {
 		for _, planned := range plan.Part(task, array.Tasks) {
 			delete(unfinished, planned.Folder)
 			// A job that cannot be built is no task's to finish, and its row will say why.
-			if j, options, err := f.build(cmd.Context(), plan, planned); err == nil {
+			if j, options, err := f.build(cmd, plan, planned); err == nil {
 				if done, err := j.FinishedIn(options); !done && err == nil {
 					all, unfinished[planned.Folder] = false, array.Failure([]int{task})
 				}

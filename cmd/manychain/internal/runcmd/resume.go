@@ -39,7 +39,7 @@ each chain goes on from its last draw after a new warm-up.`,
 		}
 		options.Workers, options.Out, options.Seed = workers, run.Dir, run.Manifest.Settings.Seed
 		options.Shard, options.Shards = run.Manifest.Shard, run.Manifest.Shards
-		if err := j.Build(cmd.Context(), job.Setup{Seed: options.Seed}); err != nil {
+		if err := buildWithin(cmd.Context(), options.MaxTime, j, job.Setup{Seed: options.Seed, Print: cli.Printed(cmd.ErrOrStderr())}); err != nil {
 			return fmt.Errorf("cannot rebuild the model of the run in %s: %w", run.Dir, err)
 		}
 		return sample(cmd, output, j, options, func(options engine.Options) (*engine.Result, error) {

@@ -1,8 +1,12 @@
-// Package runcmd holds the commands that sample: demo, run, resume, merge and batch.
+// Package runcmd holds the commands that sample: demo, run, resume, merge and batch, and
+// those that try a Stan program first: check and density.
 package runcmd
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -10,6 +14,7 @@ import (
 	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/cmd/manychain/internal/results"
+	"github.com/manychain/manychain/cmd/manychain/internal/shell"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/internal/store"
 )
@@ -29,22 +34,26 @@ type runFlags struct {
 func Run() *cobra.Command {
 	var models strings.Builder
 	for _, kind := range job.Kinds {
-		fmt.Fprintf(&models, "\n  %-10s%s", kind.Usage(), kind.About)
+		fmt.Fprintf(&models, "\n  %-11s%s", kind.Usage(), kind.About)
 	}
 	cmd := &cobra.Command{
-		Use:   "run MODEL DATA",
+		Use:   "run MODEL [DATA]",
 		Short: "Fit a model to your data, until the verdict passes",
 		Long: `Run many chains of a model from dispersed starts, and print a table and a verdict.
 
-DATA is a CSV, TSV, text or .xlsx file, or - for standard input. MODEL is one of:` + models.String(),
-		Example: `  manychain run mixture data.csv --components 3
+MODEL is one of:` + models.String() + `
+
+DATA is a CSV, TSV, text or .xlsx file, or - for standard input. A Stan program also takes CmdStan's
+JSON and R's dump format. Some flags apply only to a Stan program, or only to built-in models.`,
+		Example: `  manychain run schools.stan schools.json
+  manychain run mixture data.csv --components 3
   manychain run ar lynx.csv --log --order 2 --out lynx-run
   manychain run ar1noise flow.xlsx --column flow --prior beta.mean=0.5 --until-ess 5000
   manychain run mixar y.csv --order 2 --chains 64 --draws 100000 --slurm 8 --out big-run`,
-		Args: cli.Takes("MODEL", "DATA"),
-		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+		Args: takesModelAndData,
+		ValidArgsFunction: func(_ *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 			if len(args) == 0 {
-				return job.BuiltIn(), cobra.ShellCompDirectiveNoFileComp
+				return completeModel(typed), cobra.ShellCompDirectiveDefault
 			}
 			return nil, cobra.ShellCompDirectiveDefault
 		},
@@ -62,11 +71,38 @@ DATA is a CSV, TSV, text or .xlsx file, or - for standard input. MODEL is one of
 			return err
 		}
 		if f.cluster.tasks > 0 {
-			return f.runOnCluster(cmd, args[0], args[1])
+			return f.runOnCluster(cmd, args[0], cli.Optional(args, 1))
 		}
-		return f.runHere(cmd, args[0], args[1])
+		return f.runHere(cmd, args[0], cli.Optional(args, 1))
 	}
 	return cmd
+}
+
+// takesModelAndData tells a forgotten model from forgotten data.
+func takesModelAndData(cmd *cobra.Command, args []string) error {
+	if err := cli.Takes("MODEL", "[DATA]")(cmd, args); err != nil {
+		return err
+	}
+	kind, err := job.KindOf(args[0])
+	if err == nil && !kind.IsProgram() {
+		return cli.Takes("MODEL", "DATA")(cmd, args)
+	}
+	if _, statErr := os.Stat(args[0]); err == nil || statErr != nil && !strings.Contains(args[0], ".") {
+		return err
+	}
+	if _, err := job.KindOf(cli.Optional(args, 1)); err == nil {
+		return cli.Usagef("the model comes before the data: %s", shell.Join("manychain", "run", args[1], args[0]))
+	}
+	if len(args) > 1 {
+		return err
+	}
+	return cli.Usagef("MODEL is missing before the data %s; give %s, or a Stan program whose name ends in .stan", args[0], strings.Join(job.BuiltIn(), ", "))
+}
+
+// completeModel offers the built-in models and the Stan programs that begin as typed.
+func completeModel(typed string) []string {
+	programs, _ := filepath.Glob(typed + "*.stan")
+	return slices.DeleteFunc(append(job.BuiltIn(), programs...), func(model string) bool { return !strings.HasPrefix(model, typed) })
 }
 
 func addForceFlag(cmd *cobra.Command, force *bool) {

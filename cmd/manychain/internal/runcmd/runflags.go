@@ -2,7 +2,9 @@ package runcmd
 
 import (
 	"cmp"
+	"context"
 	"fmt"
+	"io"
 	"strings"
 	"time"
 
@@ -17,34 +19,12 @@ import (
 	"github.com/manychain/manychain/models"
 )
 
-// goalFlags say when a run ends, for run and resume. Each is zero unless it was given.
-type goalFlags struct {
-	draws, untilESS, maxDraws int
-	maxTime                   cli.TimeLimit
-	maxMemory                 int64
-}
-
-func addGoalFlags(cmd *cobra.Command) *goalFlags {
-	f := new(goalFlags)
-	cli.AddCountFlag(cmd, &f.draws, "draws", 0, 1, "keep exactly N draws a chain (default: go on until the verdict passes)")
-	cli.AddCountFlag(cmd, &f.untilESS, "until-ess", 0, 1, fmt.Sprintf("go on until the verdict passes with this bulk and tail ESS (default %d)", engine.DefaultUntilESS))
-	cli.AddCountFlag(cmd, &f.maxDraws, "max-draws", 0, 1, fmt.Sprintf("give up at N draws a chain (default %d)", engine.DefaultMaxDraws))
-	cmd.Flags().Var(&f.maxTime, "max-time", "give up after this long, as in 90s or 2h")
-	cli.AddMemoryFlag(cmd, &f.maxMemory)
-	return f
-}
-
-func (f *goalFlags) options() (engine.Options, error) {
-	if f.draws > 0 && (f.untilESS > 0 || f.maxDraws > 0) {
-		return engine.Options{}, cli.Usagef("--draws fixes the length, so it cannot go with --until-ess or --max-draws; give one or the other")
-	}
-	return engine.Options{Draws: f.draws, UntilESS: float64(f.untilESS), MaxDraws: f.maxDraws, MaxTime: time.Duration(f.maxTime), MaxMemory: f.maxMemory}, nil
-}
-
 // jobFlags are the flags of run that describe the job itself, and so the keys of a batch plan too.
 type jobFlags struct {
 	cmd   *cobra.Command
 	names []string
+	// printed takes what a Stan program prints; nil stands for standard error.
+	printed io.Writer
 
 	order, components    int
 	variance             *cli.Choice
@@ -52,6 +32,7 @@ type jobFlags struct {
 	sampler              string
 	prior                models.Prior
 	data                 *cli.DataFlags
+	program              *programFlags
 	chains, warmup, thin int
 	goal                 *goalFlags
 	seed                 *cli.Seed
@@ -68,6 +49,7 @@ func addJobFlags(cmd *cobra.Command) *jobFlags {
 	cmd.Flags().StringVar(&f.sampler, "sampler", "", "the sampler's `NAME`: direct (default) or gibbs for ar; marginal (default) or gibbs for ar1noise")
 	f.prior = cli.AddPriorFlag(cmd)
 	f.data = cli.AddDataFlags(cmd)
+	f.program = addProgramFlags(cmd)
 	cli.AddCountFlag(cmd, &f.chains, "chains", engine.DefaultChains, 1, "chains to run")
 	cli.AddCountFlag(cmd, &f.warmup, "warmup", engine.DefaultWarmup, 0, "first sweeps to throw away")
 	cli.AddCountFlag(cmd, &f.thin, "thin", 1, 1, "keep one sweep in N")
@@ -91,12 +73,13 @@ func (f *jobFlags) kind(model string) (*job.Kind, error) {
 	return kind, cmp.Or(overLimit("chains", f.chains, limits.Chains), overLimit("components", f.components, limits.Components), overLimit("order", f.order, limits.Order))
 }
 
-func (f *jobFlags) request(model, path string) job.Request {
-	return job.Request{
+func (f *jobFlags) request(model, path string) (job.Request, error) {
+	request := job.Request{
 		Model: model, Data: path, Reading: f.data.Options(f.cmd),
 		Series: job.Spec{Preparation: f.data.Steps, Order: f.order, Components: f.components, Variance: f.variance.Value,
 			NoIntercept: !*f.intercept, Sampler: f.sampler, Prior: f.prior},
 	}
+	return request, f.program.addTo(&request)
 }
 
 func overLimit(flag string, value, limit int) error {
@@ -106,22 +89,45 @@ func overLimit(flag string, value, limit int) error {
 	return nil
 }
 
+func (f *jobFlags) read(model, path string) (*job.Job, error) {
+	kind, err := f.kind(model)
+	if err != nil {
+		return nil, err
+	}
+	request, err := f.request(model, path)
+	if err != nil {
+		return nil, err
+	}
+	return kind.Read(request)
+}
+
+// buildWithin holds a program's transformed data, which may loop for ever, to --max-time as well.
+func buildWithin(ctx context.Context, limit time.Duration, j *job.Job, setup job.Setup) error {
+	if limit == 0 {
+		return j.Build(ctx, setup)
+	}
+	limited, cancel := context.WithCancel(ctx)
+	timer := time.AfterFunc(limit, cancel)
+	err := j.Build(limited, setup)
+	if !timer.Stop() && err != nil {
+		return fmt.Errorf("--max-time %s ran out while %s was being prepared; look for a loop that never ends, or allow more time", limit, j)
+	}
+	return err
+}
+
 // build reads the data and returns the job with its options, every default filled in.
 func (f *jobFlags) build(model, path string) (*job.Job, engine.Options, error) {
 	options, err := f.goal.options()
 	if err != nil {
 		return nil, options, err
 	}
-	kind, err := f.kind(model)
+	j, err := f.read(model, path)
 	if err != nil {
 		return nil, options, err
 	}
-	j, err := kind.Read(f.cmd.Context(), f.request(model, path))
-	if err != nil {
-		return nil, options, err
-	}
+	err = buildWithin(f.cmd.Context(), options.MaxTime, j, job.Setup{Seed: f.seed.Pick(), Print: cli.Printed(cmp.Or(f.printed, f.cmd.ErrOrStderr()))})
 	cli.Note(f.cmd, j.Notes()...)
-	if err := j.Build(f.cmd.Context(), job.Setup{Seed: f.seed.Pick()}); err != nil {
+	if err != nil {
 		return nil, options, err
 	}
 	options.Chains, options.Warmup, options.Thin, options.Seed = f.chains, cmp.Or(f.warmup, engine.NoWarmup), f.thin, f.seed.Get(f.cmd)
@@ -134,13 +140,17 @@ func (f *jobFlags) build(model, path string) (*job.Job, engine.Options, error) {
 
 // arguments returns a command line for the job, with its seed.
 func (f *jobFlags) arguments(model, path string) []string {
-	args := []string{"run", model, path}
+	args := []string{"run", model}
+	if path != "" {
+		args = append(args, path)
+	}
 	for _, name := range f.names {
 		flag := f.cmd.Flags().Lookup(name)
+		repeated, repeats := flag.Value.(interface{ GetSlice() []string })
 		switch value := flag.Value.String(); {
-		case name == "prior":
-			for _, prior := range cli.Assignments(f.prior).Spelled() {
-				args = append(args, "--prior", prior)
+		case repeats:
+			for _, item := range repeated.GetSlice() {
+				args = append(args, "--"+name, item)
 			}
 		case !flag.Changed && name != "seed":
 		case flag.NoOptDefVal == "":

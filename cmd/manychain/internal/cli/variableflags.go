@@ -1,0 +1,45 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/cmd/manychain/internal/pattern"
+)
+
+// VariableFlags say which variables are wanted, and which of them are a mixture's components.
+type VariableFlags struct {
+	// Patterns is --variables as given.
+	Patterns []string
+	labels   []string
+	weight   string
+}
+
+// AddVariableFlags adds --labels, --weight and --variables, whose help is given.
+func AddVariableFlags(cmd *cobra.Command, variablesUsage string) *VariableFlags {
+	f, flags := new(VariableFlags), cmd.Flags()
+	flags.StringSliceVar(&f.labels, "labels", nil, "align mixture components: the `FAMILIES` whose first index is a component, as in mu,sigma,w")
+	flags.StringVar(&f.weight, "weight", "", "the `SCALAR` that is the first of two components' weight")
+	flags.StringArrayVar(&f.Patterns, "variables", nil, variablesUsage)
+	return f
+}
+
+// Get returns the labels and the wanted variables. Each is nil unless it was given.
+func (f *VariableFlags) Get() (*chains.Labels, pattern.List, error) {
+	wanted, err := pattern.Parse(f.Patterns)
+	switch {
+	case err != nil:
+		return nil, nil, Exit(ExitUsage, err)
+	case len(f.labels) == 0 && f.weight != "":
+		return nil, nil, Usagef("--weight needs --labels, to name the families that swap with it")
+	case len(f.labels) == 0:
+		return nil, wanted, nil
+	}
+	labels := &chains.Labels{Weight: f.weight}
+	for _, family := range f.labels {
+		labels.Families = append(labels.Families, strings.TrimSpace(family))
+	}
+	return labels, wanted, nil
+}
