@@ -25,7 +25,7 @@ func defineReductions() {
 	defineReduction("log_sum_exp", ofReals, func(c *Call, x []ir.Scalar) ir.Scalar { return linalg.LogSumExp(c.Graph, x) })
 	defineReduction("mean", ofReals, func(c *Call, _ []ir.Scalar) ir.Scalar { return linalg.Mean(c.Graph, c.filledAt(0, "the argument")) })
 	defineReduction("variance", ofReals, func(c *Call, _ []ir.Scalar) ir.Scalar { return sampleVariance(c) })
-	defineReduction("sd", ofReals, func(c *Call, _ []ir.Scalar) ir.Scalar { return c.Sqrt(sampleVariance(c)) })
+	defineReduction("sd", ofReals, func(c *Call, _ []ir.Scalar) ir.Scalar { return rootOfSquares(c.Graph, sampleVariance(c)) })
 
 	ofSequences := forTypes(sequenceTypes, "(@) real")
 	defineReduction("norm1", ofSequences, func(c *Call, x []ir.Scalar) ir.Scalar { return c.Sum(linalg.Map(c.Graph, x, c.Abs)...) })
@@ -44,7 +44,13 @@ func defineReductions() {
 }
 
 func defineReduction(name, signatures string, reduce func(c *Call, x []ir.Scalar) ir.Scalar) {
-	defineWhole(name, signatures, func(c *Call) value.Value { return c.Return(reduce(c, c.Args[0].Scalars)) })
+	defineWhole(name, signatures, func(c *Call) value.Value {
+		result := reduce(c, c.Args[0].Scalars)
+		if c.Result.Base == value.Int {
+			result = checkedInt(c.Graph, result)
+		}
+		return c.Return(result)
+	})
 }
 
 func extremeElement(c *Call, ofNone float64, better func(a, b ir.Scalar) ir.Scalar) ir.Scalar {

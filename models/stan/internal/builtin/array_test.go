@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"math"
 	"testing"
 
 	"github.com/manychain/manychain/models/stan/internal/ir"
@@ -14,6 +15,7 @@ func TestReductions(t *testing.T) {
 		sum v[] = 0.0
 		prod i[2,3,5] = 30
 		prod a[] = 1.0
+		prod i[100000,100000] ! use reals for larger numbers
 		min i[3,1,2] = 1
 		max r[3,7,2,5,6] = 7.0
 		min v[] = Inf
@@ -49,6 +51,18 @@ func TestReductions(t *testing.T) {
 		distance vector:3 row_vector:3`)
 }
 
+// A state of a hidden Markov model that cannot be reached must not spoil the gradient.
+func TestLogSumExpOfImpossibleTermsHasNoSlope(t *testing.T) {
+	g := ir.NewPlain()
+	x := g.Input(1)
+	never := g.Shift(math.Inf(-1), x)
+	inner := addCall(g, "log_sum_exp", value.NewVector([]ir.Scalar{never, never, never})).Scalars[0]
+	outer := addCall(g, "log_sum_exp", value.NewVector([]ir.Scalar{inner, x, never})).Scalars[0]
+	if got := gradientOf(g, outer)[0]; g.Value(outer) != 1 || got != 1 {
+		t.Errorf("the value is %v and the slope %v, want 1 and 1", g.Value(outer), got)
+	}
+}
+
 func TestOrderings(t *testing.T) {
 	checkExamples(t, `
 		sort_asc i[3,1,2] = i[1,2,3]
@@ -71,6 +85,7 @@ func TestOrderings(t *testing.T) {
 		sort_desc real:5
 		quantile vector:5 0.3
 		cumulative_sum vector:40
+		softmax vector:2
 		softmax vector:4
 		log_softmax row_vector:2:3`)
 }

@@ -142,6 +142,11 @@ var identities = map[string]identity{
 	"constant wide qr":     qrIdentity(func(s *source, n int) Matrix { return s.constant(n, n+2) }, true),
 	"tall svd":             svdIdentity(tall),
 	"wide svd":             svdIdentity(wide),
+	"own transpose": func(s *source, n int) ([]ir.Scalar, mat.Matrix, mat.Matrix) {
+		a := wide(s, n)
+		c := Product(s.Graph, a, a.T(s.Graph))
+		return c.Scalars, s.dense(c), times(s.dense(a), s.dense(a).T())
+	},
 	"cholesky": func(s *source, n int) ([]ir.Scalar, mat.Matrix, mat.Matrix) {
 		a := s.definite(n)
 		l := Cholesky(s.Graph, a, Named("a"))

@@ -81,6 +81,18 @@ func (m Matrix) isLower() bool {
 	return true
 }
 
+func (m Matrix) isTransposeOf(other Matrix) bool {
+	if m.Rows != other.Columns || m.Columns != other.Rows {
+		return false
+	}
+	for k, s := range m.Scalars {
+		if s != other.At(k/m.Rows, k%m.Rows) {
+			return false
+		}
+	}
+	return true
+}
+
 func isZero(s ir.Scalar) bool { return s.IsConst() && s.Float() == 0 }
 
 // Each returns the n scalars that a function gives.

@@ -39,10 +39,15 @@ func newOperand(g *ir.Graph, m Matrix, start int) (operand, []ir.Scalar) {
 	return o, inputs
 }
 
+// TriangleSize counts the elements of a matrix that lie on its diagonal or below it.
+func TriangleSize(rows, columns int) int {
+	n := min(rows, columns)
+	return n*rows - n*(n-1)/2
+}
+
 func packLower(g *ir.Graph, m Matrix) []ir.Scalar {
-	n := min(m.Rows, m.Columns)
-	triangle := g.Make(n*m.Rows - n*(n-1)/2)[:0]
-	for j := range n {
+	triangle := g.Make(TriangleSize(m.Rows, m.Columns))[:0]
+	for j := range min(m.Rows, m.Columns) {
 		triangle = append(triangle, m.Column(j)[j:]...)
 	}
 	return triangle

@@ -11,8 +11,6 @@ const (
 	fewProducts = 300
 	// fewTerms is the most multiplications for each result that are, however many results there are.
 	fewTerms = 4
-	// fewColumns is the most vectors that a constant matrix multiplies one by one.
-	fewColumns = 16
 )
 
 // Product returns a b.
@@ -22,9 +20,11 @@ func Product(g *ir.Graph, a, b Matrix) Matrix {
 	switch {
 	case a.Rows == 1 && b.Columns == 1:
 		return AsColumn(Each(g, 1, func(int) ir.Scalar { return g.Dot(a.Scalars, b.Scalars) }))
-	case symbolic && constantA && b.Columns <= min(a.Rows, fewColumns):
+	case a.isTransposeOf(b):
+		return SymmetricProduct(g, a, b)
+	case symbolic && constantA && suitsColumns(a.Rows, a.Columns, b.Columns):
 		return productByColumns(g, a, b)
-	case symbolic && constantB && a.Rows <= min(b.Columns, fewColumns):
+	case symbolic && constantB && suitsColumns(b.Columns, b.Rows, a.Rows):
 		return productByColumns(g, b.T(g), a.T(g)).T(g)
 	case isSmallProduct(a, b, constantA && constantB):
 		rows := a.T(g)
@@ -44,6 +44,13 @@ func SymmetricProduct(g *ir.Graph, a, b Matrix) Matrix {
 
 // TimesTranspose returns a aᵀ.
 func TimesTranspose(g *ir.Graph, a Matrix) Matrix { return SymmetricProduct(g, a, a.T(g)) }
+
+// suitsColumns reports whether a constant matrix should multiply some vectors one by one. Each of
+// them reads the whole matrix, so they must be few, and the matrix must fit in the cache.
+func suitsColumns(rows, columns, vectors int) bool {
+	const fewVectors, cached = 16, 1 << 17
+	return vectors == 1 || vectors <= min(rows, fewVectors) && rows*columns <= cached
+}
 
 // productByColumns multiplies by a constant matrix in the form that the optimiser understands.
 func productByColumns(g *ir.Graph, a, b Matrix) Matrix {

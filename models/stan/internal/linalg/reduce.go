@@ -38,16 +38,17 @@ func less(g *ir.Graph, x []ir.Scalar, amount ir.Scalar) []ir.Scalar {
 	return Map(g, x, func(s ir.Scalar) ir.Scalar { return g.Sub(s, amount) })
 }
 
-// safeShift returns the number to take from one logarithm or more so that their exponentials do not
-// overflow: the greatest, kept finite. It has no derivative, so its effect must cancel.
-func safeShift(g *ir.Graph, x []ir.Scalar) ir.Scalar {
-	return g.Min(g.Max(g.Detach(Fold(g, x, g.Max)), ir.Const(-math.MaxFloat64)), ir.Const(math.MaxFloat64))
+// lessGreatest takes the greatest from one logarithm or more, so that their exponentials do not
+// overflow. The greatest has no derivative, so its effect must cancel.
+func lessGreatest(g *ir.Graph, x []ir.Scalar) (shifted []ir.Scalar, greatest ir.Scalar) {
+	greatest = g.Detach(Fold(g, x, g.Max))
+	return less(g, x, g.Min(g.Max(greatest, ir.Const(-math.MaxFloat64)), ir.Const(math.MaxFloat64))), greatest
 }
 
-// ShiftedExp returns the exponentials of one scalar or more less a shift, which makes the greatest 1.
-func ShiftedExp(g *ir.Graph, x []ir.Scalar) (terms []ir.Scalar, shift ir.Scalar) {
-	shift = safeShift(g, x)
-	return Map(g, less(g, x, shift), g.Exp), shift
+// ShiftedExp returns the exponentials of one scalar or more, less the greatest of them.
+func ShiftedExp(g *ir.Graph, x []ir.Scalar) (terms []ir.Scalar, greatest ir.Scalar) {
+	shifted, greatest := lessGreatest(g, x)
+	return Map(g, shifted, g.Exp), greatest
 }
 
 var minusInfinity = ir.Const(math.Inf(-1))
@@ -65,13 +66,18 @@ func LogSumExp(g *ir.Graph, x []ir.Scalar) ir.Scalar {
 	case 2:
 		return g.LogSumExp(x[0], x[1])
 	}
-	terms, shift := ShiftedExp(g, x)
-	return g.Add(shift, g.Log(g.Sum(terms...)))
+	// The terms sum to 1 or more, unless all are 0. Then this keeps the derivatives from being NaN.
+	const negligible = 1e-100
+	terms, greatest := ShiftedExp(g, x)
+	return g.Add(greatest, g.Log(g.Sum(append(terms, ir.Const(negligible))...)))
 }
 
 // LogSoftmax returns one scalar or more, less the logarithm of the sum of their exponentials.
 func LogSoftmax(g *ir.Graph, x []ir.Scalar) []ir.Scalar {
-	shifted := less(g, x, safeShift(g, x))
+	if len(x) == 2 {
+		return Each(g, 2, func(i int) ir.Scalar { return g.Neg(g.Log1pExp(g.Sub(x[1-i], x[i]))) })
+	}
+	shifted, _ := lessGreatest(g, x)
 	return less(g, shifted, g.Log(g.Sum(Map(g, shifted, g.Exp)...)))
 }
 

@@ -9,7 +9,8 @@ import (
 )
 
 func belowDiagonal(s shape) int { return s.rows * (s.rows - 1) / 2 }
-func lowerTriangle(s shape) int { return s.rows*s.columns - s.columns*(s.columns-1)/2 }
+
+func lowerTriangle(s shape) int { return linalg.TriangleSize(s.rows, s.columns) }
 
 // An order gives the place among the coordinates of element (i, j), below the diagonal of n rows.
 type order func(i, j, n int) int
