@@ -21,6 +21,27 @@ type Target interface {
 	Expand(draw, position []float64)
 }
 
+// Costed is a target that knows roughly what its gradient costs. The dearer that is, the more
+// correlations the automatic metric can afford.
+type Costed interface {
+	// Nanoseconds must be reckoned from the work to be done and never measured, since draws depend on it.
+	Nanoseconds() float64
+}
+
+// gradientCost returns the number of a metric's products that take as long as a gradient with its leapfrog step.
+func gradientCost(target Target) float64 {
+	const productsInNanosecond = 12
+	d := float64(target.Dimension())
+	gradient := float64(usualCost * d)
+	if costed, ok := target.(Costed); ok {
+		gradient = costed.Nanoseconds()
+	}
+	return productsInNanosecond * (gradient + 50 + d)
+}
+
+// usualCost is a gradient's nanoseconds for each dimension, for a target that does not say.
+const usualCost = 10.0
+
 // Columns names what [Sampler.Record] writes after the target's own columns, in Stan's order.
 func Columns() []string {
 	return []string{"lp__", "accept_stat__", "stepsize__", "treedepth__", "n_leapfrog__", "divergent__", "energy__"}

@@ -7,27 +7,20 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/pad"
-	"github.com/manychain/manychain/internal/numeric/finite"
-	"github.com/manychain/manychain/models/internal/moves"
 )
 
 // Sampler moves one chain, and is an [engine.Savable]. Nothing that it does allocates.
 type Sampler struct {
-	_      pad.Line
-	target Target
-	rand   *random.Stream
-	shape  *moves.Shape
-	tuner  stepTuner
+	_ pad.Line
+	trajectory
+	tuner stepTuner
+	turn  float64 // of the rules
 
-	whole    tree     // its choice is the chain's current point
-	branches []tree   // one for each depth
-	edges    [2]phase // the trajectory's backward and forward ends
-	gradient []float64
-
-	startEnergy, acceptance float64 // the latter summed over the leapfrog steps
-	leapfrogs, depth        int
-	divergent               float64
-	_                       pad.Line
+	schedule  schedule
+	window    window
+	fitter    fitter
+	hasMetric bool // that is better than none
+	_         pad.Line
 }
 
 // Transition describes a step of the chain.
@@ -36,9 +29,11 @@ type Transition struct {
 	Acceptance float64
 	StepSize   float64
 	// Energy is the Hamiltonian at the point drawn.
-	Energy           float64
-	Depth, Leapfrogs int
-	Divergent        bool
+	Energy float64
+	Depth  int
+	// Leapfrogs counts those of refined steps too, so it is the number of gradients.
+	Leapfrogs int
+	Divergent bool
 }
 
 // New returns a sampler at start, where the log density and its gradient must be finite.
@@ -51,108 +46,109 @@ func New(target Target, rand *random.Stream, start []float64, options Options) (
 		return nil, fmt.Errorf("a start of %d numbers was given for %d dimensions", len(start), d)
 	}
 	options = options.WithDefaults()
-	dense := options.Metric == Dense || options.Metric != Diagonal && d <= 50
-	n := &Sampler{
-		target: target, rand: rand, shape: moves.NewShape(start, options.Warmup, dense), tuner: stepTuner{goal: options.TargetAcceptance, step: 1},
-		whole: newTree(d), branches: pad.Slice[tree](options.MaxTreeDepth), gradient: pad.Slice[float64](d),
+	s := &Sampler{
+		trajectory: newTrajectory(target, rand, options), tuner: stepTuner{goal: options.TargetAcceptance, step: 1}, turn: earlyTurn,
+		schedule: schedule{steps: options.Warmup, depth: firstDepth}, window: newWindow(d, options.Metric),
 	}
-	for i := range n.branches {
-		n.branches[i] = newTree(d)
-	}
-	for i := range n.edges {
-		n.edges[i] = phase{newPoint(d), pad.Slice[float64](d)}
-	}
-	if guess := options.Approximation; dense && guess != nil && len(guess.Covariance) == d*d {
-		n.shape.Guess(start, guess.Covariance)
-	}
-	if !n.SetPosition(start) {
+	s.schedule.planFit(shortestGap)
+	s.fitter = newFitter(&s.window, &s.metric, options.Metric, gradientCost(target))
+	s.hasMetric = options.Approximation != nil && s.fitter.approximate(options.Approximation)
+	if !s.SetPosition(start) {
 		return nil, errors.New("the log density or its gradient is not finite at the starting point; start elsewhere")
 	}
-	n.retune()
-	return n, nil
+	if !s.Adapting() {
+		s.tuner.restart(&s.trajectory, 4)
+	}
+	return s, nil
 }
 
 // Step draws the next point. It never fails.
-func (n *Sampler) Step() error {
-	n.transition()
-	if !n.shape.Adapting() {
-		return nil
-	}
-	n.tuner.update(n.acceptance / float64(n.leapfrogs))
-	current := &n.whole.choice
-	if n.shape.Observe(current.u, current.logDensity, current.gradient) {
-		n.retune()
-	}
-	if !n.shape.Adapting() {
-		n.tuner.finish()
+func (s *Sampler) Step() error {
+	if s.Adapting() {
+		s.warmUp()
+	} else {
+		s.transition(s.finalRules())
 	}
 	return nil
 }
 
+func (s *Sampler) finalRules() rules {
+	return rules{step: s.tuner.step, maxDepth: len(s.levels), turn: s.turn, refine: true}
+}
+
 // Position returns the chain's point. It is valid until the chain next moves, and must not be changed.
-func (n *Sampler) Position() []float64 { return n.whole.choice.u }
+func (s *Sampler) Position() []float64 { return s.current().position[:s.dimension:s.dimension] }
 
 // LogDensity returns the log density at the chain's point.
-func (n *Sampler) LogDensity() float64 { return n.whole.choice.logDensity }
+func (s *Sampler) LogDensity() float64 { return s.current().logDensity }
 
 // SetPosition moves the chain, and keeps its tuning. It costs one gradient. If the target rejects
 // the point, the chain stays where it was and the result is false.
-func (n *Sampler) SetPosition(position []float64) bool {
-	p := &n.edges[0].point
-	copy(p.u, position)
-	n.evaluate(p)
-	total := p.logDensity
-	for _, g := range p.gradient {
-		total += 0 * g
-	}
-	if !finite.Is(total) {
+func (s *Sampler) SetPosition(position []float64) bool {
+	next := s.spare()
+	p := &s.points[next]
+	copy(p.position, position[:s.dimension])
+	s.evaluate(p)
+	if !p.isFinite() {
 		return false
 	}
-	p.energy = n.whole.choice.energy + n.whole.choice.logDensity - p.logDensity
-	n.whole.choice.set(p)
+	s.last.Energy += s.LogDensity() - p.logDensity
+	s.drawn = next
 	return true
 }
 
 // WarmUp begins a new warm-up of so many steps, from the chain's point and its present metric.
 // A targetAcceptance of 0 keeps the present one.
-func (n *Sampler) WarmUp(steps int, targetAcceptance float64) {
+func (s *Sampler) WarmUp(steps int, targetAcceptance float64) {
 	if targetAcceptance > 0 {
-		n.tuner.goal = targetAcceptance
+		s.tuner.goal = targetAcceptance
 	}
-	n.shape.Reopen(steps)
-	n.retune()
+	s.schedule, s.window.length = schedule{steps: steps, depth: len(s.levels)}, 0
+	// A fit to few draws would be worse than the metric that there is.
+	s.schedule.planFit(max(shortestGap, steps/5))
 }
 
 // Adapting reports whether the next step belongs to a warm-up.
-func (n *Sampler) Adapting() bool { return n.shape.Adapting() }
+func (s *Sampler) Adapting() bool { return s.schedule.done < s.schedule.steps }
 
 // TargetAcceptance returns what the latest warm-up tuned the step size to.
-func (n *Sampler) TargetAcceptance() float64 { return n.tuner.goal }
+func (s *Sampler) TargetAcceptance() float64 { return s.tuner.goal }
 
 // Last describes the latest step.
-func (n *Sampler) Last() Transition {
-	return Transition{
-		Acceptance: n.acceptance / float64(max(1, n.leapfrogs)), StepSize: n.tuner.step, Energy: n.whole.choice.energy,
-		Depth: n.depth, Leapfrogs: n.leapfrogs, Divergent: n.divergent > 0,
-	}
-}
+func (s *Sampler) Last() Transition { return s.last }
 
 // Record writes the target's own columns, and then those that [Columns] names.
-func (n *Sampler) Record(draw []float64) {
-	last := n.Last()
-	own := [...]float64{n.LogDensity(), last.Acceptance, last.StepSize, float64(last.Depth), float64(last.Leapfrogs), n.divergent, last.Energy}
+func (s *Sampler) Record(draw []float64) {
+	last := s.Last()
+	own := [...]float64{s.LogDensity(), last.Acceptance, last.StepSize, float64(last.Depth), float64(last.Leapfrogs), float64(choose(last.Divergent, 1, 0)), last.Energy}
 	split := len(draw) - len(own)
-	n.target.Expand(draw[:split], n.Position())
+	s.target.Expand(draw[:split], s.Position())
 	copy(draw[split:], own[:])
 }
 
 // Persist lists the sampler's state for a checkpoint. It never calls the target.
-func (n *Sampler) Persist(state *engine.State) {
-	state.Revision("nuts", 1)
-	current := &n.whole.choice
-	state.Floats(current.u, current.gradient)
-	state.Float(&current.logDensity, &current.energy, &n.divergent, &n.acceptance)
-	state.Int(&n.depth, &n.leapfrogs)
-	n.shape.Persist(state)
-	n.tuner.persist(state)
+func (s *Sampler) Persist(state *engine.State) {
+	state.Revision("nuts", 2)
+	p := s.current()
+	state.Floats(p.position, p.gradient, p.force)
+	state.Float(&p.logDensity)
+	state.Float(&s.turn)
+	persistFlag(state, &s.hasMetric)
+	s.last.persist(state)
+	s.metric.persist(state)
+	s.tuner.persist(state)
+	s.schedule.persist(state)
+	s.window.persist(state)
+}
+
+func (t *Transition) persist(state *engine.State) {
+	state.Float(&t.Acceptance, &t.StepSize, &t.Energy)
+	state.Int(&t.Depth, &t.Leapfrogs)
+	persistFlag(state, &t.Divergent)
+}
+
+func persistFlag(state *engine.State, flag *bool) {
+	number := choose(*flag, 1, 0)
+	state.Int(&number)
+	*flag = number != 0
 }

@@ -1,35 +1,46 @@
 package nuts
 
 import (
-	"math"
-
 	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
-// stepTuner finds the step size that gives a mean acceptance, by dual averaging with the constants
-// of Hoffman and Gelman (2014). It shrinks towards its first step rather than ten times that, which
-// a short warm-up would not have time to undo.
-type stepTuner struct {
-	goal, step        float64
-	logFirst, logMean float64
-	shortfall, count  float64
-}
+// longestStep keeps the step finite on a flat density.
+const longestStep = 1e30
 
-func (t *stepTuner) restart(step float64) {
-	*t = stepTuner{goal: t.goal, step: step, logFirst: math.Log(step), logMean: math.Log(step)}
+// stepTuner finds the step size that gives a mean acceptance, by Robbins and Monro's (1951) method.
+type stepTuner struct {
+	goal, step float64
+	count      float64 // of the transitions that the step size rests on
 }
 
 func (t *stepTuner) update(acceptance float64) {
-	const shrinkage, delay, forgetting = 0.05, 10, 0.75
 	t.count++
-	t.shortfall += (t.goal - acceptance - t.shortfall) / (t.count + delay)
-	logStep := t.logFirst - math.Sqrt(t.count)/shrinkage*t.shortfall
-	t.logMean += (logStep - t.logMean) * math.Pow(t.count, -forgetting)
-	t.step = math.Exp(logStep)
+	// The share refused grows about as a power of the step, so this is a change in the step's log.
+	change := (acceptance - t.goal) / (1 - t.goal) / (t.count + 3)
+	t.step = min(t.step*elementary.Exp(max(change, -1)), longestStep)
 }
 
-func (t *stepTuner) finish() { t.step = math.Exp(t.logMean) }
-
-func (t *stepTuner) persist(state *engine.State) {
-	state.Float(&t.goal, &t.step, &t.logFirst, &t.logMean, &t.shortfall, &t.count)
+// restart begins again from the longest step, to within a factor of two, that is accurate in so many trials.
+func (t *stepTuner) restart(chain *trajectory, trials int) {
+	const doublings = 200
+	least := elementary.Log(t.goal)
+	accurate := func(step float64) bool {
+		for range trials {
+			if chain.trial(step) < least {
+				return false
+			}
+		}
+		return true
+	}
+	t.count = 0
+	from := t.step
+	for t.step < longestStep && accurate(2*t.step) {
+		t.step *= 2
+	}
+	for i := 0; t.step <= from && i < doublings && !accurate(t.step); i++ {
+		t.step /= 2
+	}
 }
+
+func (t *stepTuner) persist(state *engine.State) { state.Float(&t.goal, &t.step, &t.count) }

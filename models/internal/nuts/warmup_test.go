@@ -1,0 +1,154 @@
+package nuts
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/testkit/enginetest"
+)
+
+func meanLeapfrogs(t *testing.T, s *Sampler) (mean float64) {
+	const draws = 200
+	for range draws {
+		step(t, s)
+		mean += float64(s.last.Leapfrogs) / draws
+	}
+	return mean
+}
+
+func TestWarmupFindsWildScalesAndCorrelations(t *testing.T) {
+	means, sds := []float64{0, 1e9, -3, 0, 50, 1e-3}, []float64{1e-8, 1, 1e-3, 1e7, 10, 1e-4}
+	for metric, rho := range map[Metric]float64{Automatic: 0.9999, Dense: 0.99, LowRank: 0.9, Diagonal: 0} {
+		t.Run(string(metric), func(t *testing.T) {
+			result := model{autoregression(means, sds, rho), Options{Metric: metric}}.run(t, 1000, 1000)
+			for i := range means {
+				expect(t, result.Summary, i, means[i], sds[i], 2500)
+			}
+			if leapfrogs := total(result.Draws, "n_leapfrog__") / 4000; leapfrogs > 4 {
+				t.Errorf("a draw takes %.1f gradients", leapfrogs)
+			}
+		})
+	}
+}
+
+func TestWarmupComesInFromAnAstronomicalStart(t *testing.T) {
+	const eulerGamma, rate = 0.5772156649, 150
+	result := model{density: logGammas(8, rate)}.run(t, 300, 1000)
+	expect(t, result.Summary, 0, -eulerGamma/rate, math.Pi/math.Sqrt(6)/rate, 800)
+}
+
+func TestWarmupOnANormalIsCheap(t *testing.T) {
+	s := model{density: standardAutoregression(10, 0.99)}.warmedUp(t, 1000)
+	if calls := s.target.(*density).calls; calls > 2200 || calls < 1000 {
+		t.Errorf("1,000 steps took %d gradients", calls)
+	}
+}
+
+func TestRankIsWhatThePosteriorNeeds(t *testing.T) {
+	for _, c := range []struct {
+		name               string
+		model              model
+		leastRank, maxRank int
+		maxLeapfrogs       float64
+	}{
+		{"independent", model{density: standardAutoregression(200, 0)}, 0, 0, 9},
+		{"one tie", model{density: tiedSum(300)}, 1, 4, 9},
+		{"all correlated", model{density: standardAutoregression(40, 0.95)}, 20, 40, 9},
+		{"dense by request", model{standardAutoregression(110, 0.95), Options{Metric: Dense}}, rankLimit + 1, 110, 9},
+		{"diagonal by request", model{tiedSum(20), Options{Metric: Diagonal}}, 0, 0, 200},
+	} {
+		s := c.model.warmedUp(t, 600)
+		if rank, leapfrogs := s.metric.directions.Rows, meanLeapfrogs(t, s); rank < c.leastRank || rank > c.maxRank || leapfrogs > c.maxLeapfrogs {
+			t.Errorf("%s: the rank is %d, and a draw takes %.1f gradients", c.name, rank, leapfrogs)
+		}
+	}
+}
+
+func TestLowRankMetricKeepsTheTarget(t *testing.T) {
+	const d = 100
+	result := model{density: tiedSum(d)}.run(t, 400, 1000)
+	expect(t, result.Summary, 0, 0, math.Sqrt(1-100.0/(1+100*d)), 2000)
+	if lp := result.Summary.Variable("lp__"); math.Abs(lp.Mean+d/2) > 4*lp.MCSEMean {
+		t.Errorf("the mean log density is %v ± %v, want %v", lp.Mean, lp.MCSEMean, -d/2)
+	}
+}
+
+func TestAnyWarmupGivesTheTarget(t *testing.T) {
+	m := model{density: autoregression([]float64{0, 1}, []float64{1, 2}, 0.5)}
+	for _, warmup := range []int{engine.NoWarmup, 1, 5, 14, 15, 25, 60} {
+		t.Run(fmt.Sprint(warmup), func(t *testing.T) { expect(t, m.run(t, warmup, 2500).Summary, 1, 1, 2, 500) })
+	}
+}
+
+func TestStepSizeIsTunedToItsTargetAndThenStays(t *testing.T) {
+	const draws = 2000
+	s := model{standardAutoregression(20, 0), Options{TargetAcceptance: 0.7}}.warmedUp(t, 1000)
+	for _, goal := range []float64{0.7, 0.95} {
+		if goal != s.TargetAcceptance() {
+			s.WarmUp(500, goal)
+		}
+		for s.Adapting() {
+			step(t, s)
+		}
+		tuner, scales, acceptance := s.tuner, slices.Clone(s.metric.scales), 0.0
+		for range draws {
+			step(t, s)
+			acceptance += s.Last().Acceptance / draws
+		}
+		if s.tuner != tuner || !slices.Equal(s.metric.scales, scales) {
+			t.Error("the tuning changed after the warm-up")
+		}
+		if refused := (1 - acceptance) / (1 - goal); refused < 0.7 || refused > 1.3 {
+			t.Errorf("the acceptance is %.3f for a target of %v", acceptance, goal)
+		}
+	}
+}
+
+func TestApproximationIsTheFirstMetric(t *testing.T) {
+	sds := []float64{1, 100}
+	for _, c := range []struct {
+		guess Approximation
+		good  bool
+	}{
+		{Approximation{Covariance: []float64{1, 99.9, 99.9, 1e4}}, true},
+		{Approximation{Covariance: []float64{1, 200, 200, 1e4}}, false},
+		{Approximation{Scales: []float64{1, math.NaN()}}, false},
+		{Approximation{Scales: sds}, false},
+	} {
+		target := autoregression([]float64{0, 0}, sds, 0.999)
+		s, err := New(&target, random.New(1, 0), []float64{0, 0}, Options{Approximation: &c.guess})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if leapfrogs := meanLeapfrogs(t, s); c.good != (leapfrogs < 8) {
+			t.Errorf("with %v a draw takes %.1f gradients", c.guess, leapfrogs)
+		}
+	}
+}
+
+func TestSetPositionRefusesARejectedPoint(t *testing.T) {
+	s := model{density: logGammas(2, 1)}.warmedUp(t, 50)
+	if !s.SetPosition([]float64{0, 0}) || s.SetPosition([]float64{0, 1000}) || !slices.Equal(s.Position(), []float64{0, 0}) || s.LogDensity() != -2 {
+		t.Errorf("the chain is at %v, with the log density %v", s.Position(), s.LogDensity())
+	}
+}
+
+func TestChainsResumeAndDoNotAllocate(t *testing.T) {
+	for _, m := range []model{{density: funnel(4, 1)}, {density: tiedSum(70)}, {tiedSum(9), Options{Metric: Diagonal}}} {
+		enginetest.CheckSampler(t, m)
+	}
+}
+
+func BenchmarkWarmup(b *testing.B) {
+	for _, target := range []density{standardAutoregression(5, 0.9), standardAutoregression(50, 0.9), tiedSum(400)} {
+		b.Run(fmt.Sprint(target.dimension), func(b *testing.B) {
+			for b.Loop() {
+				model{density: target}.warmedUp(b, 1000)
+			}
+		})
+	}
+}

@@ -1,0 +1,92 @@
+package nuts
+
+import (
+	"math"
+
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/models/internal/nuts/internal/linear"
+)
+
+// A window holds between these numbers of draws, the fewer the higher the dimension.
+const (
+	leastCapacity = 32
+	mostCapacity  = 256
+)
+
+// window keeps the latest draws of a warm-up with their gradients, in a ring.
+type window struct {
+	positions, gradients linear.Matrix
+	logDensities         []float64
+	steps                []int // of the warm-up, at which each was drawn
+	next                 int   // the row to write
+	length               int   // the number of draws that are still of use
+}
+
+func newWindow(d int, kind Metric) window {
+	rows := min(mostCapacity, max(leastCapacity, numberLimit/d))
+	if kind == Dense {
+		rows = max(rows, 2*d)
+	}
+	return window{
+		positions: linear.NewMatrix(rows, d), gradients: linear.NewMatrix(rows, d),
+		logDensities: pad.Slice[float64](rows), steps: pad.Slice[int](rows),
+	}
+}
+
+func (w *window) capacity() int { return len(w.steps) }
+
+func (w *window) add(p *point, step int) {
+	copy(w.positions.Row(w.next), p.position)
+	copy(w.gradients.Row(w.next), p.gradient)
+	w.logDensities[w.next], w.steps[w.next] = p.logDensity, step
+	w.next, w.length = (w.next+1)%w.capacity(), min(w.length+1, w.capacity())
+}
+
+// row returns the place of draw i, which counts from the oldest.
+func (w *window) row(i int) int {
+	row := w.next - w.length + i
+	if row < 0 {
+		row += w.capacity()
+	}
+	return row
+}
+
+func (w *window) draw(i int) (position, gradient []float64) {
+	row := w.row(i)
+	return w.positions.Row(row), w.gradients.Row(row)
+}
+
+// forget drops the draws before a step, but keeps at least so many.
+func (w *window) forget(before, least int) {
+	for w.length > least && w.steps[w.row(0)] < before {
+		w.length--
+	}
+}
+
+// lastUnlike returns the step of the last draw whose log density lies far outside the range of
+// the latest third's, or 0 if none does. Far is that range's width and a margin more.
+func (w *window) lastUnlike(margin float64) int {
+	older := max(0, w.length-max(5, w.length/3))
+	low, high := math.Inf(1), math.Inf(-1)
+	for i := older; i < w.length; i++ {
+		low, high = min(low, w.logDensities[w.row(i)]), max(high, w.logDensities[w.row(i)])
+	}
+	margin += high - low
+	for i := older - 1; i >= 0; i-- {
+		if logDensity := w.logDensities[w.row(i)]; logDensity < low-margin || logDensity > high+margin {
+			return w.steps[w.row(i)]
+		}
+	}
+	return 0
+}
+
+func (w *window) persist(state *engine.State) {
+	persistCount(state, &w.next, w.capacity()-1)
+	persistCount(state, &w.length, w.capacity())
+	for i := range w.length {
+		state.Floats(w.draw(i))
+		state.Float(&w.logDensities[w.row(i)])
+		state.Int(&w.steps[w.row(i)])
+	}
+}
