@@ -68,7 +68,7 @@ type userSystem struct {
 }
 
 func (u userSystem) system(c *Call) solver.System {
-	return solver.System{Parameters: len(u.passed.parameters)}
+	return solver.System{Parameters: len(u.passed.parameters), ValuesOnly: c.ValuesOnly}
 }
 
 // compile returns a maker of the function that gives the results, then their derivatives in the variables if those
@@ -100,7 +100,7 @@ func (u userSystem) compile(c *Call, derivatives int) func() func(out, in []floa
 }
 
 // varies reports whether a derivative in any of the scalars may be asked for.
-func varies(c *Call, scalars ...ir.Scalar) bool { return !ir.AllConst(scalars) }
+func varies(c *Call, scalars ...ir.Scalar) bool { return !c.ValuesOnly && !ir.AllConst(scalars) }
 
 // control returns a solver's tolerance or limit. Outside its domain the point is rejected, and a usable value is returned.
 func control(c *Call, i int, domain ir.Domain, subject string) float64 {

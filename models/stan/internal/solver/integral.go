@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -39,6 +40,7 @@ func (p *Integral) Routine() ir.Routine {
 // integralWorker's slices have an element for f, and one for each of its derivatives.
 type integralWorker struct {
 	*Integral
+	watch
 	f        function
 	total    []float64
 	atLimits [2]float64 // the derivatives in a and b
@@ -95,7 +97,7 @@ func (w *integralWorker) integrate(a, b float64) error {
 // sample evaluates the integrand, and reports whether it and its derivatives are finite.
 func (w *integralWorker) sample(x, xc float64) (bool, error) {
 	w.f.in[0], w.f.in[1] = x, xc
-	if err := w.f.evaluate(); err != nil {
+	if err := cmp.Or(w.f.evaluate(), w.poll()); err != nil {
 		return false, err
 	}
 	for i, v := range w.f.out {

@@ -1,12 +1,12 @@
 package solver
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
-	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
@@ -120,22 +120,23 @@ func (a *augmented) sensitivitySlopes(dst, s []float64) {
 
 // scaledNorm returns the largest element of x, in units of its tolerance at the state. It is NaN if any is.
 func (a *augmented) scaledNorm(x, state []float64) float64 {
-	largest := 0.0
+	var largest uint64
 	state = state[:len(x)]
 	for i, v := range x {
-		ratio := math.Abs(v) / (a.absolute + float64(a.relative*math.Abs(state[i])))
-		if ratio != ratio {
-			return ratio
-		}
-		if ratio > largest {
-			largest = ratio
-		}
+		largest = max(largest, magnitude(v/(a.absolute+float64(a.relative*math.Abs(state[i])))))
 	}
-	return largest
+	return math.Float64frombits(largest)
 }
 
-// root returns the nth root of x.
-func root(x float64, n int) float64 { return elementary.Exp(elementary.Log(x) / float64(n)) }
+// magnitude returns the bits of |x|. They are in the order of the numbers, with NaN last, and compare without a branch.
+func magnitude(x float64) uint64 { return math.Float64bits(x) &^ (1 << 63) }
+
+// root returns the nth root of |x| to within 6%, which is enough for choosing a step, by dividing the exponent.
+// It is positive and finite for any x, NaN included.
+func root(x float64, n int) float64 {
+	const one = 0x3FF << 52
+	return math.Float64frombits(uint64(one + (int64(magnitude(x))-one)/int64(n)))
+}
 
 // checkStep refuses a step that is too small to advance the time.
 func checkStep(t, h float64) error {
@@ -147,6 +148,7 @@ func checkStep(t, h float64) error {
 
 type odeWorker struct {
 	*ODE
+	watch
 	system              augmented
 	stepper             stepper
 	state, slope, trial []float64
@@ -197,10 +199,11 @@ func (w *odeWorker) Forward(out, in []float64) error {
 			if steps == w.MaxSteps {
 				return w.tooManySteps(t, next)
 			}
-			var err error
-			if t, err = w.stepper.step(next, last); err != nil {
+			reached, err := w.stepper.step(next, last)
+			if err = cmp.Or(err, w.poll()); err != nil {
 				return err
 			}
+			t = reached
 		}
 		if err := w.record(out, i, next); err != nil {
 			return err
@@ -278,7 +281,7 @@ func (w *odeWorker) firstStep(t, span float64) (float64, error) {
 	}
 	addScaled(change, -1, w.slope)
 	curvature := a.scaledNorm(change, w.state) / probe
-	h := root(0.01/max(speed, curvature), 5)
+	h := 1 / root(100*max(speed, curvature), 5)
 	if w.Method >= Adams {
 		h = math.Sqrt(0.5 / curvature)
 	}

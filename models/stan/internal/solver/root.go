@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -34,6 +35,7 @@ func (r *Root) Routine() ir.Routine {
 
 type rootWorker struct {
 	*Root
+	watch
 	trial    function
 	y        []float64 // the best point so far
 	current  []float64 // the system's outputs there; in the end its last part becomes ∂y/∂θ
@@ -158,7 +160,7 @@ func (w *rootWorker) advance(regular bool) (bool, error) {
 func (w *rootWorker) try() (float64, error) {
 	copy(w.trial.in, w.y)
 	addScaled(w.trial.in[:w.Unknowns], 1, w.move)
-	if err := w.trial.evaluate(); err != nil {
+	if err := cmp.Or(w.trial.evaluate(), w.poll()); err != nil {
 		return 0, err
 	}
 	w.applyJacobian(w.move)

@@ -1,88 +1,129 @@
 package solver
 
-// tableau is an explicit Runge–Kutta pair of orders 5 and 4, with six stages. A seventh, at the new point,
-// is the next step's first.
-type tableau struct {
-	c [6]float64
-	// Row i of a makes stage i+1 from those before it, and the last row makes the new state.
-	a [6][6]float64
-	// e weighs the stages into the error estimate.
-	e [7]float64
-}
+import (
+	"math"
 
-// dormandPrince is from Dormand and Prince (1980).
-var dormandPrince = tableau{
-	c: [6]float64{1.0 / 5, 3.0 / 10, 4.0 / 5, 8.0 / 9, 1, 1},
-	a: [6][6]float64{
-		{1.0 / 5},
-		{3.0 / 40, 9.0 / 40},
-		{44.0 / 45, -56.0 / 15, 32.0 / 9},
-		{19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729},
-		{9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656},
-		{35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84},
-	},
-	e: [7]float64{71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40},
-}
+	"github.com/manychain/manychain/models/stan/internal/kernels"
+)
 
-// denseWeights give the quartic term of Dormand and Prince's interpolant (Hairer, Nørsett and Wanner 1993, section II.6).
-var denseWeights = [7]float64{
-	-12715105075.0 / 11282082432, 0, 87487479700.0 / 32700410799, -10690763975.0 / 1880347072,
-	701980252875.0 / 199316789632, -1453857185.0 / 822651844, 69997945.0 / 29380423,
-}
-
-// cashKarp is from Cash and Karp (1990).
-var cashKarp = tableau{
-	c: [6]float64{1.0 / 5, 3.0 / 10, 3.0 / 5, 1, 7.0 / 8, 1},
-	a: [6][6]float64{
-		{1.0 / 5},
-		{3.0 / 40, 9.0 / 40},
-		{3.0 / 10, -9.0 / 10, 6.0 / 5},
-		{-11.0 / 54, 5.0 / 2, -70.0 / 27, 35.0 / 27},
-		{1631.0 / 55296, 175.0 / 512, 575.0 / 13824, 44275.0 / 110592, 253.0 / 4096},
-		{37.0 / 378, 0, 250.0 / 621, 125.0 / 594, 0, 512.0 / 1771},
-	},
-	e: [7]float64{
-		37.0/378 - 2825.0/27648, 0, 250.0/621 - 18575.0/48384, 125.0/594 - 13525.0/55296, -277.0 / 14336, 512.0/1771 - 1.0/4, 0,
-	},
-}
-
+// rungeKutta takes a step in two parts. The stages of y must wait for each other and for the user's function, and are
+// found first. Those of the sensitivities then need only the derivatives that came with them, and are one run of vector kernels.
+//
+// Its states and slopes are y and then each row of sensitivities, all padded with zeros to whole vectors.
 type rungeKutta struct {
 	*augmented
 	*tableau
 	// interpolates is set if the method has an interpolant. Otherwise its steps stop at each time that is wanted.
 	interpolates bool
+	t, h, taken  float64 // the time reached, the next step and the latest one
 
-	t, h, taken float64   // the time reached, the next step and the latest one
-	old, state  []float64 // at the two ends of the latest step
-	errors      []float64
-	k           [7][]float64
+	memory                []float64
+	head, rowWidth, width int // the padded lengths of y, of a row of sensitivities, and of a whole state
+	// These are offsets in the memory. old and state are the two ends of the latest step, and k its seven slopes.
+	old, state, k, ratios, scratch int
+	// weights are the tableau's, in rows of 8, and scaled is those times the step.
+	weights, scaled, scalars int
+	// Each stage has the outputs of the user's function, and a padded copy of their ∂f/∂θ.
+	outputs, forcings [6]int
+
+	finish, interpolate kernels.Code
 }
 
+// The cells at rungeKutta.scalars.
+const (
+	stepCell = iota
+	relativeCell
+	absoluteCell
+)
+
+const lanes = 8
+
+func padded(n int) int { return (n + lanes - 1) / lanes * lanes }
+
 func newRungeKutta(a *augmented, method Method) *rungeKutta {
-	r := &rungeKutta{augmented: a, tableau: &cashKarp}
+	r := &rungeKutta{augmented: a, tableau: &cashKarp, head: padded(a.n), rowWidth: padded(a.columns)}
 	if method == DormandPrince {
 		r.tableau, r.interpolates = &dormandPrince, true
 	}
-	r.old, r.state, r.errors = make([]float64, a.size()), make([]float64, a.size()), make([]float64, a.size())
-	for i := range r.k {
-		r.k[i] = make([]float64, a.size())
+	r.width = r.head + a.n*r.rowWidth
+	size := 0
+	reserve := func(n int) int {
+		size += padded(n)
+		return size - padded(n)
 	}
+	r.old, r.state, r.k, r.ratios, r.scratch = reserve(r.width), reserve(r.width), reserve(7*r.width), reserve(r.width), reserve(r.width)
+	r.weights, r.scaled, r.scalars = reserve(7*lanes), reserve(7*lanes), reserve(3)
+	for stage := range 6 {
+		r.outputs[stage], r.forcings[stage] = reserve(len(a.out)), reserve(a.n*r.rowWidth)
+	}
+	r.memory = make([]float64, size)
+	for stage := range 6 {
+		copy(r.memory[r.weights+stage*lanes:], r.a[stage][:])
+	}
+	copy(r.memory[r.weights+6*lanes:], r.e[:])
+	r.memory[r.scalars+relativeCell], r.memory[r.scalars+absoluteCell] = a.relative, a.absolute
+	r.finish = kernels.Assemble(r.finishingProgram(), nil)
+	r.interpolate = kernels.Assemble([]kernels.Instruction{product(r.scratch, r.width, r.k, r.width, 7, r.scaled, r.old)}, nil)
 	return r
 }
 
+// product writes at dst, plus what is at add, the sum of so many vectors of length n that lie a stride apart, each times its weight.
+func product(dst, n, vectors, stride, count, weights, add int) kernels.Instruction {
+	return kernels.Instruction{
+		Op: kernels.MatVec, N: int32(n), Columns: int32(count), Stride: int32(stride),
+		Dst: int32(dst), A: int32(vectors), B: int32(weights), C: int32(add),
+	}
+}
+
+// finishingProgram finds the sensitivities' stages, and then each element's error over its tolerance.
+func (r *rungeKutta) finishingProgram() []kernels.Instruction {
+	program := []kernels.Instruction{
+		{Op: kernels.Mul, N: 7 * lanes, Dst: int32(r.scaled), A: int32(r.weights), B: int32(r.scalars + stepCell), Scalars: kernels.ScalarB},
+	}
+	for stage := 0; stage < 6 && r.columns > 0; stage++ {
+		program = append(program, product(r.state+r.head, r.width-r.head, r.k+r.head, r.width, stage+1, r.scaled+stage*lanes, r.old+r.head))
+		for i := range r.n {
+			slope, jacobian := r.k+(stage+1)*r.width+r.head+i*r.rowWidth, r.outputs[stage]+r.n+i*r.n
+			program = append(program, product(slope, r.rowWidth, r.state+r.head, r.rowWidth, r.n, jacobian, r.forcings[stage]+i*r.rowWidth))
+		}
+	}
+	n, ratios, scale := int32(r.width), int32(r.ratios), int32(r.scratch)
+	return append(program,
+		kernels.Instruction{Op: kernels.Abs, N: n, Dst: ratios, A: int32(r.old)},
+		kernels.Instruction{Op: kernels.Abs, N: n, Dst: scale, A: int32(r.state)},
+		kernels.Instruction{Op: kernels.Max, N: n, Dst: scale, A: scale, B: ratios},
+		kernels.Instruction{
+			Op: kernels.MulAdd, N: n, Dst: scale, A: scale,
+			B: int32(r.scalars + relativeCell), C: int32(r.scalars + absoluteCell), Scalars: kernels.ScalarB | kernels.ScalarC,
+		},
+		product(r.ratios, r.width, r.k, r.width, 7, r.scaled+6*lanes, int(kernels.None)),
+		kernels.Instruction{Op: kernels.Div, N: n, Dst: ratios, A: ratios, B: scale},
+	)
+}
+
+func (r *rungeKutta) vector(at int) []float64 { return r.memory[at:][:r.width] }
+
 func (r *rungeKutta) start(t, h float64, state, slope []float64) {
 	r.t, r.h = t, h
-	copy(r.state, state)
-	copy(r.k[6], slope)
+	r.pad(r.vector(r.state), state)
+	r.pad(r.vector(r.k+6*r.width), slope)
+}
+
+func (r *rungeKutta) pad(dst, state []float64) {
+	clear(dst)
+	copy(dst, state[:r.n])
+	for i := range r.n {
+		copy(dst[r.head+i*r.rowWidth:], state[r.n+i*r.columns:][:r.columns])
+	}
 }
 
 func (r *rungeKutta) step(next, last float64) (float64, error) {
-	const safety, leastFactor = 0.9, 0.2
+	const safety, leastFactor = 0.85, 0.2
 	if !r.interpolates {
 		last = next
 	}
-	r.old, r.state = r.state, r.old
-	r.k[0], r.k[6] = r.k[6], r.k[0]
+	copy(r.vector(r.old), r.vector(r.state))
+	copy(r.vector(r.k), r.vector(r.k+6*r.width))
 	for mostFactor := 5.0; ; mostFactor = 1 {
 		h, end := r.h, r.t+r.h
 		if end >= last {
@@ -95,87 +136,75 @@ func (r *rungeKutta) step(next, last float64) (float64, error) {
 		if err != nil {
 			return r.t, err
 		}
-		factor := min(safety/root(estimate, 5), mostFactor)
-		if !(factor > leastFactor) {
-			factor = leastFactor
-		}
 		if estimate <= 1 {
 			// A step that was cut short says little about the next.
 			if end != last {
-				r.h = h * factor
+				r.h = h * min(safety/root(estimate, 5), mostFactor)
 			}
 			r.t, r.taken = end, h
 			return end, nil
 		}
-		r.h = h * factor
+		r.h = h * max(safety/root(estimate, 5), leastFactor)
 	}
 }
 
 // attempt takes a step from old to state, and returns its estimated error in units of the tolerance.
 func (r *rungeKutta) attempt(h, end float64) (float64, error) {
+	memory, n, p := r.memory, r.n, r.derivatives
+	y := r.in[1:][:n]
 	for stage := range 6 {
-		r.combine(stage, h)
-		if err := r.slope(r.k[stage+1], min(r.t+float64(r.c[stage]*h), end), r.state); err != nil {
+		weights := r.a[stage][:stage+1]
+		for i := range y {
+			sum, at := 0.0, r.k+i
+			for _, weight := range weights {
+				sum += float64(weight * memory[at])
+				at += r.width
+			}
+			y[i] = memory[r.old+i] + float64(h*sum)
+		}
+		r.in[0] = min(r.t+float64(r.c[stage]*h), end)
+		out := memory[r.outputs[stage]:][:len(r.out)]
+		if err := r.call(out, r.in); err != nil {
 			return 0, err
 		}
-	}
-	e, n := &r.e, len(r.errors)
-	k0, k2, k3, k4, k5, k6 := r.k[0][:n], r.k[2][:n], r.k[3][:n], r.k[4][:n], r.k[5][:n], r.k[6][:n]
-	for i := range r.errors {
-		r.errors[i] = h * (e[0]*k0[i] + e[2]*k2[i] + e[3]*k3[i] + e[4]*k4[i] + e[5]*k5[i] + e[6]*k6[i])
-	}
-	return r.scaledNorm(r.errors, r.state), nil
-}
-
-// combine sets state to the point of the next stage. Each case is one pass, which a loop over the stages would not be.
-func (r *rungeKutta) combine(stage int, h float64) {
-	y, a := r.state, &r.a[stage]
-	n := len(y)
-	old, k0, k1, k2, k3, k4, k5 := r.old[:n], r.k[0][:n], r.k[1][:n], r.k[2][:n], r.k[3][:n], r.k[4][:n], r.k[5][:n]
-	a0, a1, a2, a3, a4, a5 := h*a[0], h*a[1], h*a[2], h*a[3], h*a[4], h*a[5]
-	switch stage {
-	case 0:
-		for i := range y {
-			y[i] = old[i] + a0*k0[i]
-		}
-	case 1:
-		for i := range y {
-			y[i] = old[i] + (a0*k0[i] + a1*k1[i])
-		}
-	case 2:
-		for i := range y {
-			y[i] = old[i] + (a0*k0[i] + a1*k1[i] + a2*k2[i])
-		}
-	case 3:
-		for i := range y {
-			y[i] = old[i] + (a0*k0[i] + a1*k1[i] + a2*k2[i] + a3*k3[i])
-		}
-	case 4:
-		for i := range y {
-			y[i] = old[i] + (a0*k0[i] + a1*k1[i] + a2*k2[i] + a3*k3[i] + a4*k4[i])
-		}
-	default:
-		for i := range y {
-			y[i] = old[i] + (a0*k0[i] + a2*k2[i] + a3*k3[i] + a4*k4[i] + a5*k5[i])
+		slope, forcing := memory[r.k+(stage+1)*r.width:][:n], out[len(out)-n*p:]
+		for i := range slope {
+			slope[i] = out[i]
+			row := memory[r.forcings[stage]+i*r.rowWidth:][:p]
+			for j, x := range forcing[i*p:][:p] {
+				row[j] = x
+			}
 		}
 	}
+	copy(memory[r.state:], y)
+	memory[r.scalars+stepCell] = h
+	r.finish.Run(memory)
+	var largest uint64
+	for _, ratio := range r.vector(r.ratios) {
+		largest = max(largest, magnitude(ratio))
+	}
+	return math.Float64frombits(largest), nil
 }
 
 // at is the cubic through the two ends and their slopes, plus a quartic term that vanishes there.
 func (r *rungeKutta) at(dst []float64, t float64) {
-	if t == r.t {
-		copy(dst, r.state)
-		return
+	state := r.vector(r.state)
+	if t != r.t {
+		rest := (r.t - t) / r.taken
+		done, weights := 1-rest, r.memory[r.scaled:][:7]
+		for i, change := range r.memory[r.weights+5*lanes:][:7] {
+			quadratic := firstSlope[i] - change
+			cubic := change - lastSlope[i] - quadratic
+			weights[i] = r.taken * done * (change + rest*(quadratic+done*(cubic+rest*denseWeights[i])))
+		}
+		r.interpolate.Run(r.memory)
+		state = r.vector(r.scratch)
 	}
-	h, d, n := r.taken, &denseWeights, len(dst)
-	rest := (r.t - t) / h
-	done := 1 - rest
-	old, state, k0, k2, k3, k4, k5, k6 := r.old[:n], r.state[:n], r.k[0][:n], r.k[2][:n], r.k[3][:n], r.k[4][:n], r.k[5][:n], r.k[6][:n]
-	for i := range dst {
-		change := state[i] - old[i]
-		quadratic := h*k0[i] - change
-		cubic := change - h*k6[i] - quadratic
-		quartic := h * (d[0]*k0[i] + d[2]*k2[i] + d[3]*k3[i] + d[4]*k4[i] + d[5]*k5[i] + d[6]*k6[i])
-		dst[i] = old[i] + done*(change+rest*(quadratic+done*(cubic+rest*quartic)))
+	copy(dst[:r.n], state)
+	for i := range r.n {
+		copy(dst[r.n+i*r.columns:][:r.columns], state[r.head+i*r.rowWidth:])
 	}
 }
+
+// These weights pick the slope at each end of a step.
+var firstSlope, lastSlope = [7]float64{0: 1}, [7]float64{6: 1}

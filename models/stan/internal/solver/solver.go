@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
 // System is a user's function of some variables, which a solver varies, and of parameters, which it holds fixed.
@@ -40,6 +41,31 @@ func (s System) function(variables, outputs int) function {
 }
 
 func (f *function) evaluate() error { return f.call(f.out, f.in) }
+
+// watch lets a worker be interrupted.
+type watch struct {
+	done  <-chan struct{}
+	polls uint8
+}
+
+// Watch makes a worker an [ir.Watcher].
+func (w *watch) Watch(done <-chan struct{}) { w.done = done }
+
+var errInterrupted = &ir.Fault{Kind: ir.Fatal, Message: "the solver was interrupted"}
+
+// poll looks at the channel once in 256 calls.
+func (w *watch) poll() error {
+	w.polls++
+	if w.polls != 0 {
+		return nil
+	}
+	select {
+	case <-w.done:
+		return errInterrupted
+	default:
+		return nil
+	}
+}
 
 // addScaled adds c x to dst.
 func addScaled(dst []float64, c float64, x []float64) {
