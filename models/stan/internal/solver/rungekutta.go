@@ -118,7 +118,7 @@ func (r *rungeKutta) pad(dst, state []float64) {
 }
 
 func (r *rungeKutta) step(next, last float64) (float64, error) {
-	const safety, leastFactor = 0.85, 0.2
+	const safety, leastFactor = 0.9, 0.2
 	if !r.interpolates {
 		last = next
 	}

@@ -45,12 +45,16 @@ func Suggest(name string, candidates []string) string {
 
 // Nearest returns the candidate that a name is likeliest to be a misspelling of, or "".
 func Nearest(name string, candidates []string) string {
-	best, least := "", min(len(name)/3, 3)+1
+	// A wrong first letter counts for half a mistake more.
+	best, least := "", 2*min(len(name)/3, 3)+2
 	for _, candidate := range candidates {
 		if candidate == name || len(name) > 100 || max(len(name)-len(candidate), len(candidate)-len(name)) > least {
 			continue
 		}
-		d := editDistance(strings.ToLower(name), strings.ToLower(candidate))
+		d := 2 * editDistance(strings.ToLower(name), strings.ToLower(candidate))
+		if name == "" || candidate == "" || name[0]|0x20 != candidate[0]|0x20 {
+			d++
+		}
 		if d < least || d == least && candidate < best {
 			best, least = candidate, d
 		}

@@ -141,19 +141,16 @@ func (c *checker) checkJacobianCalls() {
 // resolve picks the function that takes the arguments with the fewest promotions, or returns nil.
 func (c *checker) resolve(pos syntax.Pos, name string, args []value.Type) *Callee {
 	user, cost := c.nearest(pos, name, func(f *Func) int { return promotions(args, f.Params) })
-	if user != nil && (cost == 0 || redefines(user)) {
+	f, result := builtin.Resolve(name, args)
+	switch {
+	case user != nil && (f == nil || cost == 0 || redefines(user) && result.Equal(user.Result)):
 		return &Callee{User: user, Result: user.Result}
+	case f == nil:
+		return nil
+	case f.Old != "":
+		c.older(pos, name, f.Old)
 	}
-	if f, result := builtin.Resolve(name, args); f != nil {
-		if f.Old != "" {
-			c.older(pos, name, f.Old)
-		}
-		return &Callee{Builtin: f, Result: result}
-	}
-	if user != nil {
-		return &Callee{User: user, Result: user.Result}
-	}
-	return nil
+	return &Callee{Builtin: f, Result: result}
 }
 
 // nearest returns the user's function of a name that has the least cost, if any has one that is not negative.
@@ -192,6 +189,7 @@ func promotions(args, params []value.Type) int {
 func (c *checker) mustResolve(pos syntax.Pos, name string, args []value.Type) *Callee {
 	callee := c.resolve(pos, name, args)
 	if callee == nil {
+		c.refuseUnsupportedForm(pos, name, len(args))
 		c.fail(pos, "%s cannot take %s\nIt takes:%s", name, typeList(args), c.signatures(name))
 	}
 	return callee

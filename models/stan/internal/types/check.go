@@ -57,6 +57,7 @@ type checker struct {
 	block    syntax.BlockKind // the one being checked, if no function is
 	loops    int              // round the current statement
 	inSize   bool             // within a size of a global variable
+	reads    map[*Var]int     // on the left of an assignment: how often each variable is named
 
 	strayJacobians []*syntax.Call
 }

@@ -88,6 +88,9 @@ func (c *checker) name(e *syntax.Name) value.Type {
 	if c.inSize && v.block >= syntax.Parameters {
 		c.fail(e.Pos(), "the size of a variable at the top of a block must come from data or transformed data, but %s is in %s", v.Name, v.block)
 	}
+	if c.reads != nil {
+		c.reads[v]++
+	}
 	c.varies[e.ID()] = v.varies && !c.in(syntax.GeneratedQuantities)
 	return v.Type
 }
@@ -100,7 +103,7 @@ func (c *checker) targetValue(e *syntax.Target) value.Type {
 	return realType
 }
 
-// The built-in functions that operators stand for. A division that divide does not take goes to mdivide_right.
+// The built-in functions that operators stand for.
 var (
 	unaryFunctions  = map[string]string{"-": "minus", "+": "plus", "!": "logical_negation", "'": "transpose"}
 	binaryFunctions = map[string]string{
@@ -136,16 +139,24 @@ func (c *checker) binary(e *syntax.Binary) value.Type {
 	return c.operator(e, e.Op, args[0], args[1])
 }
 
+func binaryFunction(op string, x, y value.Type) string {
+	switch {
+	case op == "/" && x.IsScalar() && y.Arrays == 0 && y.Base.Rank() > 0:
+		return "elt_divide"
+	case op == "/" && y.Is(value.Matrix):
+		return "mdivide_right"
+	}
+	return binaryFunctions[op]
+}
+
 // operator resolves the infix operator of a Binary or a compound Assign.
 func (c *checker) operator(at syntax.Node, op string, x, y value.Type) value.Type {
 	args := []value.Type{x, y}
-	f, result := builtin.Resolve(binaryFunctions[op], args)
-	if f == nil && op == "/" {
-		f, result = builtin.Resolve("mdivide_right", args)
+	f, result := builtin.Resolve(binaryFunction(op, x, y), args)
+	if op == "^" && x.Is(value.Matrix) {
+		c.note(at.Pos(), "a matrix ^ a power raises each element to it; write .^ if that is meant, and otherwise matrix_power")
 	}
-	// These operators take fewer types than the functions that compute them.
-	tooWide := op == "%/%" && !result.Is(value.Int) || op == "^" && !result.IsScalar()
-	if f == nil || tooWide {
+	if f == nil || op == "%/%" && !result.Is(value.Int) {
 		c.fail(at.Pos(), "the operator %s cannot take %s and %s%s", op, x, y, operatorHint(op, x, y))
 	}
 	c.Callees[at.ID()] = &Callee{Builtin: f, Result: result}
@@ -161,8 +172,6 @@ func operatorHint(op string, x, y value.Type) string {
 		return "; compare the elements one at a time, in a loop"
 	case op == "%" || op == "%/%":
 		return "; it is for two ints"
-	case op == "^":
-		return "; write .^ for the power of each element"
 	case x.Arrays > 0 || y.Arrays > 0:
 		return "; arrays have no arithmetic, so declare a vector or use to_vector"
 	case op == "*" && x.Equal(y) && isLinear(x):

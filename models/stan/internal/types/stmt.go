@@ -1,10 +1,6 @@
 package types
 
 import (
-	"fmt"
-	"slices"
-	"strings"
-
 	"github.com/manychain/manychain/models/stan/internal/syntax"
 	"github.com/manychain/manychain/models/stan/internal/value"
 )
@@ -104,101 +100,5 @@ func (c *checker) increment(s *syntax.Increment) {
 	}
 	if t := c.expr(s.X); t.Base == value.Tuple {
 		c.fail(s.X.Pos(), "only numbers, or containers of numbers, can be added to the log density, but this is %s", t)
-	}
-}
-
-func (c *checker) assign(s *syntax.Assign) {
-	var parts []string
-	c.target(s.Left, &parts)
-	left, right := c.expr(s.Left), c.expr(s.Right)
-	what := "the left side"
-	if name, ok := s.Left.(*syntax.Name); ok {
-		what = name.Name
-	}
-	if s.Op != "" {
-		right = c.operator(s, s.Op, left, right)
-	}
-	c.assignable(s.Pos(), what, left, right)
-}
-
-func (c *checker) assignable(pos syntax.Pos, what string, left, right value.Type) {
-	if right.Promotions(left) < 0 {
-		c.fail(pos, "%s is %s, and cannot be assigned %s%s", what, left, right, conversionHint(right, left))
-	}
-}
-
-// conversionHint names the function that turns one type into another.
-func conversionHint(from, to value.Type) string {
-	isList := from.Arrays == 1 && (from.Base == value.Int || from.Base == value.Real)
-	switch {
-	case from.Is(value.Vector) && to.Is(value.RowVector) || from.Is(value.RowVector) && to.Is(value.Vector):
-		return "; transpose it with '"
-	case to.Arrays == 0 && to.Base.Rank() > 0 && from.IsScalar():
-		return "; fill it with rep_" + to.Base.String()
-	case to.Arrays == 0 && to.Base.Rank() == 1 && isList:
-		return "; convert it with to_" + to.Base.String()
-	case to.Arrays == 1 && to.Base == value.Real && from.Arrays == 0 && from.Base.Rank() > 0:
-		return "; convert it with to_array_1d"
-	}
-	return ""
-}
-
-// target checks that an expression may be assigned to. parts gathers the variables and tuple elements that are
-// assigned whole, since a tuple must not be unpacked into one of them twice.
-func (c *checker) target(e syntax.Expr, parts *[]string) {
-	if tuple, ok := e.(*syntax.TupleLit); ok {
-		for _, elem := range tuple.Elems {
-			c.target(elem, parts)
-		}
-		return
-	}
-	c.expr(e)
-	part := c.targetPath(e, true)
-	overlaps := func(other string) bool { return strings.HasPrefix(part, other) || strings.HasPrefix(other, part) }
-	if slices.ContainsFunc(*parts, overlaps) {
-		c.fail(e.Pos(), "this is assigned twice in one statement")
-	}
-	*parts = append(*parts, part)
-}
-
-// targetPath spells the part of a variable that e names. Indices that are not plain count as all different.
-func (c *checker) targetPath(e syntax.Expr, last bool) string {
-	switch e := e.(type) {
-	case *syntax.Name:
-		c.writable(e)
-		return e.Name + " "
-	case *syntax.Field:
-		return fmt.Sprintf("%s.%d ", c.targetPath(e.X, false), e.Index)
-	case *syntax.Indexed:
-		path := c.targetPath(e.X, false)
-		for _, index := range e.Indices {
-			if !last && !c.isSingle(index) {
-				c.fail(e.Pos(), "on the left of an assignment, a range or an array of indices must be in the last brackets; write a[i, j] for a[i][j]")
-			}
-			switch x := index.X.(type) {
-			case *syntax.Number:
-				path += fmt.Sprintf("[%v] ", x.Value)
-			case *syntax.Name:
-				path += "[" + x.Name + "] "
-			default:
-				path += fmt.Sprintf("[#%d] ", e.ID())
-			}
-		}
-		return path
-	}
-	c.fail(e.Pos(), "only a variable, or a part of one, can be assigned to")
-	return ""
-}
-
-func (c *checker) writable(name *syntax.Name) {
-	switch v := c.Vars[name.ID()]; {
-	case v.role == argument:
-		c.fail(name.Pos(), "%s is a function's argument, and cannot be assigned to; copy it to a local variable", v.Name)
-	case v.role == loopVariable:
-		c.fail(name.Pos(), "%s is a loop's variable, and cannot be assigned to", v.Name)
-	case v.role == global && v.block <= syntax.Parameters && v.block != syntax.TransformedData:
-		c.fail(name.Pos(), "%s is in the %s block, and cannot be assigned to; declare a new variable in transformed %[2]s", v.Name, v.block)
-	case v.role == global && v.block != c.block:
-		c.fail(name.Pos(), "%s can be assigned to only in its own block, which is %s", v.Name, v.block)
 	}
 }

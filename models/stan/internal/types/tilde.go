@@ -40,6 +40,7 @@ func (c *checker) tilde(s *syntax.Tilde) {
 		c.truncation(s, args, hasSuffix(name, "_lpmf") || isOlder && !holdsReals(callee.User.Params[0]))
 		return
 	}
+	c.refuseUnsupportedForm(s.Pos(), names[0], len(args))
 	c.fail(s.Pos(), "%s ~ %s%s does not fit the distribution%s\nWith the outcome first, it takes:%s",
 		args[0], s.Name, typeList(args[1:]), outcomeHint(names[0], args[0]), c.signatures(names[0]))
 }
@@ -112,10 +113,7 @@ func (c *checker) cumulative(s *syntax.Tilde, suffix, olderSuffix string, args [
 		name = s.Name + olderSuffix
 	}
 	callee := c.resolve(s.Pos(), name, args)
-	switch {
-	case callee == nil && isUnsupported(name):
-		c.fail(s.Pos(), "this truncation needs %s, which is not supported", name)
-	case callee == nil || !callee.Result.Is(value.Real):
+	if callee == nil || !callee.Result.Is(value.Real) {
 		c.fail(s.Pos(), "this truncation needs the function real %s%s, which is not defined", name, typeList(args))
 	}
 	return callee
