@@ -70,16 +70,26 @@ func logInBase(base float64) unaryFormula {
 	return withSlope("log_in_base", exact, func(g *ir.Graph, x, _ ir.Scalar) ir.Scalar { return g.Div(ir.Const(1/logBase), x) })
 }
 
-// generalPower serves where the base may be negative, or the result must be exact.
-var generalPower = ir.Function{
-	Name:  "pow",
-	Value: func(x, y, _ float64) float64 { return elementary.Pow(x, y) },
-	Partial: func(g *ir.Graph, i int, args [3]ir.Scalar, result ir.Scalar) ir.Scalar {
-		if i == 1 {
-			return g.MulNonzero(result, g.Log(args[0]))
+// exactPower is exact wherever the result is a float64.
+var exactPower = ir.Function{Name: "pow", Value: func(x, y, _ float64) float64 { return elementary.Pow(x, y) }, Partial: powerSlope}
+
+// powerOfNonPositive returns at once for a positive base, whose power comes from kernels.
+var powerOfNonPositive = ir.Function{
+	Name: "pow_of_non_positive",
+	Value: func(x, y, _ float64) float64 {
+		if x > 0 {
+			return 0
 		}
-		return g.Select(args[0], g.Mul(args[1], g.Div(result, args[0])), g.Equal(args[1], ir.One))
+		return elementary.Pow(x, y)
 	},
+	Partial: powerSlope,
+}
+
+func powerSlope(g *ir.Graph, i int, args [3]ir.Scalar, result ir.Scalar) ir.Scalar {
+	if i == 1 {
+		return g.MulNonzero(result, g.Log(args[0]))
+	}
+	return g.Select(args[0], g.Mul(args[1], g.Div(result, args[0])), g.Equal(args[1], ir.One))
 }
 
 // wholePower is power for an exponent that may be a whole number, where the result is then exact.
@@ -87,22 +97,26 @@ func wholePower(g *ir.Graph, x, y ir.Scalar) ir.Scalar {
 	if y.IsConst() {
 		return power(g, x, y)
 	}
-	return g.Apply(&generalPower, x, y)
+	return g.Apply(&exactPower, x, y)
 }
 
 func power(g *ir.Graph, x, y ir.Scalar) ir.Scalar {
 	const mostProducts = 16
 	exponent := y.Float()
+	isWhole := exponent == math.Round(exponent)
 	// A root times a product would have no derivative at 0, where the power 1.5 has one.
-	byProducts := exponent == math.Round(exponent) || exponent < 1 && 2*exponent == math.Round(2*exponent)
+	isHalf := exponent < 1 && 2*exponent == math.Round(2*exponent)
 	switch {
 	case x.IsConst() && (y.IsConst() || x.Float() <= 0 || x == positiveInfinity):
-	case y.IsConst() && byProducts && math.Abs(exponent) <= mostProducts:
+		return g.Apply(&exactPower, x, y)
+	case y.IsConst() && (isWhole || isHalf) && math.Abs(exponent) <= mostProducts:
 		return powerByProducts(g, x, exponent)
-	case g.IsNonNegative(x) || y.IsConst() && exponent != math.Round(exponent):
+	case g.IsNonNegative(x) || y.IsConst() && !isWhole:
 		return g.Exp(g.Mul(y, logOfBase(g, x)))
 	}
-	return g.Apply(&generalPower, x, y)
+	return g.If(g.Less(ir.Zero, x),
+		func() ir.Scalar { return g.Exp(g.Mul(y, g.Log(x))) },
+		func() ir.Scalar { return g.Apply(&powerOfNonPositive, x, y) })
 }
 
 // powerByProducts takes an exponent that is a multiple of a half.

@@ -41,8 +41,9 @@ func (a Dual) mul(b Dual) Dual {
 }
 
 func (a Dual) div(b Dual) Dual {
-	quotient := a.Value / b.Value
-	return Dual{quotient, (a.Slope - float64(quotient*b.Slope)) / b.Value}
+	inverse := 1 / b.Value
+	quotient := float64(a.Value * inverse)
+	return Dual{quotient, float64((a.Slope - float64(quotient*b.Slope)) * inverse)}
 }
 
 // through applies the chain rule, given a function's value and derivative at a.
@@ -72,7 +73,10 @@ func (a Dual) log1mExp() Dual {
 	return a.exp().neg().log1p()
 }
 
-func (a Dual) sin() Dual { return a.through(math.Sincos(a.Value)) }
+func (a Dual) sincos() (sin, cos Dual) {
+	s, c := math.Sincos(a.Value)
+	return a.through(s, c), a.through(c, -s)
+}
 
 func (a Dual) lgamma() Dual {
 	if a.Slope == 0 {

@@ -96,10 +96,10 @@ func logBetaTail(a, b, logOdds Dual) Dual {
 	gap := a.mul(y).sub(b.mul(x)).shift(1)
 	total := a.add(b)
 	fraction := continuedFraction(a.div(a.shift(1)).mul(gap), func(m float64) (Dual, Dual) {
-		odd := a.shift(2*m - 1)
-		shared := b.shift(-m).mul(x).scale(m)
-		above := a.shift(m - 1).div(odd).mul(total.shift(m - 1).mul(x).div(odd)).mul(shared)
-		below := shared.div(odd).shift(m).add(a.shift(m).div(odd.shift(2)).mul(gap.add(y.shift(1).scale(m))))
+		ratio := x.div(a.shift(2*m - 1))
+		shared := b.shift(-m).mul(ratio).scale(m)
+		above := a.shift(m - 1).mul(shared).mul(total.shift(m - 1).mul(ratio))
+		below := shared.shift(m).add(a.shift(m).div(a.shift(2*m + 1)).mul(gap.add(y.shift(1).scale(m))))
 		return above, below
 	})
 	return a.mul(logX).add(b.mul(logY)).sub(logBeta(a, b)).sub(fraction.log())

@@ -29,17 +29,20 @@ func ScaledNormalTail(x float64) float64 {
 	case x > math.MaxFloat64:
 		return 0
 	}
+	// Estrin's scheme keeps the processor's units busy, where Horner's would wait for each product.
+	c := &scaledTailTerms
 	t := (x - 5) / (x + 5)
-	square := t * t
-	fourth := square * square
-	// Four interleaved sums take a quarter of the time of one.
-	var s0, s1, s2, s3 float64
-	for i := len(scaledTailTerms) - 4; i >= 0; i -= 4 {
-		s0, s1 = math.FMA(s0, fourth, scaledTailTerms[i]), math.FMA(s1, fourth, scaledTailTerms[i+1])
-		s2, s3 = math.FMA(s2, fourth, scaledTailTerms[i+2]), math.FMA(s3, fourth, scaledTailTerms[i+3])
-	}
-	return math.FMA(math.FMA(s3, t, s2), square, math.FMA(s1, t, s0)) / (1 + x)
+	t2 := t * t
+	t4 := t2 * t2
+	t8 := t4 * t4
+	low := line(line(line(c[0], c[1], t), line(c[2], c[3], t), t2), line(line(c[4], c[5], t), line(c[6], c[7], t), t2), t4)
+	middle := line(line(line(c[8], c[9], t), line(c[10], c[11], t), t2), line(line(c[12], c[13], t), line(c[14], c[15], t), t2), t4)
+	high := line(line(line(c[16], c[17], t), line(c[18], c[19], t), t2), line(line(c[20], c[21], t), line(c[22], c[23], t), t2), t4)
+	return line(low, line(middle, high, t8), t8) / (1 + x)
 }
+
+// line returns a + b t, with the product rounded on every processor.
+func line(a, b, t float64) float64 { return a + float64(b*t) }
 
 // normalTail returns Φ(−x) for x ≥ 0.
 func normalTail(x float64) float64 { return ScaledNormalTail(x) * elementary.Exp(-x*x/2) }

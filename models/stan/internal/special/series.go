@@ -8,18 +8,28 @@ import (
 // LogWienerDensity returns the log density of the time at which Brownian motion, started between 0
 // and 1, leaves that interval at 0. It uses whichever series of Navarro and Fuss (2009) is quicker.
 func LogWienerDensity(time, start Dual) Dual {
-	var sum Dual
 	if time.Value < 0.4 {
-		rate := Fixed(-2).div(time)
-		for k := -3.0; k <= 3; k++ {
-			sum = sum.add(start.shift(2 * k).mul(rate.mul(start.shift(k).scale(k)).exp()))
+		sum, rate := start, Fixed(-2).div(time)
+		for _, k := range [...]float64{-1, 1, -2, 2, -3, 3} {
+			exponent := rate.mul(start.shift(k).scale(k))
+			if exponent.Value < -negligibleLog {
+				break
+			}
+			sum = sum.add(start.shift(2 * k).mul(exponent.exp()))
 		}
 		logFirst := rate.mul(start.mul(start)).scale(0.25).sub(time.log().scale(1.5))
 		return sum.scale(1 / (math.Sqrt2 * math.SqrtPi)).log().add(logFirst)
 	}
+	// The terms k sin(kπ start) exp((k² − 1) rate) follow from one another by recurrences.
 	rate := time.scale(-math.Pi * math.Pi / 2)
-	for k := 1.0; k <= 4; k++ {
-		sum = sum.add(start.scale(k * math.Pi).sin().mul(rate.scale(k*k - 1).exp()).scale(k))
+	sin, cos := start.scale(math.Pi).sincos()
+	decay := rate.exp()
+	sum, lastSin, weight, factor := sin, Dual{}, one, decay
+	for k := 2.0; k <= 4; k++ {
+		sin, lastSin = sin.mul(cos).scale(2).sub(lastSin), sin
+		factor = factor.mul(decay).mul(decay)
+		weight = weight.mul(factor)
+		sum = sum.add(sin.mul(weight).scale(k))
 	}
 	return sum.scale(math.Pi).log().add(rate)
 }
