@@ -15,6 +15,12 @@ var (
 )
 
 func defineGamma() {
+	logRisingOfLarge = ofDuals("log_rising", func(a, n, _ special.Dual) special.Dual {
+		if a.Value <= special.StirlingFrom {
+			return special.Dual{}
+		}
+		return special.LogRising(a, n)
+	}, [3]slopeFormula{})
 	unary("lgamma", (*ir.Graph).Lgamma)
 	unary("digamma", (*ir.Graph).Digamma)
 	unary("trigamma", func(g *ir.Graph, x ir.Scalar) ir.Scalar { return g.Apply(&ir.Trigamma, x) })
@@ -44,20 +50,19 @@ func logMultiGamma(g *ir.Graph, n int, x ir.Scalar) ir.Scalar {
 	return sum
 }
 
-// logRising returns log Γ(a + n) − log Γ(a), for an n that is not far below 0. It keeps its digits when
+// logRising returns log Γ(a + n) − log Γ(a), for n ≥ −1. It keeps its digits when
 // a is huge, as the precision of a negative binomial or the degrees of freedom of a t may become.
 func logRising(g *ir.Graph, a, n ir.Scalar) ir.Scalar {
 	if n == ir.Zero {
 		return ir.Zero
 	}
-	end := g.Add(a, n)
-	stirling := func() ir.Scalar {
-		ratio := g.Mul(n, g.Inv(a))
-		leading := g.Add(g.Mul(g.Shift(-0.5, end), g.Log1p(ratio)), g.Mul(n, g.Shift(-1, g.Log(a))))
-		return g.Add(leading, g.Scale(-1.0/12, g.Div(ratio, end)))
-	}
-	return g.If(g.Less(ir.Const(special.StirlingFrom), a), stirling, func() ir.Scalar { return g.Sub(g.Lgamma(end), g.Lgamma(a)) })
+	return g.If(g.Less(ir.Const(special.StirlingFrom), a),
+		func() ir.Scalar { return g.Apply(logRisingOfLarge, a, n) },
+		func() ir.Scalar { return g.Sub(g.Lgamma(g.Add(a, n)), g.Lgamma(a)) })
 }
+
+// logRisingOfLarge returns at once where kernels serve, which is nearly always. defineGamma sets it.
+var logRisingOfLarge *ir.Function
 
 func logBeta(g *ir.Graph, a, b ir.Scalar) ir.Scalar {
 	less := g.Less(a, b)

@@ -289,3 +289,14 @@ func TestScalarCallsDoNotAllocate(t *testing.T) {
 		}
 	}
 }
+
+func TestRootOfScaledZeroHasAGradient(t *testing.T) {
+	for _, exponent := range []float64{0.5, 1.5, 1.7} {
+		g := ir.NewPlain()
+		ratio := addCall(g, "divide", realArg(0), value.NewScalar(g, value.Real, g.Input(2)))
+		result := addCall(g, "pow", ratio, realArg(exponent)).Scalars[0]
+		if g.Value(result) != 0 || gradientOf(g, result)[0] != 0 {
+			t.Errorf("(0 / x)^%v is %v, with the gradient %v", exponent, g.Value(result), gradientOf(g, result))
+		}
+	}
+}

@@ -39,11 +39,10 @@ type slopeFormula = func(g *ir.Graph, args [3]ir.Scalar, result ir.Scalar) ir.Sc
 func ofDuals(name string, f func(a, b, c special.Dual) special.Dual, closedForms [3]slopeFormula) *ir.Function {
 	var slopes [3]ir.Function
 	for i := range slopes {
+		da, db, dc := ir.Bool(i == 0).Float(), ir.Bool(i == 1).Float(), ir.Bool(i == 2).Float()
 		slopes[i].Name = name + "_slope"
 		slopes[i].Value = func(a, b, c float64) float64 {
-			x := [3]special.Dual{{Value: a}, {Value: b}, {Value: c}}
-			x[i].Slope = 1
-			return f(x[0], x[1], x[2]).Slope
+			return f(special.Dual{Value: a, Slope: da}, special.Dual{Value: b, Slope: db}, special.Dual{Value: c, Slope: dc}).Slope
 		}
 		slopes[i].Partial = differenceQuotient(&slopes[i])
 	}

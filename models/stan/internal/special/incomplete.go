@@ -10,8 +10,8 @@ import (
 // Stirling's series, since subtracting them would lose more digits than the series does.
 const StirlingFrom = 1000
 
-// logRising returns log Γ(a + n) − log Γ(a), for n ≥ 0.
-func logRising(a, n Dual) Dual {
+// LogRising returns log Γ(a + n) − log Γ(a), for n ≥ 0.
+func LogRising(a, n Dual) Dual {
 	end := a.add(n)
 	if a.Value <= StirlingFrom {
 		return end.lgamma().sub(a.lgamma())
@@ -24,7 +24,7 @@ func logBeta(a, b Dual) Dual {
 	if a.Value > b.Value {
 		a, b = b, a
 	}
-	return a.lgamma().sub(logRising(b, a))
+	return a.lgamma().sub(LogRising(b, a))
 }
 
 // LogGammaP returns the log of the regularised lower incomplete gamma function of shape a at x.

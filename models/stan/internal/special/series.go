@@ -129,7 +129,7 @@ func LogBetaBinomialCDF(n, trials float64, a, b Dual) Dual {
 const nearlyCertain = -1e-4
 
 func logBetaBinomialSum(n, trials float64, a, b Dual) Dual {
-	logNone := logRising(b, Fixed(trials)).sub(logRising(a.add(b), Fixed(trials)))
+	logNone := LogRising(b, Fixed(trials)).sub(LogRising(a.add(b), Fixed(trials)))
 	return logSumOfMasses(logNone, n, func(k float64) Dual {
 		return a.shift(k).div(b.shift(trials - k - 1)).scale((trials - k) / (k + 1))
 	})
@@ -139,7 +139,7 @@ func logBetaBinomialSum(n, trials float64, a, b Dual) Dual {
 // most n, and above n, for n ≥ 0.
 func LogBetaNegBinomialTails(n float64, r, a, b Dual) (lower, upper Dual) {
 	total := r.add(a).add(b)
-	lower = logSumOfMasses(logRising(a, r).sub(logRising(a.add(b), r)), n, func(k float64) Dual {
+	lower = logSumOfMasses(LogRising(a, r).sub(LogRising(a.add(b), r)), n, func(k float64) Dual {
 		return r.shift(k).mul(b.shift(k)).div(total.shift(k).scale(k + 1))
 	})
 	if lower.Value > nearlyCertain {
@@ -158,10 +158,10 @@ func logBetaNegBinomialAbove(n float64, r, a, b Dual) Dual {
 	}
 	first, shapes := Fixed(n+1), a.add(b)
 	if a.Value > r.Value+n {
-		logFirst := logBeta(b.add(first), a.add(r)).sub(logBeta(a, b)).add(logRising(r, first)).sub(first.shift(1).lgamma())
+		logFirst := logBeta(b.add(first), a.add(r)).sub(logBeta(a, b)).add(LogRising(r, first)).sub(first.shift(1).lgamma())
 		return logFirst.add(hypergeometricSeries([]Dual{one, r.add(first), b.add(first)}, []Dual{first.shift(1), shapes.add(r).add(first)}, one).log())
 	}
 	// Thomae's relation gives terms that fall as the power −(r + n + 2), where the masses have −(a + 1).
-	logFactor := logRising(b, first).sub(logRising(shapes, first)).sub(a.log()).sub(logBeta(a, r))
+	logFactor := LogRising(b, first).sub(LogRising(shapes, first)).sub(a.log()).sub(logBeta(a, r))
 	return logFactor.add(hypergeometricSeries([]Dual{one.sub(r), shapes, a}, []Dual{a.shift(1), shapes.add(first)}, one).log())
 }
