@@ -3,6 +3,7 @@ package builtin
 import (
 	"math"
 
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 	"github.com/manychain/manychain/models/stan/internal/special"
 	"github.com/manychain/manychain/models/stan/internal/value"
@@ -24,7 +25,7 @@ func defineGamma() {
 	unary("lgamma", (*ir.Graph).Lgamma)
 	unary("digamma", (*ir.Graph).Digamma)
 	unary("trigamma", func(g *ir.Graph, x ir.Scalar) ir.Scalar { return g.Apply(&ir.Trigamma, x) })
-	unary("tgamma", withSlope("tgamma", math.Gamma, func(g *ir.Graph, x, gamma ir.Scalar) ir.Scalar { return g.Mul(gamma, g.Digamma(x)) }))
+	unary("tgamma", withSlope("tgamma", elementary.Gamma, func(g *ir.Graph, x, gamma ir.Scalar) ir.Scalar { return g.Mul(gamma, g.Digamma(x)) }))
 	checkedLogBeta := func(g *ir.Graph, a, b ir.Scalar) ir.Scalar {
 		checkUnlessNaN(g, a, ir.NonNegative, "the first argument")
 		checkUnlessNaN(g, b, ir.NonNegative, "the second argument")
