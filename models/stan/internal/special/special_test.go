@@ -13,7 +13,9 @@ import (
 
 func near(got, want, tolerance float64) bool { return math.Abs(got-want) <= tolerance*math.Abs(want) }
 
-func logUniform(s *random.Stream, low, high float64) float64 { return low * math.Pow(high/low, s.Uniform()) }
+func logUniform(s *random.Stream, low, high float64) float64 {
+	return low * math.Pow(high/low, s.Uniform())
+}
 
 func TestNormalTailMatchesErfc(t *testing.T) {
 	for x := 0.0; x < 37; x += 0.013 {
