@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/models/stan/internal/ir"
+	"github.com/manychain/manychain/models/stan/internal/optimize"
 )
 
 // Gradient returns the derivatives of a scalar in some of its graph's inputs. To a symbolic graph it
@@ -15,7 +16,7 @@ func Gradient(g *ir.Graph, of ir.Scalar, inputs []ir.Scalar) []ir.Scalar {
 		new(Tape).Gradient(gradient, g, of, inputs)
 		return ir.Consts(gradient)
 	}
-	r := reverser{g: g, last: make([]int32, len(g.Nodes)), parts: make([]part, 1, len(g.Nodes)+1)}
+	r := reverser{g: g, summer: optimize.NewSummer(g), last: make([]int32, len(g.Nodes)), parts: make([]part, 1, len(g.Nodes)+1)}
 	r.add(of, part{Term: ir.Term{Weight: 1, Of: ir.One}})
 	for id := int32(len(r.last)) - 1; id >= 0; id-- {
 		switch n := g.Nodes[id]; {
@@ -38,10 +39,11 @@ type part struct {
 }
 
 type reverser struct {
-	g     *ir.Graph
-	last  []int32 // each node's latest part
-	parts []part
-	terms []ir.Term
+	g      *ir.Graph
+	summer *optimize.Summer
+	last   []int32 // each node's latest part
+	parts  []part
+	terms  []ir.Term
 }
 
 func (r *reverser) add(to ir.Scalar, p part) {
@@ -87,7 +89,7 @@ func (r *reverser) adjoint(id int32) part {
 		r.terms, gated = append(r.terms, r.parts[i].Term), gated && r.parts[i].gated
 	}
 	r.g.Site = r.site(&r.g.Nodes[id], 0)
-	return part{Term: ir.Term{Weight: 1, Of: r.g.Linear(0, r.terms)}, gated: gated}
+	return part{Term: ir.Term{Weight: 1, Of: r.summer.Linear(0, r.terms)}, gated: gated}
 }
 
 func (r *reverser) adjoints(nodes []ir.Scalar) []ir.Scalar {

@@ -8,16 +8,14 @@ import (
 
 // Node is one operation. Its operands are constants or earlier nodes.
 type Node struct {
-	Op    Op
-	flags uint8 // the node's sign, and whether it is named
+	Op   Op
+	sign sign
 	// Site is a hash of the place in the program that made the node. The nodes of one site are the
 	// likely lanes of a vector operation.
 	Site  uint16
 	Index int32
 	Args  [3]Scalar
 }
-
-const named = 4
 
 // Graph is a computation under construction. Its methods add operations and return their results.
 // They leave by a panic with a [*Fault] when the program goes wrong; see [Catch].
@@ -142,7 +140,7 @@ func (g *Graph) Operation(op Op, a, b, c Scalar) Scalar {
 	if g.plain {
 		return g.push(n, op.evaluate(g.Value(a), g.Value(b), g.Value(c)))
 	}
-	n.flags = uint8(g.signOf(op, a, b, c))
+	n.sign = g.signOf(op, a, b, c)
 	return g.share(n)
 }
 

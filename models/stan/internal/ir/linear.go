@@ -70,11 +70,10 @@ func (g *Graph) closeLinear(start int, constant float64) Scalar {
 		}
 		return g.push(n, constant)
 	}
-	known := min(g.sign(n.Args[0]), nonNegative)
+	n.sign = min(g.sign(n.Args[0]), nonNegative)
 	for _, term := range terms {
-		known = min(known, g.sign(term.Of), g.sign(Const(term.Weight)))
+		n.sign = min(n.sign, g.sign(term.Of), g.sign(Const(term.Weight)))
 	}
-	n.flags = uint8(known)
 	before := len(g.Nodes)
 	s := g.share(n)
 	if len(g.Nodes) == before {

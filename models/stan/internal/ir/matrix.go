@@ -5,6 +5,7 @@ import "slices"
 // Matrix is a constant matrix, column by column, that multiplies vectors.
 type Matrix struct {
 	Rows, Columns int
+	Nonzeros      int
 	Values        []float64
 }
 
@@ -19,6 +20,11 @@ func (g *Graph) MatVec(a []Scalar, rows int, x []Scalar) []Scalar {
 	const leastRows = 4
 	if AllConst(a) && rows >= leastRows && len(x) > 1 && !g.plain && !AllConst(x) {
 		matrix := &Matrix{Rows: rows, Columns: len(x), Values: slices.Clone(Floats(a))}
+		for _, s := range a {
+			if !s.isZero() {
+				matrix.Nonzeros++
+			}
+		}
 		return g.Results(g.AddCall(Call{Routine: Routine{Key: "product", Outputs: rows}, Matrix: matrix, In: slices.Clone(x), When: One}))
 	}
 	product, row := g.Make(rows), g.Make(len(x))

@@ -12,7 +12,7 @@ const (
 func (g *Graph) sign(s Scalar) sign {
 	switch {
 	case !s.IsConst():
-		return sign(g.Nodes[s.ID()].flags &^ named)
+		return g.Nodes[s.ID()].sign
 	case s <= One:
 		return unit
 	case s.Float() >= 0:

@@ -57,21 +57,6 @@ func (g *Graph) Uses(outputs []Scalar) []int32 {
 	return uses
 }
 
-// Name notes that a variable holds the scalars, which makes them likelier to be used again.
-func (g *Graph) Name(scalars ...Scalar) {
-	if g.plain {
-		return
-	}
-	for _, s := range scalars {
-		if !s.IsConst() {
-			g.Nodes[s.ID()].flags |= named
-		}
-	}
-}
-
-// IsNamed reports whether a variable has held the node's result.
-func (n *Node) IsNamed() bool { return n.flags&named != 0 }
-
 // MixSite returns the site of something that happens at a place within another site.
 func MixSite(site uint16, place int) uint16 {
 	return uint16(mix(uint64(site)<<32|1, Scalar(place)<<1) >> 20)

@@ -50,7 +50,6 @@ func (e *Evaluator) assignScalar(left syntax.Expr, s ir.Scalar) {
 		return
 	}
 	e.stack = e.stack[:base]
-	e.g.Name(s)
 	v.Scalars[offset] = e.g.Select(e.condition(v), s, v.Scalars[offset])
 }
 

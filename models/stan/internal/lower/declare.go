@@ -18,7 +18,6 @@ func (e *Evaluator) declare(d *syntax.Decl) {
 	switch {
 	case declared.IsScalar() && d.Init != nil:
 		v = value.NewScalar(e.g, declared.Base, e.scalar(d.Init))
-		e.g.Name(v.Scalars[0])
 	case declared.IsScalar():
 		v = value.NewScalar(e.g, declared.Base, undefined(declared.Base))
 	default:

@@ -36,7 +36,6 @@ func (e *Evaluator) constrain(p Variable, free []ir.Scalar) {
 		constrained, logJacobian := t.Constrain(e.g, free[:size], l.Base, l.Dims)
 		free = free[size:]
 		copy(l.Scalars, constrained.Scalars)
-		e.g.Name(l.Scalars...)
 		e.addJacobian(logJacobian)
 	})
 	e.globals[p.v.Slot].Value = whole

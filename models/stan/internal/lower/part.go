@@ -161,7 +161,6 @@ func (e *Evaluator) write(container value.Value, selections []selection, v value
 		}
 		return
 	}
-	e.g.Name(v.Scalars...)
 	if start, whole := p.start(); whole && when == ir.One {
 		copy(container.Scalars[start:], v.Scalars)
 		return

@@ -2,13 +2,15 @@ package optimize
 
 import "github.com/manychain/manychain/models/stan/internal/ir"
 
-const (
-	// A product with a matrix of more elements than this stays whole. A smaller one becomes a sum for
-	// each row, which drops its zeros and merges its equal rows.
-	wholeMatrix = 150_000
-	// A sum that several others use is written into each only if it has at most this many terms.
-	repeatedTerms = 32
-)
+// repeatedTerms is the most that a sum may have if it is to be written into each of several others.
+const repeatedTerms = 32
+
+// isWrittenOut reports whether a product with the matrix becomes a sum for each row, which drops its
+// zeros, merges its equal rows and takes in the operations that follow. Otherwise it stays whole.
+func isWrittenOut(m *ir.Matrix) bool {
+	const mostElements, narrow, sparse = 150_000, 12, 8
+	return len(m.Values) <= mostElements && m.Columns <= narrow || m.Nonzeros <= len(m.Values)/sparse
+}
 
 // Outputs returns a graph with only what the outputs and the checks need, in which each run of
 // additions and constant factors is one linear node. That gives all rows of a model the same shape,
@@ -18,6 +20,7 @@ func Outputs(g *ir.Graph, outputs []ir.Scalar) (*ir.Graph, []ir.Scalar) {
 	f.measure()
 	count := f.markNeeded(outputs)
 	f.lean, f.renamed = ir.NewLike(g, 2*count), make([]ir.Scalar, len(g.Nodes))
+	f.summer = NewSummer(f.lean)
 	for id := range g.Nodes {
 		if f.needed[id] || g.Nodes[id].Op == ir.OpInput {
 			f.lean.Site = g.Nodes[id].Site
@@ -33,8 +36,10 @@ func Outputs(g *ir.Graph, outputs []ir.Scalar) (*ir.Graph, []ir.Scalar) {
 
 type flattener struct {
 	g, lean *ir.Graph
+	summer  *Summer
 	uses    []int32
 	sizes   []uint8 // the terms that a linear node stands for, up to 255
+	sharing map[uint16]*sharing
 	needed  []bool
 	renamed []ir.Scalar
 	// The needed linear nodes' sums, last node first.
@@ -52,36 +57,49 @@ func (f *flattener) flattens(id int32) bool {
 	n := &f.g.Nodes[id]
 	if n.Op == ir.OpResult {
 		matrix := callOf(f.g, n).Matrix
-		return isLinear(f.g, id) && len(matrix.Values) <= wholeMatrix
+		return isLinear(f.g, id) && isWrittenOut(matrix)
 	}
 	return n.Op != ir.OpDiv && isLinear(f.g, id)
 }
 
-// opens reports whether a linear node is written into the sum at root.
-func (f *flattener) opens(id, root int32) bool {
+// opens reports whether a linear node is written into the sums that use it. That is decided for a
+// whole site, so that its rows keep one shape: sums that are much shared, such as the means of groups
+// or the steps of a recursion, stay as they are.
+func (f *flattener) opens(id int32) bool {
 	n := &f.g.Nodes[id]
 	if !f.flattens(id) {
 		return false
 	}
-	// A named sum is worth keeping, and one from the root's own site is a step of a recursion.
-	return f.uses[id] == 1 || n.Op == ir.OpMul ||
-		f.sizes[id] <= repeatedTerms && !n.IsNamed() && n.Site != f.g.Nodes[root].Site && !f.needed[id]
+	site := f.sharing[n.Site]
+	return n.Op == ir.OpMul || 2*site.uses <= 3*site.sums && (f.uses[id] == 1 || f.sizes[id] <= repeatedTerms && !f.needed[id])
 }
 
+// sharing counts a site's sums, and their uses.
+type sharing struct{ sums, uses int32 }
+
 func (f *flattener) measure() {
-	f.sizes = make([]uint8, len(f.g.Nodes))
+	f.sizes, f.sharing = make([]uint8, len(f.g.Nodes)), map[uint16]*sharing{}
 	var parts []ir.Term
 	for id := range int32(len(f.sizes)) {
-		size := 1
-		if f.uses[id] > 0 && f.flattens(id) {
-			size, parts = 0, linearParts(parts[:0], f.g, id)
-			for _, part := range parts {
-				if !part.Of.IsConst() {
-					size += int(f.sizes[part.Of.ID()])
-				}
+		f.sizes[id] = 1
+		if f.uses[id] == 0 || !f.flattens(id) {
+			continue
+		}
+		size := 0
+		parts = linearParts(parts[:0], f.g, id)
+		for _, part := range parts {
+			if !part.Of.IsConst() {
+				size += int(f.sizes[part.Of.ID()])
 			}
 		}
 		f.sizes[id] = uint8(min(size, 255))
+		if n := &f.g.Nodes[id]; n.Op != ir.OpMul {
+			if f.sharing[n.Site] == nil {
+				f.sharing[n.Site] = new(sharing)
+			}
+			f.sharing[n.Site].sums++
+			f.sharing[n.Site].uses += f.uses[id]
+		}
 	}
 }
 
@@ -117,7 +135,7 @@ func (f *flattener) markNeeded(outputs []ir.Scalar) (count int) {
 			continue
 		}
 		s := sum{start: len(f.terms)}
-		s.constant, f.terms = expander.expand(f.terms, root, func(id int32) bool { return f.opens(id, root) })
+		s.constant, f.terms = expander.expand(f.terms, root, f.opens)
 		f.sums = append(f.sums, s)
 		for _, term := range f.terms[s.start:] {
 			f.need(term.Of)
@@ -150,7 +168,7 @@ func (f *flattener) rebuild(id int32) ir.Scalar {
 		for i := range terms {
 			terms[i].Of = f.rename(terms[i].Of)
 		}
-		return f.lean.Linear(s.constant, terms)
+		return f.summer.Linear(s.constant, terms)
 	}
 	if n.Op == ir.OpResult {
 		return ir.OfNode(f.rename(n.Args[0]).ID() + 1 + n.Index)

@@ -87,7 +87,7 @@ func (s *squares) rebuild(g *ir.Graph, reducer *reducer) ir.Term {
 // asSquare splits a term into a scale and a weighted residual to be squared. The residual is the
 // squared factor that is used least, since the scale is what the rows share.
 func asSquare(g *ir.Graph, term ir.Term, uses []int32) (s scale, residual ir.Term, found bool) {
-	p := product{g: g, coefficient: term.Weight}
+	p := product{g: g, uses: uses, coefficient: term.Weight}
 	if !p.multiply(term.Of, 1, 0) || !isFinite(ir.Const(p.coefficient)) || p.coefficient == 0 {
 		return s, residual, false
 	}
@@ -118,6 +118,7 @@ func isBetterResidual(g *ir.Graph, a, b int32, uses []int32) bool {
 // product is a constant times a few factors.
 type product struct {
 	g           *ir.Graph
+	uses        []int32
 	coefficient float64
 	factors     [4]factor
 	count       int
@@ -138,7 +139,8 @@ func (p *product) multiply(s ir.Scalar, power, depth int) bool {
 	n := &p.g.Nodes[s.ID()]
 	a, b := n.Args[0], n.Args[1]
 	switch {
-	case depth > deepest || depth > 0 && n.IsNamed() && !b.IsConst():
+	case depth > deepest || p.uses[s.ID()] > 2 && depth > 0 && !a.IsConst() && !b.IsConst():
+		// A product that many rows share is a factor as it stands.
 	case n.Op == ir.OpMul && a == b:
 		return p.multiply(a, 2*power, depth+1)
 	case n.Op == ir.OpMul:

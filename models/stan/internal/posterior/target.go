@@ -68,6 +68,16 @@ func (t *Target) runner(goal goal) *runner {
 // Dimension counts the unconstrained coordinates.
 func (t *Target) Dimension() int { return t.Model.Dimension }
 
+// Nanoseconds guesses a gradient's time from the program alone, so that it is the same on every machine.
+func (t *Target) Nanoseconds() float64 {
+	const plainly = 100_000
+	result, err := t.compile(t.ctx, t.goal)
+	if err != nil || result.program == nil {
+		return plainly
+	}
+	return result.program.Nanoseconds
+}
+
 // Err returns the fault that ends the run, if there has been one.
 func (t *Target) Err() error { return t.err }
 

@@ -53,7 +53,7 @@ func (p *product) takeColumns() {
 		p.price(c)
 		saving += max(0, c.cost-summedTermCost*float64(len(c.rows)))
 	}
-	if saving > 3*instructionCost+summedTermCost*float64(len(p.rows)) {
+	if saving > 3*instructionCost+segmentCost*float64(len(p.rows)) {
 		scattered := make([][]term, len(p.rows))
 		columns = slices.DeleteFunc(columns, func(c *column) bool {
 			if c.cost <= summedTermCost*float64(len(c.rows)) {
@@ -85,13 +85,13 @@ func (p *product) takeColumns() {
 // price finds whether a column is cheaper on its own rows, or padded with zeros to all of them.
 func (p *product) price(c *column) {
 	_, c.cost = p.cheapest(kernels.Add, lanes{c.rows, [][]int32{c.cells}})
-	c.cost += laneCost * float64(len(c.rows))
+	c.cost += float64(laneCost * float64(len(c.rows)))
 	rows := len(p.rows)
 	if len(c.rows) == rows || 8*len(c.rows) < rows {
 		return
 	}
 	_, padded := p.cheapest(kernels.Add, lanes{sequence(0, rows), [][]int32{p.pad(c).cells}})
-	padded += laneCost * float64(rows)
+	padded += float64(laneCost * float64(rows))
 	if padded < c.cost {
 		c.padded, c.cost = true, padded
 	}
@@ -115,7 +115,7 @@ func (p *product) pad(c *column) *column {
 			continue
 		}
 		cell := c.cells[anchor] + step*(i-c.rows[anchor])
-		if cell < 0 || cell >= p.dst || !p.harmlessCell[cell] {
+		if cell < 0 || int(cell) >= len(p.harmlessCell) || !p.harmlessCell[cell] {
 			cell = p.zero
 		}
 		full.cells[i] = cell

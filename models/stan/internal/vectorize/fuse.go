@@ -6,61 +6,90 @@ import (
 	"github.com/manychain/manychain/models/stan/internal/kernels"
 )
 
-// fuse folds each product that is only ever added up into the instruction that adds it.
+// pendingProduct is a multiplication, with the instructions that could each do a piece of it themselves.
+type pendingProduct struct {
+	*kernels.Instruction
+	adders []adder
+	lanes  int32 // that the adders cover
+}
+
+// adder is an instruction that adds up cells, from the given one on.
+type adder struct {
+	*kernels.Instruction
+	from int32
+}
+
+// fuse folds each product that is only ever added up into the instructions that add it.
 func fuse(p *Plan) {
-	reads := p.countReads()
+	reads, makers := p.countReads(), make([]int32, p.Size)
+	products := []*pendingProduct{nil}
 	for s := range p.Steps {
 		code := p.Steps[s].Instructions
-		products := map[Span]*kernels.Instruction{}
-		take := func(span Span) (product kernels.Instruction, found bool) {
-			source := products[span]
-			if source == nil || slices.Max(reads[span.From:][:span.N]) > 1 {
-				return product, false
-			}
-			product, source.N = *source, 0
-			return product, true
-		}
 		for i := range code {
 			in := &code[i]
-			switch in.Op {
-			case kernels.Sum:
-				fuseSum(in, products[Span{in.A, in.N}], take)
-			case kernels.Add:
-				fuseAdd(in, take)
-			case kernels.Mul:
-				products[Span{in.Dst, in.N}] = in
+			for _, from := range addedCells(in) {
+				if product := products[makers[from]]; product != nil && product.offer(adder{in, from}) {
+					break
+				}
+			}
+			if cells := written(in); in.Op == kernels.Mul && slices.Max(reads[cells.From:][:cells.N]) == 1 {
+				for cell := range cells.N {
+					makers[cells.From+cell] = int32(len(products))
+				}
+				products = append(products, &pendingProduct{Instruction: in})
 			}
 		}
-		p.Steps[s].Instructions = slices.DeleteFunc(code, func(in kernels.Instruction) bool { return in.N == 0 })
+	}
+	for _, product := range products[1:] {
+		if product.lanes == product.N {
+			product.fold()
+		}
+	}
+	for s, step := range p.Steps {
+		p.Steps[s].Instructions = slices.DeleteFunc(step.Instructions, func(in kernels.Instruction) bool { return in.N == 0 })
 	}
 }
 
-type taker func(Span) (kernels.Instruction, bool)
-
-func fuseSum(in, source *kernels.Instruction, take taker) {
-	if source == nil || source.Scalars != 0 {
-		return
+// addedCells returns the first cells of the vectors that an instruction adds.
+func addedCells(in *kernels.Instruction) []int32 {
+	switch {
+	case in.Op == kernels.Sum, in.Op == kernels.Add && in.Scalars == kernels.ScalarB:
+		return []int32{in.A}
+	case in.Op == kernels.Add && in.Scalars == kernels.ScalarA:
+		return []int32{in.B}
+	case in.Op == kernels.Add && in.Scalars == 0:
+		return []int32{in.B, in.A}
 	}
-	if product, found := take(Span{in.A, in.N}); found {
-		in.Op, in.A, in.B = kernels.Dot, product.A, product.B
-	}
+	return nil
 }
 
-func fuseAdd(in *kernels.Instruction, take taker) {
-	for _, side := range []struct {
-		product, addend int32
-		mark, other     kernels.Scalars
-	}{{in.B, in.A, kernels.ScalarB, kernels.ScalarA}, {in.A, in.B, kernels.ScalarA, kernels.ScalarB}} {
-		if in.Scalars&side.mark != 0 {
-			continue
-		}
-		if product, found := take(Span{side.product, in.N}); found {
-			if in.Scalars&side.other != 0 {
-				product.Scalars |= kernels.ScalarC
-			}
-			product.Op, product.Dst, product.C = kernels.MulAdd, in.Dst, side.addend
-			*in = product
-			return
-		}
+func (p *pendingProduct) offer(a adder) (taken bool) {
+	if a.from+a.N > p.Dst+p.N || a.Op == kernels.Sum && p.Scalars != 0 {
+		return false
 	}
+	p.adders, p.lanes = append(p.adders, a), p.lanes+a.N
+	return true
+}
+
+func (p *pendingProduct) fold() {
+	for _, a := range p.adders {
+		fused := kernels.Instruction{Op: kernels.Dot, Scalars: p.Scalars, N: a.N, Dst: a.Dst, A: p.A, B: p.B, C: a.C}
+		if p.Scalars&kernels.ScalarA == 0 {
+			fused.A += a.from - p.Dst
+		}
+		if p.Scalars&kernels.ScalarB == 0 {
+			fused.B += a.from - p.Dst
+		}
+		if a.Op == kernels.Add {
+			fused.Op, fused.C = kernels.MulAdd, a.A
+			if a.A == a.from && a.Scalars != kernels.ScalarA {
+				fused.C = a.B
+			}
+			if a.Scalars != 0 {
+				fused.Scalars |= kernels.ScalarC
+			}
+		}
+		*a.Instruction = fused
+	}
+	p.N = 0
 }

@@ -124,10 +124,10 @@ func (e *emitter) operation(ids []int32) {
 	if twinned && kernel != kernels.LogSumExp {
 		kernel = kernels.Logistic
 	}
-	dst := e.allocate(len(ids))
+	dst := e.allocateFor(ids, false)
 	own, twin, second := dst, dst, int32(0)
 	if hasSecondResult(kernel) {
-		twin = e.allocate(len(ids))
+		twin = e.allocateFor(ids, true)
 		second = twin - dst
 		if _, comesSecond := twinOf(op); comesSecond {
 			own, twin = twin, own

@@ -28,7 +28,7 @@ func (e *emitter) linear(ids []int32) {
 	p := product{emitter: e}
 	constants := p.readRows(ids)
 	p.sums = e.constantCells(constants)
-	p.dst = e.allocate(len(ids))
+	p.dst = e.allocateFor(ids, false)
 	e.unsettled = Span{p.dst, int32(len(ids))}
 	p.takeDenseBlock()
 	p.takeRuns()

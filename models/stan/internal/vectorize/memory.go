@@ -18,7 +18,9 @@ type emitter struct {
 	plan         *Plan
 	instructions []kernels.Instruction
 
-	cell []int32 // of each node
+	firstAdjoint int
+	shelves      map[shelfKey]Span // the cells that are still free
+	cell         []int32           // of each node
 	// A harmless value may be multiplied by 0 to fill a gap in a vector: it is finite, or else the
 	// gradient is not finite anyway.
 	harmlessNode, harmlessCell []bool
@@ -39,9 +41,10 @@ type gathered struct {
 }
 
 func newEmitter(g *ir.Graph, s *scheduler, firstAdjoint int) *emitter {
-	e := &emitter{g: g, s: s, plan: &Plan{Inputs: len(g.Inputs)}, cell: make([]int32, len(g.Nodes)), tally: make([]int32, len(g.Nodes)),
+	e := &emitter{g: g, s: s, firstAdjoint: firstAdjoint, shelves: map[shelfKey]Span{},
+		plan: &Plan{Inputs: len(g.Inputs)}, cell: make([]int32, len(g.Nodes)), tally: make([]int32, len(g.Nodes)),
 		seed: maphash.MakeSeed(), scalars: map[uint64]int32{}, vectors: map[uint64]Constants{}, gathered: map[uint64]gathered{}}
-	e.findHarmless(firstAdjoint)
+	e.findHarmless()
 	first := e.allocate(len(g.Inputs))
 	for i, input := range g.Inputs {
 		e.place(input.ID(), first+int32(i))
@@ -51,7 +54,7 @@ func newEmitter(g *ir.Graph, s *scheduler, firstAdjoint int) *emitter {
 	return e
 }
 
-func (e *emitter) findHarmless(firstAdjoint int) {
+func (e *emitter) findHarmless() {
 	e.harmlessNode = make([]bool, len(e.g.Nodes))
 	var operands []int32
 	for id := range e.g.Nodes {
@@ -66,7 +69,7 @@ func (e *emitter) findHarmless(firstAdjoint int) {
 			e.harmlessNode[id] = hasFiniteConstants(e.g, n) && !slices.ContainsFunc(operands, func(id int32) bool { return !e.harmlessNode[id] })
 		}
 	}
-	for id := firstAdjoint; id < len(e.g.Nodes); id++ {
+	for id := e.firstAdjoint; id < len(e.g.Nodes); id++ {
 		if n := &e.g.Nodes[id]; n.Op == ir.OpLinear && e.s.uses[id] > 0 {
 			for _, term := range e.g.Terms(n) {
 				e.harmlessNode[term.Of.ID()] = true
@@ -98,6 +101,36 @@ func (e *emitter) allocate(n int) int32 {
 	}
 	e.harmlessCell = append(e.harmlessCell, make([]bool, e.plan.Size-len(e.harmlessCell))...)
 	return int32(first)
+}
+
+// shelfKey names the first or the second results of a class.
+type shelfKey struct {
+	class  int32
+	second bool
+}
+
+// allocateFor returns the first of new cells for a group's results. The steps of a recursion lie side
+// by side in the order of time, so that what follows them finds one vector. Their reverse therefore
+// fills its cells from the end.
+func (e *emitter) allocateFor(ids []int32, second bool) int32 {
+	const manySteps = 8
+	key, n := shelfKey{e.s.classOf[ids[0]], second}, int32(len(ids))
+	shelf, found := e.shelves[key]
+	if size := e.s.classes[key.class].size; !found && size >= manySteps*n {
+		// A shelf is no wide vector, since its lanes wait for each other.
+		before := len(e.wide)
+		shelf = Span{e.allocate(int(size)), size}
+		e.wide, e.shelves[key] = e.wide[:before], shelf
+	}
+	if shelf.N < n || n >= wide {
+		return e.allocate(len(ids))
+	}
+	if int(ids[0]) >= e.firstAdjoint {
+		e.shelves[key] = Span{shelf.From, shelf.N - n}
+		return shelf.From + shelf.N - n
+	}
+	e.shelves[key] = Span{shelf.From + n, shelf.N - n}
+	return shelf.From
 }
 
 func (e *emitter) place(id, cell int32) {
@@ -198,7 +231,7 @@ func (e *emitter) contiguous(cells []int32) Span {
 	}
 	span := Span{e.allocate(len(cells)), int32(len(cells))}
 	copies := lanes{dst: sequence(span.From, len(cells)), operands: [][]int32{cells}}
-	if instructionCost*float64(copies.countRuns(0)) < gatherCost(len(cells)) {
+	if instructionCost*float64(copies.countPieces(0)) < gatherCost(len(cells)) {
 		e.emitRuns(kernels.Copy, copies, 0)
 	} else {
 		e.emit(kernels.Instruction{Op: kernels.Gather, N: span.N, Dst: span.From, A: e.table(cells)})

@@ -1,18 +1,10 @@
 package vectorize
 
-import "github.com/manychain/manychain/models/stan/internal/kernels"
+import (
+	"math/bits"
 
-// The costs are rough nanoseconds on a recent x86 core. Only their ratios matter.
-const (
-	instructionCost = 1.3
-	// An exp or a log has a long latency, however few its lanes.
-	slowInstructionCost = 5
-	laneCost            = 0.08
-	gatheredLaneCost    = 0.3
-	summedTermCost      = 0.5
+	"github.com/manychain/manychain/models/stan/internal/kernels"
 )
-
-func gatherCost(n int) float64 { return 1.5*instructionCost + gatheredLaneCost*float64(n) }
 
 // lanes has the cells that an elementwise operation writes and reads, lane by lane.
 type lanes struct {
@@ -44,28 +36,34 @@ func (l lanes) runAt(start int, ignored kernels.Scalars) (n int, still kernels.S
 	}
 }
 
-func (l lanes) countRuns(ignored kernels.Scalars) (runs int) {
-	for start := 0; start < len(l.dst); runs++ {
+// countPieces counts what the machine dispatches: it does a run as a multiple of 8 lanes, then 4, 2 and 1.
+func (l lanes) countPieces(ignored kernels.Scalars) (pieces int) {
+	for start := 0; start < len(l.dst); {
 		n, _ := l.runAt(start, ignored)
-		start += n
+		start, pieces = start+n, pieces+bits.OnesCount(uint(n%8))+min(n/8, 1)
 	}
-	return runs
+	return pieces
+}
+
+func (l lanes) isOneRun() bool {
+	n, _ := l.runAt(0, 0)
+	return n == len(l.dst)
 }
 
 // cheapest returns the set of operands that are best gathered first, and the cost with that done.
 func (e *emitter) cheapest(op kernels.Op, l lanes) (best kernels.Scalars, least float64) {
 	each := instructionCost
-	if op >= kernels.Exp && op < kernels.Add || op == kernels.LogSumExp || op == kernels.Sqrt {
+	if isSlow(op) {
 		each = slowInstructionCost
 	}
-	least = each * float64(l.countRuns(0))
-	if least == each {
+	least = each * float64(l.countPieces(0))
+	if l.isOneRun() {
 		return 0, least
 	}
 	var costs [3]float64
 	var useless kernels.Scalars
 	for i, cells := range l.operands {
-		if (lanes{l.dst, l.operands[i : i+1]}).countRuns(0) == 1 {
+		if (lanes{l.dst, l.operands[i : i+1]}).isOneRun() {
 			useless |= 1 << i
 		} else if _, found := e.alreadyGathered(cells); !found {
 			costs[i] = gatherCost(len(cells))
@@ -75,7 +73,7 @@ func (e *emitter) cheapest(op kernels.Op, l lanes) (best kernels.Scalars, least 
 		if set&useless != 0 {
 			continue
 		}
-		cost := each * float64(l.countRuns(set))
+		cost := float64(each * float64(l.countPieces(set)))
 		for i := range l.operands {
 			cost += costs[i] * float64(set>>i&1)
 		}

@@ -26,6 +26,7 @@ type scheduler struct {
 
 type class struct {
 	ready  []int32
+	size   int32
 	height int32
 }
 
@@ -120,6 +121,11 @@ func (s *scheduler) classify() {
 		s.classOf[id] = index
 	}
 	s.classes = make([]class, len(known))
+	for id, index := range s.classOf {
+		if s.isScheduled(int32(id)) {
+			s.classes[index].size++
+		}
+	}
 }
 
 // link finds each node's readers, and its height above the outputs.

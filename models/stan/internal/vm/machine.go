@@ -21,6 +21,9 @@ var ErrCheck = errors.New("a check failed")
 
 // Program is a plan whose instructions are assembled.
 type Program struct {
+	// Nanoseconds is the plan's rough cost.
+	Nanoseconds float64
+
 	plan  *vectorize.Plan
 	codes []kernels.Code
 	parts [][]kernels.Code
@@ -28,7 +31,7 @@ type Program struct {
 
 // New assembles a plan.
 func New(plan *vectorize.Plan) *Program {
-	p := &Program{plan: plan}
+	p := &Program{Nanoseconds: plan.Nanoseconds(), plan: plan}
 	for _, step := range plan.Steps {
 		p.codes = append(p.codes, kernels.Assemble(step.Instructions, plan.Indices))
 		var parts []kernels.Code

@@ -50,9 +50,6 @@ func (b *builder) addVector(row func(i int) ir.Scalar) {
 	for i := range vector {
 		vector[i] = row(i)
 	}
-	if b.rand.IntN(2) == 0 {
-		b.g.Name(vector...)
-	}
 	b.vectors = append(b.vectors, vector)
 }
 
