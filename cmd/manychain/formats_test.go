@@ -43,10 +43,8 @@ func TestMakeFixtures(t *testing.T) {
 		dir = mustAbs(fixturesOf(store.Format))
 	}
 	must(t, os.Mkdir(dir, 0o777)) // fails if they are there, for they are never made again
-	inputs := t.TempDir()
-	must(t, os.CopyFS(inputs, os.DirFS("../../docs/data")))
-	must(t, os.CopyFS(inputs, os.DirFS("testdata/inputs")))
-	t.Chdir(inputs) // so that the stored command lines hold no path
+	// The stored command lines must hold no path.
+	must(t, os.CopyFS(amongInputs(t), os.DirFS(filepath.Dir(lynxFile))))
 	for name, arguments := range map[string]string{
 		"ar":              "ar lynx.csv --order 2 --prior coef.var=50 --log --holdout 5",
 		"ar1noise":        "ar1noise lynx.csv --log --difference 1",
@@ -54,6 +52,7 @@ func TestMakeFixtures(t *testing.T) {
 		"mixar":           "mixar lynx.csv --order 1 --log --standardize --thin 2",
 		"mixture":         "mixture faithful.csv --column waiting",
 		"mixture-lowered": "mixture narrow.csv --variance separate",
+		"stan":            "line.stan line.csv --data noise=0.5 --init line-init.json --max-treedepth 8 --variables level,slope,shifted,y_new",
 	} {
 		run := filepath.Join(dir, name)
 		succeed(t, with(strings.Fields("run --chains 2 --draws 12 --seed 1 "+arguments), "--out", run)...)

@@ -1,0 +1,33 @@
+package datafile
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/manychain/manychain/internal/text/textfile"
+)
+
+func TestReadFields(t *testing.T) {
+	for _, c := range []struct{ name, text, want string }{
+		{"rows stay newest first", "year,y\n2003,1\n2002,2\n2001,4\n", "[{year [2003 2002 2001] []} {y [1 2 4] []}] []"},
+		{"other columns are not read", "y,z\n1,2\n2,oops\n3,4\n", "[{y [1 2 3] []} {z [] []}] []"},
+		{"an exact name wins", "Y,y\nNA,1\n2,2\n", "[{Y [] []} {y [1 2] []}] []"},
+		{"decimal commas", "g;Y\n\"a;b\";1,5\nc;2,25\n", "[{g [] [a;b c]} {Y [1.5 2.25] []}] []"},
+		{"a level that sounds like a summary", "g,y\ngood,1\naverage,2\n", "[{g [] [good average]} {y [1 2] []}] []"},
+		{"closing totals", "g,y\na,1\nb,2\nTotal,3\nSource: us\n", "[{g [] [a b]} {y [1 2] []}] [Skipped the totals or remarks from line 4 on.]"},
+		{"a missing number", "g,y\na,1\nb,\nc,2\n", `t.csv, line 3, column "y": a value is missing`},
+		{"text among numbers", "g,y\na,1\nb,2\nc,x\nd,4\n", `t.csv, line 4, column "y": "x" is not a number`},
+		{"a row too wide", "g,y\na,1\nb,2,3\nc,2\nd,1\n", "t.csv, line 3 has 3 cells"},
+		{"no header", "1.5,2.5\n3.5,4.5\n", "t.csv has no header row"},
+	} {
+		fields, notes, err := ReadFields(textfile.FromBytes("t.csv", []byte(c.text)), []string{"year", "g", "y"})
+		got := fmt.Sprint(fields, notes)
+		if err != nil {
+			got = err.Error()
+		}
+		if !strings.HasPrefix(got, c.want) {
+			t.Errorf("%s: got %s, want %s", c.name, got, c.want)
+		}
+	}
+}
