@@ -2,59 +2,6 @@ package solver
 
 import "math"
 
-// formula is an implicit multistep formula of one order q, in Nordsieck's form (Gear 1971, chapter 9).
-type formula struct {
-	// l spreads the correction e over the history: column j gains l[j] e.
-	l []float64
-	// The local error is errorConstant h^(q+1) y^(q+1), and h^(q+1) y^(q+1) is about toDerivative e.
-	errorConstant, toDerivative float64
-	factorial                   float64
-}
-
-// formulas returns a method's formulas, indexed by their order.
-func formulas(method Method) []formula {
-	highest := 12
-	if method == BDF {
-		highest = 5
-	}
-	list := make([]formula, highest+1)
-	rising, factorial := []float64{1}, 1.0 // (x+1)(x+2)…(x+q−1), by rising powers
-	for q := 1; q <= highest; q++ {
-		factorial *= float64(q)
-		f := formula{factorial: factorial}
-		if method == BDF {
-			f.l, f.errorConstant = timesLinear(rising, float64(q)), 1/float64(q+1)
-		} else {
-			f.l, f.errorConstant = antiderivative(rising), math.Abs(antiderivative(timesLinear(rising, 0))[0])/factorial
-		}
-		slope := f.l[1]
-		for j := range f.l {
-			f.l[j] /= slope
-		}
-		f.toDerivative = factorial * f.l[q]
-		list[q], rising = f, timesLinear(rising, float64(q))
-	}
-	return list
-}
-
-// timesLinear returns the polynomial p times x + c.
-func timesLinear(p []float64, c float64) []float64 {
-	product := append([]float64{0}, p...)
-	addScaled(product[:len(p)], c, p)
-	return product
-}
-
-// antiderivative returns the integral of the polynomial p from −1 to x.
-func antiderivative(p []float64) []float64 {
-	integral, sign := make([]float64, len(p)+1), 1.0
-	for j, c := range p {
-		integral[j+1] = c / float64(j+1)
-		integral[0] += sign * integral[j+1]
-		sign = -sign
-	}
-	return integral
-}
-
 // multistep is the Adams–Moulton or the BDF method, with varying order and step. Newton's method corrects the state,
 // and the sensitivities, whose equations are linear, then follow from one solve.
 type multistep struct {
@@ -87,7 +34,31 @@ func newMultistep(a *augmented, method Method) *multistep {
 	return m
 }
 
-func (m *multistep) start(t, h float64, state, slope []float64) {
+// start takes a first step whose error, by the change in the slope over a short probe, is within the tolerance
+// (Hairer, Nørsett and Wanner 1993, section II.4).
+func (m *multistep) start(t, next float64, state, slope []float64) error {
+	size, speed := m.scaledNorm(state[:m.n], state), m.scaledNorm(slope[:m.n], state)
+	probe := 1e-6 * (next - t)
+	if size > 1e-5 && speed > 1e-5 {
+		probe = min(0.01*size/speed, 0.01*(next-t))
+	}
+	ahead, change := m.prediction[0], m.prediction[1]
+	copy(ahead, state)
+	addScaled(ahead, probe, slope)
+	if err := m.slope(change, t+probe, ahead); err != nil {
+		return err
+	}
+	addScaled(change, -1, slope)
+	h := math.Sqrt(0.5 * probe / m.scaledNorm(change, state))
+	if !(h > 0) {
+		h = probe
+	}
+	m.restart(t, max(min(h, 100*probe), 100*epsilon*math.Abs(t)), state, slope)
+	return nil
+}
+
+// restart forgets the history, and goes on at order 1.
+func (m *multistep) restart(t, h float64, state, slope []float64) {
 	m.t, m.h, m.order, m.factored = t, 1, 1, 0
 	copy(m.history[0], state)
 	copy(m.history[1], slope)
@@ -230,6 +201,13 @@ func (m *multistep) accept(end, estimate float64) {
 	}
 }
 
+// root returns the nth root of |x| to within 6%, which is enough for choosing a step, by dividing the exponent.
+// It is positive and finite for any x, NaN included.
+func root(x float64, n int) float64 {
+	const one = 0x3FF << 52
+	return math.Float64frombits(uint64(one + (int64(magnitude(x))-one)/int64(n)))
+}
+
 // stepFactor returns how far the step of an order may grow, given its error. It aims well below the tolerance, since local errors add up.
 func stepFactor(estimate float64, order int, caution float64) float64 {
 	return 1 / (root(caution*estimate, order+1) + 1e-6)
@@ -276,7 +254,7 @@ func (m *multistep) retreat(estimate float64, failures int) error {
 		if err := m.slope(m.prediction[1], m.t, m.history[0]); err != nil {
 			return err
 		}
-		m.start(m.t, 0.1*m.h, m.history[0], m.prediction[1])
+		m.restart(m.t, 0.1*m.h, m.history[0], m.prediction[1])
 	case math.IsNaN(estimate):
 		m.rescale(0.25)
 	default:

@@ -57,8 +57,8 @@ func (o *ODE) Routine() ir.Routine {
 
 // stepper advances an augmented state, which is y followed by its sensitivities, row by row.
 type stepper interface {
-	// start begins at time t with the state and its slope, and a first step of about h.
-	start(t, h float64, state, slope []float64)
+	// start begins at time t with the state and its slope. next is the first time that is wanted.
+	start(t, next float64, state, slope []float64) error
 	// step takes one step towards next, which is the next time that is wanted, and never past last. It returns the time reached.
 	step(next, last float64) (float64, error)
 	// at fills dst with the state at a time within the latest step.
@@ -131,13 +131,6 @@ func (a *augmented) scaledNorm(x, state []float64) float64 {
 // magnitude returns the bits of |x|. They are in the order of the numbers, with NaN last, and compare without a branch.
 func magnitude(x float64) uint64 { return math.Float64bits(x) &^ (1 << 63) }
 
-// root returns the nth root of |x| to within 6%, which is enough for choosing a step, by dividing the exponent.
-// It is positive and finite for any x, NaN included.
-func root(x float64, n int) float64 {
-	const one = 0x3FF << 52
-	return math.Float64frombits(uint64(one + (int64(magnitude(x))-one)/int64(n)))
-}
-
 // checkStep refuses a step that is too small to advance the time.
 func checkStep(t, h float64) error {
 	if t+h > t {
@@ -149,12 +142,12 @@ func checkStep(t, h float64) error {
 type odeWorker struct {
 	*ODE
 	watch
-	system              augmented
-	stepper             stepper
-	state, slope, trial []float64
-	sensitivities       []float64 // of each output, in rows of the system's columns
-	timeSlopes          []float64 // f at each output, if the times vary
-	gradient            []float64
+	system        augmented
+	stepper       stepper
+	state, slope  []float64
+	sensitivities []float64 // of each output, in rows of the system's columns
+	timeSlopes    []float64 // f at each output, if the times vary
+	gradient      []float64
 }
 
 func newODEWorker(o *ODE) *odeWorker {
@@ -167,7 +160,7 @@ func newODEWorker(o *ODE) *odeWorker {
 	w := &odeWorker{ODE: o, sensitivities: make([]float64, o.Times*n*m), gradient: make([]float64, m)}
 	w.system = augmented{f, n, m, o.Derivatives(), o.RelativeTolerance, o.AbsoluteTolerance, f.out[n:][:jacobian], f.out[n+jacobian:]}
 	size := w.system.size()
-	w.state, w.slope, w.trial = make([]float64, size), make([]float64, size), make([]float64, 2*size)
+	w.state, w.slope = make([]float64, size), make([]float64, size)
 	if o.VaryingTimes {
 		w.timeSlopes = make([]float64, o.Times*n)
 	}
@@ -259,36 +252,7 @@ func (w *odeWorker) begin(t, next float64, initial []float64) error {
 		}
 		a.sensitivitySlopes(w.slope[n:], w.state[n:])
 	}
-	h, err := w.firstStep(t, next-t)
-	w.stepper.start(t, h, w.state, w.slope)
-	return err
-}
-
-// firstStep guesses a step from the sizes of the slope and of its change (Hairer, Nørsett and Wanner 1993, section II.4).
-func (w *odeWorker) firstStep(t, span float64) (float64, error) {
-	a := &w.system
-	least := 100 * epsilon * math.Abs(t)
-	size, speed := a.scaledNorm(w.state[:a.n], w.state), a.scaledNorm(w.slope[:a.n], w.state)
-	probe := 1e-6 * span
-	if size > 1e-5 && speed > 1e-5 {
-		probe = min(0.01*size/speed, 0.01*span)
-	}
-	state, change := w.trial[:len(w.state)], w.trial[len(w.state):]
-	copy(state, w.state)
-	addScaled(state, probe, w.slope)
-	if err := a.slope(change, t+probe, state); err != nil {
-		return 0, err
-	}
-	addScaled(change, -1, w.slope)
-	curvature := a.scaledNorm(change, w.state) / probe
-	h := 1 / root(100*max(speed, curvature), 5)
-	if w.Method >= Adams {
-		h = math.Sqrt(0.5 / curvature)
-	}
-	if !(h > 0) {
-		h = probe
-	}
-	return max(min(h, 100*probe), least), nil
+	return w.stepper.start(t, next, w.state, w.slope)
 }
 
 // record keeps the state at the time numbered i.

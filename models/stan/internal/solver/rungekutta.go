@@ -3,6 +3,8 @@ package solver
 import (
 	"math"
 
+	"github.com/manychain/manychain/internal/numeric/elementary"
+	"github.com/manychain/manychain/models/stan/internal/ir"
 	"github.com/manychain/manychain/models/stan/internal/kernels"
 )
 
@@ -75,7 +77,8 @@ func product(dst, n, vectors, stride, count, weights, add int) kernels.Instructi
 	}
 }
 
-// finishingProgram finds the sensitivities' stages, and then each element's error over its tolerance.
+// finishingProgram finds the sensitivities' stages, and then each element's error over its tolerance,
+// which is absolute + relative (|y| + h |y'|).
 func (r *rungeKutta) finishingProgram() []kernels.Instruction {
 	program := []kernels.Instruction{
 		{Op: kernels.Mul, N: 7 * lanes, Dst: int32(r.scaled), A: int32(r.weights), B: int32(r.scalars + stepCell), Scalars: kernels.ScalarB},
@@ -90,8 +93,8 @@ func (r *rungeKutta) finishingProgram() []kernels.Instruction {
 	n, ratios, scale := int32(r.width), int32(r.ratios), int32(r.scratch)
 	return append(program,
 		kernels.Instruction{Op: kernels.Abs, N: n, Dst: ratios, A: int32(r.old)},
-		kernels.Instruction{Op: kernels.Abs, N: n, Dst: scale, A: int32(r.state)},
-		kernels.Instruction{Op: kernels.Max, N: n, Dst: scale, A: scale, B: ratios},
+		kernels.Instruction{Op: kernels.Abs, N: n, Dst: scale, A: int32(r.k)},
+		kernels.Instruction{Op: kernels.MulAdd, N: n, Dst: scale, A: scale, B: int32(r.scalars + stepCell), C: ratios, Scalars: kernels.ScalarB},
 		kernels.Instruction{
 			Op: kernels.MulAdd, N: n, Dst: scale, A: scale,
 			B: int32(r.scalars + relativeCell), C: int32(r.scalars + absoluteCell), Scalars: kernels.ScalarB | kernels.ScalarC,
@@ -103,10 +106,11 @@ func (r *rungeKutta) finishingProgram() []kernels.Instruction {
 
 func (r *rungeKutta) vector(at int) []float64 { return r.memory[at:][:r.width] }
 
-func (r *rungeKutta) start(t, h float64, state, slope []float64) {
-	r.t, r.h = t, h
+func (r *rungeKutta) start(t, _ float64, state, slope []float64) error {
+	r.t, r.h, r.taken = t, max(0.1, 100*epsilon*math.Abs(t)), 0
 	r.pad(r.vector(r.state), state)
 	r.pad(r.vector(r.k+6*r.width), slope)
+	return nil
 }
 
 func (r *rungeKutta) pad(dst, state []float64) {
@@ -117,14 +121,16 @@ func (r *rungeKutta) pad(dst, state []float64) {
 	}
 }
 
+// step chooses its sizes by the rule that Boost's odeint documents, since Stan uses that. With loose
+// tolerances the error is part of the density, and this way it is close to what Stan gives.
 func (r *rungeKutta) step(next, last float64) (float64, error) {
-	const safety, leastFactor = 0.9, 0.2
+	const safety, leastFactor, leastEstimate = 0.9, 0.2, 1.0 / 3125
 	if !r.interpolates {
 		last = next
 	}
 	copy(r.vector(r.old), r.vector(r.state))
 	copy(r.vector(r.k), r.vector(r.k+6*r.width))
-	for mostFactor := 5.0; ; mostFactor = 1 {
+	for {
 		h, end := r.h, r.t+r.h
 		if end >= last {
 			h, end = last-r.t, last
@@ -133,20 +139,30 @@ func (r *rungeKutta) step(next, last float64) (float64, error) {
 			return r.t, err
 		}
 		estimate, err := r.attempt(h, end)
-		if err != nil {
+		switch {
+		case err != nil && !r.mayOvershoot(h, err):
 			return r.t, err
-		}
-		if estimate <= 1 {
+		case err != nil || math.IsNaN(estimate):
+			r.h = h * leastFactor
+		case estimate > 1:
+			r.h = h * max(safety*power(estimate, -1.0/3), leastFactor)
+		default:
 			// A step that was cut short says little about the next.
-			if end != last {
-				r.h = h * min(safety/root(estimate, 5), mostFactor)
+			if estimate < 0.5 && end != last {
+				r.h = h * safety * power(max(estimate, leastEstimate), -1.0/5)
 			}
 			r.t, r.taken = end, h
 			return end, nil
 		}
-		r.h = h * max(safety/root(estimate, 5), leastFactor)
 	}
 }
+
+// mayOvershoot reports whether the user's function may have failed only because the first step, which is a blind guess, is too long.
+func (r *rungeKutta) mayOvershoot(h float64, err error) bool {
+	return r.taken == 0 && h > 1e-12 && ir.AsFault(err).Kind == ir.Rejected
+}
+
+func power(x, y float64) float64 { return elementary.Exp(y * elementary.Log(x)) }
 
 // attempt takes a step from old to state, and returns its estimated error in units of the tolerance.
 func (r *rungeKutta) attempt(h, end float64) (float64, error) {

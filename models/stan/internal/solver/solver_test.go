@@ -17,6 +17,7 @@ vector growth(real t, vector y, real rate, real most) { return rate * y .* (1 - 
 vector pulled(real t, vector y, real stiffness) { return [-stiffness * (y[1] - sin(t)) + cos(t)]'; }
 vector switched(real t, vector y, real rate) { if (t < 1) return [rate]'; return -y; }
 vector looping(real t, vector y, real rate) { real r = 0; while (r < y[1]) r += 100; return -rate * y * r / 100; }
+vector guarded(real t, vector y, real rate) { if (y[1] < 0) reject("negative"); return -rate * y; }
 vector explosive(real t, vector y) { return y .* y; }
 vector wrong(real t, vector y) { return [1, 2, 3]'; }
 vector refusing(real t, vector y) { if (t > 1) reject("too late"); return y; }
@@ -109,6 +110,7 @@ func TestODEs(t *testing.T) {
 			}
 		}
 		agree(t, "ode_"+method+"(switched, [b]', 0, {2}, a)[1, 1]", "(a + b) * exp(-1)", 1e-4)
+		agree(t, "ode_"+method+"(guarded, [b]', 0, {2e-3}, 2000 * a)[1, 1]", "b * exp(-4 * a)", 1e-5)
 		agree(t, "a * ode_"+method+"(decay, [1]', 0, {2}, 1)[1, 1]", "a * exp(-2)", 1e-5)
 	}
 	for _, name := range []string{"integrate_ode", "integrate_ode_rk45", "integrate_ode_adams", "integrate_ode_bdf"} {
