@@ -52,7 +52,9 @@ type distribution struct {
 	logTail func(g *ir.Graph, y ir.Scalar, p []ir.Scalar, upper bool) ir.Scalar
 	// support returns those ends. Nil means that they are those of the variate's domain.
 	support func(p []ir.Scalar) (low, high ir.Scalar)
-	draw    formula
+	// tailDomain, if set, is where the distribution functions take their variate.
+	tailDomain *ir.Domain
+	draw       formula
 }
 
 // drawFormulas holds each distribution's draw by its name.
@@ -86,6 +88,8 @@ func defineDistribution(d distribution) {
 func (d *distribution) tailVariate() argument {
 	variate := d.variate
 	switch {
+	case d.tailDomain != nil:
+		variate.domain = *d.tailDomain
 	case variate.isInt || variate.domain.Low < 0:
 		variate.domain = ir.NotNaN
 	case variate.domain.High > 1:

@@ -93,18 +93,29 @@ func defineVonMises() {
 		belowPeak := g.Mul(g.Scale(-2, concentration), g.Square(sine(g, g.Scale(0.5, angle))))
 		return g.Sub(belowPeak, g.Shift(logTwoPi, g.Apply(logScale, concentration)))
 	}
-	logCDF := ofDuals("von_mises_lcdf", func(x, kappa, _ special.Dual) special.Dual { return special.LogVonMisesCDF(x.Value, kappa) },
-		[3]slopeFormula{func(g *ir.Graph, args [3]ir.Scalar, result ir.Scalar) ir.Scalar {
-			return g.Exp(g.Sub(logDensity(g, args[0], args[1]), result))
-		}})
+	arc := func(from, to, concentration special.Dual) special.Dual {
+		return special.LogVonMisesArc(from.Value, to.Value, concentration)
+	}
+	slopeAtEnd := func(end int, sign float64) slopeFormula {
+		return func(g *ir.Graph, args [3]ir.Scalar, result ir.Scalar) ir.Scalar {
+			return g.Scale(sign, g.Exp(g.Sub(logDensity(g, args[end], args[2]), result)))
+		}
+	}
+	logArc := ofDuals("von_mises_arc", arc, [3]slopeFormula{slopeAtEnd(0, -1), slopeAtEnd(1, 1)})
 	slopeOne := func(*ir.Graph, ir.Scalar, ir.Scalar) ir.Scalar { return ir.One }
-	aboutZero := withSlope("angle_about_zero", func(x float64) float64 { return math.Remainder(x, 2*math.Pi) }, slopeOne)
 	fromZero := withSlope("angle_from_zero", func(x float64) float64 { return math.Mod(x, 2*math.Pi) }, slopeOne)
+	low, high := ir.Const(-math.Pi), ir.Const(math.Pi)
 	defineDistribution(distribution{
 		name: "von_mises", variate: realIn(ir.Finite, theVariate), parameters: []argument{location, realIn(ir.NonNegativeFinite, "the concentration")},
 		logDensity: func(g *ir.Graph, y ir.Scalar, p []ir.Scalar) ir.Scalar { return logDensity(g, g.Sub(y, p[0]), p[1]) },
+		// As in Stan, the distribution functions count from −π wherever the location is.
+		support:    func([]ir.Scalar) (ir.Scalar, ir.Scalar) { return low, high },
+		tailDomain: &ir.Domain{Low: -math.Pi, High: math.Pi, Words: "from -pi to pi"},
 		logTail: func(g *ir.Graph, y ir.Scalar, p []ir.Scalar, upper bool) ir.Scalar {
-			return g.Apply(logCDF, mirrored(g, aboutZero(g, g.Sub(y, p[0])), upper), p[1])
+			if upper {
+				return g.Apply(logArc, g.Sub(y, p[0]), g.Sub(high, p[0]), p[1])
+			}
+			return g.Apply(logArc, g.Sub(low, p[0]), g.Sub(y, p[0]), p[1])
 		},
 		draw: func(g *ir.Graph, p []ir.Scalar) ir.Scalar {
 			centre := fromZero(g, p[0])

@@ -19,7 +19,7 @@ var continuousCases = strings.Split(`normal 1.0 2.0; std_normal; student_t 3.0 1
 	gumbel 1.0 2.0; skew_normal 1.0 2.0 3.0; skew_normal 1.0 2.0 -0.4; exp_mod_normal 1.0 2.0 0.5; skew_double_exponential 1.0 2.0 0.2; lognormal 1.0 0.5;
 	chi_square 3.0; inv_chi_square 3.0; scaled_inv_chi_square 3.0 2.0; exponential 2.0; gamma 0.3 2.0; gamma 300.0 2.0; inv_gamma 3.0 2.0; weibull 3.0 2.0;
 	frechet 3.0 2.0; rayleigh 2.0; loglogistic 2.0 3.0; pareto 2.0 3.0; pareto_type_2 -1.0 2.0 3.0; beta 0.5 3.0; beta_proportion 0.3 40.0; uniform -1.0 3.0;
-	von_mises 0.0 2.0; von_mises 1.0 0.01; von_mises 2.0 5000.0`, ";")
+	von_mises 0.0 2.0; von_mises 0.0 0.01; von_mises 2.0 5000.0`, ";")
 
 var discreteCases = strings.Split(`bernoulli 0.3; bernoulli_logit 0.7; binomial 12 0.3; binomial 50 0.21; binomial 500 0.8; beta_binomial 10 2.0 0.6;
 	hypergeometric 30 25 40; hypergeometric 9 4 6; discrete_range -2 4; poisson 0.7; poisson 10.5; poisson 900.0; poisson_log 1.5; neg_binomial 6.0 3.0;

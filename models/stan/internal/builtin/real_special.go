@@ -66,7 +66,7 @@ func defineHypergeometric() {
 		args := slices.Concat(c.Args[0].Scalars, c.Args[1].Scalars, c.Args[2].Scalars)
 		return c.Return(hypergeometricFunction(c.Graph, len(c.Args[0].Scalars), args))
 	}
-	const signatures = "(vector, vector, real) real; (row_vector, row_vector, real) real; (array[] real, array[] real, real) real"
+	const signatures = "(reals, reals, real) real"
 	define(Function{Name: "hypergeometric_pFq", Signatures: signatures, Apply: ofContainers})
 	define(Function{Name: "hypergeometric_3F2", Signatures: signatures, Apply: func(c *Call) value.Value {
 		above, below := len(c.Args[0].Scalars), len(c.Args[1].Scalars)

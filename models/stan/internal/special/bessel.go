@@ -121,11 +121,30 @@ func logBesselISeries(order, x Dual) Dual {
 	return logPeak.add(sum.log())
 }
 
-// LogVonMisesCDF returns the log probability that a von Mises angle about 0 lies from −π to x. It
-// takes no derivative in x, which has a closed form.
-func LogVonMisesCDF(x float64, concentration Dual) Dual {
+// LogVonMisesArc returns the log probability that a von Mises angle about 0 lies on an arc of at most
+// a full turn. It takes no derivatives in the arc's ends, which have closed forms.
+func LogVonMisesArc(from, to float64, concentration Dual) Dual {
+	length := to - from
+	from = math.Remainder(from, 2*math.Pi)
+	to = from + length
+	if to > math.Pi {
+		a, b := logVonMisesBelow(-from, concentration), logVonMisesBelow(to-2*math.Pi, concentration)
+		if a.Value < b.Value {
+			a, b = b, a
+		}
+		return a.add(b.sub(a).log1pExp())
+	}
+	if from+to > 0 {
+		from, to = -to, -from
+	}
+	below := logVonMisesBelow(to, concentration)
+	return below.add(logVonMisesBelow(from, concentration).sub(below).log1mExp())
+}
+
+// logVonMisesBelow returns the log probability of the arc from −π to x.
+func logVonMisesBelow(x float64, concentration Dual) Dual {
 	if x > 0 {
-		return LogVonMisesCDF(-x, concentration).log1mExp()
+		return logVonMisesBelow(-x, concentration).log1mExp()
 	}
 	// The cosines are written as 1 − 2 sin²(x/2), which keeps their digits near the mode.
 	sine := math.Sin(-x / 2)
