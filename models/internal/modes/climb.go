@@ -25,14 +25,15 @@ const (
 type peak struct {
 	position, scales []float64
 	height           float64
-	// level says that the climb ended where the density is flat. Otherwise position is the point of the
-	// climb with the most mass about it, so that a climb down a funnel's neck ends in the funnel.
-	level bool
-	// laplace is the normal that fits the curvature at a true maximum, or nil.
-	laplace *shape
-	// logMass is a first guess at the logarithm of the mass about the peak.
-	logMass float64
-	pivot   *pivot // nil without a symmetry
+	// level says that the climb ended at what seems a maximum, and normal that the density about it is
+	// close to laplace.
+	level, normal bool
+	// laplace is the normal that fits the curvature at a true maximum. cloud is set instead if position
+	// is only one of a chain's draws, and fits those. Both may be nil.
+	laplace, cloud *shape
+	// logMass is a first guess at the logarithm of the mass about the peak, and bound a lower bound on it.
+	logMass, bound float64
+	pivot          *pivot // nil without a symmetry
 }
 
 // climber maximises the density by L-BFGS (Liu and Nocedal, 1989), with the diagonal scaling of
@@ -78,8 +79,8 @@ func (e *explorer) climb(start []float64, known []*peak, limit int) (*peak, int)
 	if !c.begin(start) {
 		return nil, c.slopes
 	}
-	best := &peak{logMass: math.Inf(-1)}
-	for quiet := 0; c.slopes < limit && !e.stopped(); {
+	level := false
+	for quiet := 0; !level && c.slopes < limit && !e.stopped(); {
 		promised := c.chooseDirection()
 		before := c.at.height
 		moved := c.searchLine(promised)
@@ -90,22 +91,12 @@ func (e *explorer) climb(start []float64, known []*peak, limit int) (*peak, int)
 		if promised > 2*flat || c.at.height-before > flat {
 			quiet = 0
 		}
-		if quiet == 3 || !moved && (quiet > 0 || len(c.history) == 0) {
-			c.note(best, c.logMass())
-			best.level = true
-			break
-		}
+		level = quiet == 3 || !moved && (quiet > 0 || len(c.history) == 0)
 		if !moved {
 			c.forget()
 		}
-		if logMass := c.logMass(); logMass > best.logMass {
-			c.note(best, logMass)
-		}
 	}
-	if best.position == nil {
-		return nil, c.slopes
-	}
-	return best, c.slopes
+	return c.end(level), c.slopes
 }
 
 func (c *climber) begin(start []float64) bool {
@@ -114,6 +105,11 @@ func (c *climber) begin(start []float64) bool {
 	for i := range c.scales {
 		c.variances[i], c.scales[i] = 1, 1
 	}
+	for i, held := range c.search.held {
+		if held {
+			c.at.position[i] = c.search.heldAt.centre[i]
+		}
+	}
 	c.slopes = 1
 	c.at.height = c.slope(c.at.gradient, c.at.position, c.scales)
 	return finite.Is(c.at.height)
@@ -121,14 +117,16 @@ func (c *climber) begin(start []float64) bool {
 
 func (c *climber) forget() { c.spare, c.history = append(c.spare, c.history...), c.history[:0] }
 
-func (c *climber) note(p *peak, logMass float64) {
-	p.position, p.scales = append(p.position[:0], c.at.position...), append(p.scales[:0], c.scales...)
-	p.height, p.logMass = c.at.height, logMass
-}
-
-// logMass treats the density as a normal with the climber's scales and height.
-func (c *climber) logMass() float64 {
-	return c.at.height + logProduct(c.scales) + logNormalVolume(len(c.scales))
+// end guesses the mass as that of a normal with the climber's scales and height.
+func (c *climber) end(level bool) *peak {
+	p := &peak{position: slices.Clone(c.at.position), scales: slices.Clone(c.scales), height: c.at.height, level: level, bound: math.Inf(-1)}
+	for i, held := range c.search.held {
+		if held {
+			p.scales[i] = c.search.heldAt.scales[i]
+		}
+	}
+	p.logMass = p.height + logProduct(p.scales) + logNormalVolume(len(p.scales))
+	return p
 }
 
 // isAt reports whether the climber is plainly within a peak.

@@ -91,12 +91,12 @@ func Search(ctx context.Context, problem *Problem, setup prepare.Setup) (*Result
 	}
 	result := &Result{problem: problem}
 	s.symmetry = s.findSymmetry()
-	peaks := s.scout()
+	peaks := s.findPeaks()
 	if len(peaks) > 0 && problem.Labels == nil && s.symmetry != nil {
 		result.proved = s.confirmSymmetry(peaks[0])
 		if result.proved == nil {
 			s.symmetry = nil
-			peaks = s.scout()
+			peaks = s.findPeaks()
 		}
 	}
 	if len(peaks) > 0 {
@@ -138,7 +138,11 @@ func (s *search) weighPeaks(result *Result, peaks []*peak) {
 	if len(open) == 1 {
 		return
 	}
-	regions := s.explore(open)
+	regions, negligible := s.explore(open)
+	result.negligible = append(result.negligible, negligible...)
+	if len(regions) == 1 {
+		result.heavy, regions[0].draws = regions, nil
+	}
 	if len(regions) < 2 {
 		return
 	}

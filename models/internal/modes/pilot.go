@@ -1,16 +1,18 @@
 package modes
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/models/internal/nuts"
 )
 
 const (
 	// mostRegions limits the peaks that get a pilot chain.
 	mostRegions = 12
-	pilotDepth  = 7
+	pilotDepth  = 6
 	// A short pilot shows whether a peak is a mode of its own, and a long one measures that mode.
 	shortWarmup, shortDraws = 80, 80
 	longWarmup, longDraws   = 200, 1200
@@ -19,12 +21,16 @@ const (
 	// freeEscapes is the share of a pilot's steps that lead out of its region, above which chains will
 	// pass in and out unaided.
 	freeEscapes = 0.1
-	rareEscapes = 0.002
+	// strayEscapes is the same for a region that has no maximum to vouch for it, and may be only a part of
+	// a mode that the pilot was slow to leave.
+	strayEscapes = 0.005
+	rareEscapes  = 0.002
 )
 
-// explore returns the regions that chains would not pass between by themselves, each with pilot draws.
-func (s *search) explore(peaks []*peak) []*region {
-	regions := s.separate(peaks)
+// explore returns the regions that chains would not pass between by themselves, each with pilot draws,
+// and apart from them those that a short pilot has shown to be negligible.
+func (s *search) explore(peaks []*peak) (regions, negligible []*region) {
+	regions, negligible = s.separate(peaks)
 	escapes := slices.Repeat([]float64{1}, len(regions))
 	for len(regions) > 1 {
 		first := s.reserveStreams(len(regions))
@@ -36,6 +42,9 @@ func (s *search) explore(peaks []*peak) []*region {
 			confine := func(x []float64) bool { return cells.holds(k, x) }
 			escapes[k] = 1 // in case of a panic
 			escapes[k] = e.pilot(regions[k], s.stream(first+k), longWarmup, longDraws, confine)
+			if !regions[k].peak.isMaximum() && escapes[k] > strayEscapes {
+				escapes[k] += freeEscapes
+			}
 		})
 		worst := slices.Index(escapes, slices.Max(escapes))
 		if escapes[worst] < freeEscapes {
@@ -43,12 +52,12 @@ func (s *search) explore(peaks []*peak) []*region {
 		}
 		regions, escapes = slices.Delete(regions, worst, worst+1), slices.Delete(escapes, worst, worst+1)
 	}
-	return regions
+	return regions, negligible
 }
 
 // separate runs a short pilot from each peak. It drops those that lead to an earlier one's draws,
-// unless both are true maxima: a chain may fall easily from a lesser mode that it could never enter.
-func (s *search) separate(peaks []*peak) (regions []*region) {
+// unless they are true maxima: a chain may fall easily from a lesser mode that it could never enter.
+func (s *search) separate(peaks []*peak) (regions, negligible []*region) {
 	tried, first := make([]*region, len(peaks)), s.reserveStreams(len(peaks))
 	s.each(len(peaks), func(e *explorer, k int) {
 		r := s.regionAt(e.numberedLike(peaks[k], peaks[0], s.stream(first+k)))
@@ -57,13 +66,20 @@ func (s *search) separate(peaks []*peak) (regions []*region) {
 			tried[k] = r
 		}
 	})
+	tried = slices.DeleteFunc(tried, func(r *region) bool { return r == nil })
+	least := s.floor
+	for _, r := range tried {
+		least = max(least, r.normalLogMass()-float64(s.dimension)/2)
+	}
 	var overlapping []*region
 	for _, r := range tried {
-		if r == nil {
+		// A pilot that has not settled, or is slow to spread, makes the mass seem less than it is.
+		if r.normalLogMass()+15+float64(s.dimension)/2 < least {
+			negligible, r.draws = append(negligible, r), nil
 			continue
 		}
 		same := slices.DeleteFunc(slices.Clone(regions), func(earlier *region) bool { return s.apart(earlier, r) })
-		if len(same) > 0 && (r.peak.laplace == nil || slices.ContainsFunc(same, func(other *region) bool { return other.peak.laplace == nil })) {
+		if len(same) > 0 && !r.peak.isMaximum() {
 			continue
 		}
 		if len(same) > 0 {
@@ -72,9 +88,11 @@ func (s *search) separate(peaks []*peak) (regions []*region) {
 		regions = append(regions, r)
 	}
 	for _, r := range overlapping {
-		*r = *s.regionAt(r.peak)
+		if r.peak.isMaximum() {
+			*r = *s.regionAt(r.peak)
+		}
 	}
-	return regions
+	return regions, negligible
 }
 
 // numberedLike returns the image of a peak whose components best match another's.
@@ -90,6 +108,7 @@ func (e *explorer) numberedLike(p, like *peak, rand *random.Stream) *peak {
 		labels.permute(e.point, x)
 		copy(x, e.point)
 	}
+	image.cloud = nil
 	image.scales, image.pivot = fitDiagonal(points).scales, labels.pivotFrom(points)
 	if p.laplace != nil {
 		image.laplace = e.fitCurvature(&image)
@@ -139,9 +158,9 @@ func shapesApart(a, b *shape) bool {
 // pilot runs a chain in a region and keeps its draws there. A step that confine refuses is undone.
 // It returns the share of such steps, or 1 if the chain failed.
 func (e *explorer) pilot(r *region, rand *random.Stream, warmup, draws int, confine func([]float64) bool) float64 {
-	guess := r.shape.guess()
-	if r.peak.laplace != nil {
-		guess = r.peak.laplace.guess()
+	var guess *nuts.Approximation
+	if fitted := cmp.Or(r.peak.laplace, r.shape); fitted != nil {
+		guess = fitted.guess()
 	}
 	kernel, err := e.search.problem.NewKernel(e, rand, slices.Clone(r.inside), Tuning{Warmup: warmup, Guess: guess, MaxTreeDepth: pilotDepth})
 	if err != nil {

@@ -13,7 +13,7 @@ import (
 const (
 	wave        = 4
 	leastScouts = 8
-	firstLimit  = 400 // for one climb, until a peak is known
+	firstLimit  = 300 // for one climb, until a peak is known
 	climbLimit  = 200
 	mostPeaks   = 32
 
@@ -22,9 +22,23 @@ const (
 	lesserPeakFactor, rivalFactor = 2, 10
 )
 
-// scout returns the distinct peaks, the heaviest first by a first guess.
-func (s *search) scout() (peaks []*peak) {
-	s.floor = math.Inf(-1)
+// findPeaks returns the distinct peaks, first those that are known to hold the most mass.
+func (s *search) findPeaks() []*peak {
+	peaks := s.scout(nil)
+	open := slices.DeleteFunc(slices.Clone(peaks), s.isNegligible)
+	doubtful := func(p *peak) bool { return !p.level || !p.normal && len(open) > 1 }
+	if len(open) == 0 || slices.ContainsFunc(open, doubtful) {
+		return s.avoidNecks(peaks)
+	}
+	return peaks
+}
+
+func sortPeaks(peaks []*peak) {
+	slices.SortStableFunc(peaks, func(a, b *peak) int { return cmp.Or(cmp.Compare(b.bound, a.bound), cmp.Compare(b.logMass, a.logMass)) })
+}
+
+// scout adds to the known peaks until its budget is spent.
+func (s *search) scout(peaks []*peak) []*peak {
 	spent := 0
 	for sent := 0; s.ctx.Err() == nil; sent += wave {
 		effort := s.effort(peaks)
@@ -67,7 +81,7 @@ func (s *search) evaluationsPerSlope() int {
 func (s *search) effort(peaks []*peak) int {
 	maxima, rivals := 0, 0
 	for _, p := range peaks {
-		if p.laplace != nil || p.level && s.dimension > denseLimit {
+		if p.isMaximum() || p.level && s.held != nil {
 			maxima++
 			if !s.isNegligible(p) {
 				rivals++
@@ -136,7 +150,7 @@ func (e *explorer) drawIn(start []float64) {
 func (e *explorer) admit(peaks []*peak, end *peak) []*peak {
 	s := e.search
 	at := e.findSame(peaks, end)
-	if at >= 0 && !improves(end, peaks[at]) || at < 0 && end.logMass < s.floor-50-float64(5*s.dimension) {
+	if at >= 0 && (s.held != nil || !improves(end, peaks[at])) || at < 0 && end.logMass < s.floor-50-float64(5*s.dimension) {
 		return peaks
 	}
 	e.examine(end)
@@ -146,27 +160,26 @@ func (e *explorer) admit(peaks []*peak, end *peak) []*peak {
 	switch {
 	case at < 0:
 		peaks = append(peaks, end)
-	case improves(end, peaks[at]):
+	case s.held == nil && improves(end, peaks[at]):
 		peaks[at] = end
 	default:
 		return peaks
 	}
-	if !s.isNegligible(end) {
-		s.floor = max(s.floor, e.boundMass(end, s.stream(s.reserveStreams(1))))
+	if s.held == nil && !s.isNegligible(end) {
+		end.bound = e.boundMass(end, s.stream(s.reserveStreams(1)))
+		end.normal = end.level && math.Abs(end.bound-end.logMass) < 2+float64(s.dimension)/10
+		s.floor = max(s.floor, end.bound)
 	}
-	slices.SortStableFunc(peaks, func(a, b *peak) int { return cmp.Compare(b.logMass, a.logMass) })
+	sortPeaks(peaks)
 	return peaks[:min(len(peaks), mostPeaks)]
 }
 
 // improves reports whether one end of a climb stands for their common mode better than another.
 func improves(end, known *peak) bool {
-	if end.level == known.level && end.level {
-		return end.height > known.height+0.5
-	}
 	if end.level != known.level {
-		return end.level && end.logMass > known.logMass-10
+		return end.level && end.logMass > known.logMass-10 || !end.level && end.height > known.height+10 && known.laplace == nil
 	}
-	return end.logMass > known.logMass+1
+	return end.height > known.height+0.5
 }
 
 // findSame returns the index of a peak that no valley parts from end or from its relabelled image, or -1.
@@ -206,21 +219,28 @@ func (e *explorer) parted(a, b *peak) bool {
 
 // examine fits the curvature at a level peak, where the dimension allows, and readies it for relabelling.
 func (e *explorer) examine(p *peak) {
-	if p.level && e.search.dimension <= denseLimit {
+	if p.level && e.search.dimension <= denseLimit && e.search.held == nil {
 		p.laplace = e.fitCurvature(p)
 		p.level = p.laplace != nil
 	}
 	if p.laplace != nil {
 		p.scales, p.logMass = p.laplace.scales, p.height+p.laplace.logVolume+logNormalVolume(len(p.position))
 	}
+	e.addPivot(p)
+}
+
+func (e *explorer) addPivot(p *peak) {
 	if labels := e.relabeller(); labels != nil {
 		p.pivot = labels.pivotFrom(p.shape().sample(pivotPoints, e.search.stream(e.search.reserveStreams(1))))
 	}
 }
 
+// isMaximum reports whether the curvature, or the density about the peak, has shown it to be one.
+func (p *peak) isMaximum() bool { return p.laplace != nil || p.normal }
+
 func (p *peak) shape() *shape {
-	if p.laplace != nil {
-		return p.laplace
+	if fitted := cmp.Or(p.laplace, p.cloud); fitted != nil {
+		return fitted
 	}
 	return diagonalShape(p.position, p.scales)
 }

@@ -24,7 +24,11 @@ type search struct {
 	// and the like, for which a few units are already far.
 	linear   []bool
 	symmetry *symmetry
-	floor    float64
+	// floor is a lower bound on the logarithm of the whole mass.
+	floor float64
+	// held, unless it is nil, marks the coordinates that climbs keep at the centre of heldAt.
+	held   []bool
+	heldAt *shape
 }
 
 func newSearch(ctx context.Context, problem *Problem, setup prepare.Setup) (*search, error) {
@@ -32,7 +36,7 @@ func newSearch(ctx context.Context, problem *Problem, setup prepare.Setup) (*sea
 	if err != nil {
 		return nil, err
 	}
-	s := &search{ctx: ctx, problem: problem, seed: setup.Seed, dimension: t.Dimension(), explorers: make([]*explorer, max(1, setup.Workers))}
+	s := &search{ctx: ctx, problem: problem, seed: setup.Seed, dimension: t.Dimension(), explorers: make([]*explorer, max(1, setup.Workers)), floor: math.Inf(-1)}
 	s.explorers[0] = s.newExplorer(t)
 	if s.start, err = problem.Start(t, s.stream(s.reserveStreams(1))); err != nil {
 		return nil, err
@@ -161,6 +165,11 @@ func (e *explorer) slope(gradient, position, scales []float64) float64 {
 	height := e.Gradient(gradient, position)
 	if e.search.problem.GradientFree && finite.Is(height) {
 		e.differentiate(gradient, position, scales, height)
+	}
+	for i, held := range e.search.held {
+		if held {
+			gradient[i] = 0
+		}
 	}
 	total := height
 	for _, g := range gradient {

@@ -140,7 +140,7 @@ func meanAcceptance(logWeights []float64, shift float64) (mean, variance float64
 	return mean, variance
 }
 
-// normalLogMass is the logarithm of a region's mass if its draws are normal, up to a constant that all share.
+// normalLogMass is the logarithm of a region's mass if its draws are normal, and at most that otherwise.
 func (r *region) normalLogMass() float64 {
 	fitted := fitDense(r.draws)
 	if fitted == nil {
@@ -150,7 +150,8 @@ func (r *region) normalLogMass() float64 {
 	for _, height := range r.heights {
 		mean += height / float64(len(r.heights))
 	}
-	return mean + fitted.logVolume
+	d := len(fitted.centre)
+	return mean + fitted.logVolume + logNormalVolume(d) + float64(d)/2
 }
 
 // guessRatio weighs regions that could not be compared. It errs towards the lighter, which must not be
