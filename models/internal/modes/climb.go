@@ -119,13 +119,14 @@ func (c *climber) forget() { c.spare, c.history = append(c.spare, c.history...),
 
 // end guesses the mass as that of a normal with the climber's scales and height.
 func (c *climber) end(level bool) *peak {
-	p := &peak{position: slices.Clone(c.at.position), scales: slices.Clone(c.scales), height: c.at.height, level: level, bound: math.Inf(-1)}
+	p := &peak{position: slices.Clone(c.at.position), scales: slices.Clone(c.scales), height: c.at.height, bound: math.Inf(-1)}
 	for i, held := range c.search.held {
 		if held {
 			p.scales[i] = c.search.heldAt.scales[i]
 		}
 	}
 	p.logMass = p.height + logProduct(p.scales) + logNormalVolume(len(p.scales))
+	p.level = level && !p.shape().isDegenerate()
 	return p
 }
 

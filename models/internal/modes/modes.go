@@ -101,6 +101,8 @@ func Search(ctx context.Context, problem *Problem, setup prepare.Setup) (*Result
 	}
 	if len(peaks) > 0 {
 		s.weighPeaks(result, peaks)
+		// A chain in a funnel's neck is not in another mode, and must stay to show its divergences.
+		result.negligible = slices.DeleteFunc(result.negligible, func(r *region) bool { return !r.peak.isMaximum() })
 	}
 	for _, e := range s.explorers {
 		if e != nil {

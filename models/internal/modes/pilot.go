@@ -63,7 +63,9 @@ func (s *search) separate(peaks []*peak) (regions, negligible []*region) {
 		r := s.regionAt(e.numberedLike(peaks[k], peaks[0], s.stream(first+k)))
 		if e.pilot(r, s.stream(first+k), shortWarmup, shortDraws, nil) == 0 {
 			e.refit(r)
-			tried[k] = r
+			if !r.shape.isDegenerate() {
+				tried[k] = r
+			}
 		}
 	})
 	tried = slices.DeleteFunc(tried, func(r *region) bool { return r == nil })

@@ -261,6 +261,9 @@ func (e *explorer) boundMass(p *peak, rand *random.Stream) float64 {
 	const draws, narrowings = 12, 5
 	normal, d := p.shape(), len(p.position)
 	z, best := make([]float64, d), math.Inf(-1)
+	if normal.isDegenerate() {
+		return best
+	}
 	for narrowing, factor := 0, 1.0; narrowing < narrowings; narrowing, factor = narrowing+1, factor/3 {
 		var sum, squares float64
 		for range draws {

@@ -41,6 +41,17 @@ func denseShape(centre, covariance []float64) *shape {
 	return s
 }
 
+// isDegenerate reports a spread that is lost in rounding. Deep in a funnel's neck the differences that
+// should keep the density down round to zero, and it seems to hold any amount of mass.
+func (s *shape) isDegenerate() bool {
+	for i, scale := range s.scales {
+		if scale < 1e-13*math.Abs(s.centre[i]) {
+			return true
+		}
+	}
+	return false
+}
+
 // whiten sets z = L⁻¹(x − centre), and returns its squared length.
 func (s *shape) whiten(z, x []float64) (squared float64) {
 	d := len(z)
