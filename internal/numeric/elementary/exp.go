@@ -1,9 +1,9 @@
 // Package elementary has exp, log and their relatives, with bits that depend on neither the processor
 // nor the compiler's settings. Those of package math depend on both.
 //
-// Every product is either fused by math.FMA or rounded by a conversion, which leaves the compiler no
-// choice. The vector kernels of Stan programs take the same steps, and their generator reads the
-// exported constants and tables, which nothing may change.
+// Every product is exact, fused by math.FMA, or rounded by a conversion, so the compiler's own fusing
+// changes nothing. The vector kernels of Stan programs take the same steps, and their generator reads
+// the exported constants and tables, which nothing may change.
 package elementary
 
 import "math"
@@ -35,7 +35,7 @@ func Exp(x float64) float64 {
 	// This is expParts, written out to save a call.
 	shifted := math.FMA(x, math.Log2E, QuarterShift)
 	k := shifted - QuarterShift
-	r := math.FMA(k, -Ln2Low, math.FMA(k, -Ln2High, x))
+	r := math.FMA(k, -Ln2Low, x-k*Ln2High)
 	c, r2 := &ExpTerms, r*r
 	low := math.FMA(math.FMA(c[3], r, c[2]), r2, math.FMA(c[1], r, c[0]))
 	high := math.FMA(c[6], r2, math.FMA(c[5], r, c[4]))
@@ -49,7 +49,7 @@ func Exp(x float64) float64 {
 func expParts(x, rest float64) (q int, p float64) {
 	shifted := math.FMA(x, math.Log2E, QuarterShift)
 	k := shifted - QuarterShift
-	r := math.FMA(k, -Ln2Low, math.FMA(k, -Ln2High, x)) + rest
+	r := math.FMA(k, -Ln2Low, x-k*Ln2High) + rest
 	c, r2 := &ExpTerms, r*r
 	low := math.FMA(math.FMA(c[3], r, c[2]), r2, math.FMA(c[1], r, c[0]))
 	high := math.FMA(c[6], r2, math.FMA(c[5], r, c[4]))
@@ -85,7 +85,7 @@ func Expm1(x float64) float64 {
 	}
 	shifted := math.FMA(x, math.Log2E, WholeShift)
 	k := shifted - WholeShift
-	r := math.FMA(k, -Ln2Low, math.FMA(k, -Ln2High, x))
+	r := math.FMA(k, -Ln2Low, x-k*Ln2High)
 	p := math.FMA(horner(Expm1Terms[:], r), r*r, r)
 	power := powerOfTwo(int(int32(math.Float64bits(shifted))))
 	return withSignOf(x, math.FMA(power, p, power-1))

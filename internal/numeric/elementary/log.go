@@ -50,7 +50,7 @@ func logOfParts(k, f float64) float64 {
 	low := math.FMA(math.FMA(c[3], w, c[2]), w2, math.FMA(c[1], w, c[0]))
 	high := math.FMA(c[6], w2, math.FMA(c[5], w, c[4]))
 	rest := math.FMA(math.FMA(high, w2*w2, low), w, -f)
-	return math.FMA(k, Ln2High, math.FMA(s, rest, math.FMA(k, Ln2Low, f)))
+	return k*Ln2High + math.FMA(s, rest, math.FMA(k, Ln2Low, f))
 }
 
 // Log1p returns log(1 + x), to two ulps.
@@ -65,5 +65,5 @@ func Log1p(x float64) float64 {
 func log1p(x float64) float64 {
 	exponent := int64(math.Float64bits(1+x)-RootHalfBits) >> 52
 	factor := math.Float64frombits(oneBits - uint64(exponent)<<52)
-	return logOfParts(float64(exponent), math.FMA(x, factor, factor-1))
+	return logOfParts(float64(exponent), x*factor+(factor-1))
 }

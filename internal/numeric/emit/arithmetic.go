@@ -64,6 +64,14 @@ func (b *Builder) Greater(x, y Vector) Vector {
 	return b.binary(operation{"VMAXPD", "FMAX", 0x4e60f400}, x, y)
 }
 
+// Larger returns x where x > y, and otherwise y, whatever they are.
+func (b *Builder) Larger(x, y Vector) Vector {
+	if b.Target == NEON {
+		return b.Select(b.Less(y, x), x, y)
+	}
+	return b.Greater(x, y)
+}
+
 // AtLeast returns the greater of x and a floor that is not NaN, and the floor where x is a quiet NaN.
 func (b *Builder) AtLeast(x, floor Vector) Vector {
 	return b.binary(operation{"VMAXPD", "FMAXNM", 0x4e60c400}, x, floor)

@@ -94,7 +94,7 @@ func (b *Builder) JumpUnlessWithin(x, low, high Vector, to Label) {
 	low, high = b.Hold(low, x.n), b.Hold(high, x.n)
 	var all Mask
 	for i := range x.parts {
-		part := func(v Vector) Vector { return Vector{parts: v.parts[i : i+1], n: width} }
+		part := func(v Vector) Vector { return b.Split(v, width)[i] }
 		inside := b.both(b.LessEqual(part(low), part(x)), b.LessEqual(part(x), part(high)))
 		if i > 0 {
 			inside = b.both(all, inside)

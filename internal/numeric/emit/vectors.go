@@ -162,6 +162,14 @@ func (b *Builder) Join(low, high Vector) Vector {
 	return v
 }
 
+// Split cuts v into vectors of n elements, which must fill whole registers.
+func (b *Builder) Split(v Vector, n int) (pieces []Vector) {
+	for parts := range slices.Chunk(v.parts, n/b.width(v.n)) {
+		pieces = append(pieces, Vector{parts: parts, n: n})
+	}
+	return pieces
+}
+
 // Fold returns the lower half of v plus the upper half.
 func (b *Builder) Fold(v Vector) Vector {
 	n, half := v.n/2, len(v.parts)/2

@@ -46,6 +46,7 @@ func assemble(program []Instruction, indices []int32, handlers *handlerTable) Co
 // appendPlain rewrites the cases that have no kernels of their own.
 func appendPlain(program []Instruction, in Instruction) []Instruction {
 	in.Scalars &= in.Op.allScalars()
+	in.Summed = in.Summed && in.Op.WritesC() && in.N > 1 && in.Scalars != in.Op.allScalars()
 	switch {
 	case in.N == 1 && in.Op == Sum:
 		in.Op, in.B = Add, in.C
@@ -62,8 +63,25 @@ func appendPlain(program []Instruction, in Instruction) []Instruction {
 			program = append(program, fill)
 		}
 		return program
+	case in.Summed:
+		return appendSummed(program, in)
 	}
 	return append(program, in)
+}
+
+// appendSummed leaves Summed only on pieces that fill the kernels' loops, and whose products cannot overflow.
+func appendSummed(program []Instruction, in Instruction) []Instruction {
+	const multiple, most = 32, 512 * summedLanes
+	done := int32(0)
+	for in.N-done >= multiple {
+		n := min(in.N-done, most) &^ (multiple - 1)
+		program, done = append(program, in.part(done, n)), done+n
+	}
+	if done == in.N {
+		return program
+	}
+	in.Summed = false
+	return appendPlain(program, in.part(done, in.N-done))
 }
 
 // Size returns the least length of a memory that the code runs on.

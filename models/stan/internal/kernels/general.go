@@ -17,10 +17,6 @@ func runGeneral(in *Instruction, m cells, indices []int32) {
 	switch in.Op {
 	case CountOutside:
 		countOutside(m.at(in.Dst), m.slice(in.A, in.N), *m.at(in.B), *m.at(in.C))
-	case Gather:
-		for i, source := range indices[in.A:][:n] {
-			dst.set(i, *m.at(source))
-		}
 	case SegmentSums:
 		segmentSums(in, m, indices)
 	case MatVec, MatTVec:
@@ -32,11 +28,18 @@ func runGeneral(in *Instruction, m cells, indices []int32) {
 		}
 		p.runGo(in.Op)
 	default:
-		if in.Op.Operands() == 1 {
-			runUnary(in, m)
-		} else {
-			runMixed(in, m)
-		}
+		runElementwise(in, m)
+	}
+}
+
+func runElementwise(in *Instruction, m cells) {
+	switch {
+	case in.Summed:
+		runSummed(in, m)
+	case in.Op.Operands() == 1:
+		runUnary(in, m)
+	default:
+		runMixed(in, m)
 	}
 }
 

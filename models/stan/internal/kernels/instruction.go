@@ -108,8 +108,11 @@ const None = -1
 
 // Instruction is one operation on N ≥ 1 elements. Dst, A, B and C are offsets in elements.
 type Instruction struct {
-	Op              Op
-	Scalars         Scalars
+	Op      Op
+	Scalars Scalars
+	// Summed tells Logistic and LogSumExp that only the sum of the elements at Dst is used. They may then
+	// move amounts between those elements, so as to take one logarithm of a product in place of many.
+	Summed          bool
 	N, Dst, A, B, C int32
 	// Columns ≥ 1 and Stride, the distance between columns, complete the column-major matrix of MatVec and MatTVec.
 	Columns, Stride int32

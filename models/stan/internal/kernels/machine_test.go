@@ -95,7 +95,7 @@ func randomInstruction(rng *rand.Rand, indices *[]int32) Instruction {
 			in.Dst = in.A
 		}
 		if in.Op.WritesC() {
-			in.C = start(5)
+			in.C, in.Summed = start(5), rng.IntN(2) == 0
 		}
 	}
 	return in
@@ -193,6 +193,7 @@ func TestInstructionsDoWhatTheySay(t *testing.T) {
 	for range 3000 {
 		var indices []int32
 		in, got := randomInstruction(rng, &indices), randomMemory(rng)
+		in.Summed = false
 		if in.Op >= Sum {
 			for i := range got {
 				got[i] = float64(1 + rng.IntN(999)) // Whole numbers have the same sum in any order.
@@ -202,6 +203,26 @@ func TestInstructionsDoWhatTheySay(t *testing.T) {
 		code.Run(got)
 		if !slices.EqualFunc(got, want, same) {
 			t.Fatalf("wrong result of %+v", in)
+		}
+	}
+}
+
+func TestSummedKeepsTheSumAndTheShares(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 5))
+	for _, n := range []int32{1, 31, 32, 33, 500, 20001} {
+		for _, centre := range []float64{0, 30, -30, -600, math.Inf(-1), math.Inf(1), math.NaN()} {
+			for _, op := range []Op{Logistic, LogSumExp} {
+				in, got := Instruction{Op: op, Summed: true, N: n, B: n, C: 2 * n}, make([]float64, 3*n)
+				for i := range n {
+					got[i], got[n+i] = centre+rng.NormFloat64()/100, rng.Float64()/100
+				}
+				want, code := plainly(in, got, nil), Assemble([]Instruction{in}, nil)
+				code.Run(got)
+				gotSum, wantSum := sum(cellsOf(got), int(n)), sum(cellsOf(want), int(n))
+				if !same(gotSum, wantSum) && !(math.Abs(gotSum/wantSum-1) < 1e-13) || !slices.EqualFunc(got[n:], want[n:], same) {
+					t.Errorf("%v of %d around %v: the sum is %v, want %v", op, n, centre, gotSum, wantSum)
+				}
+			}
 		}
 	}
 }
@@ -288,6 +309,10 @@ func BenchmarkInstruction(b *testing.B) {
 				in.N, in.B, in.C = min(n, 64), 512, None
 			}
 			benchmarkProgram(b, fmt.Sprintf("%v/n=%d", op, in.N), slices.Repeat([]Instruction{in}, 64), indices)
+			if op.WritesC() && n == 512 {
+				in.Summed = true
+				benchmarkProgram(b, fmt.Sprintf("Summed%v/n=%d", op, n), []Instruction{in}, nil)
+			}
 		}
 	}
 }

@@ -11,6 +11,8 @@ import (
 // These operations exist only in the assembly.
 const (
 	matPanel = opCount + iota // MatVec for panelColumns columns
+	summedLogistic
+	summedLogSumExp
 	halt
 )
 
@@ -53,6 +55,8 @@ func (t *handlerTable) encode(program []Instruction) []slot {
 			e.add(in, optional(in.C >= 0), 0)
 		case MatVec, MatTVec:
 			e.addProduct(in)
+		case Logistic, LogSumExp:
+			e.addLogSumExp(in)
 		default:
 			e.addPieces(in)
 		}
@@ -85,6 +89,15 @@ func (e *encoder) addPieces(in Instruction) {
 	if done < in.N {
 		e.addSingle(in.part(done, 1))
 	}
+}
+
+func (e *encoder) addLogSumExp(in Instruction) {
+	if !in.Summed {
+		e.addPieces(in)
+		return
+	}
+	in.Op = summedLogistic + Op(in.Op.Operands()-1)
+	e.add(in, in.Scalars, 0)
 }
 
 func (e *encoder) addSingle(in Instruction) {

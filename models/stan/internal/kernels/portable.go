@@ -38,6 +38,10 @@ const (
 	divSS
 	mulAddSSS
 	countS
+	functionS
+	mulNonzeroSS
+	selectSSS
+	gatherV
 	copyV
 	fill
 	addVV
@@ -62,7 +66,8 @@ type goStep struct {
 var (
 	scalarForms = [opCount]form{
 		Copy: copyS, Sqrt: sqrtS, Exp: expS, Log: logS, Add: addSS, Sub: subSS, Mul: mulSS, Div: divSS,
-		MulAdd: mulAddSSS, CountOutside: countS,
+		MulAdd: mulAddSSS, CountOutside: countS, MulNonzero: mulNonzeroSS, Select: selectSSS, Gather: gatherV,
+		Log1p: functionS, Expm1: functionS, InvLogit: functionS, Log1pExp: functionS, Lgamma: functionS, Digamma: functionS,
 	}
 	vectorForms = [opCount][8]form{
 		Copy:   {0: copyV, ScalarA: fill},
@@ -70,6 +75,7 @@ var (
 		Sub:    {0: subVV, ScalarB: subVS, ScalarA: subSV},
 		Mul:    {0: mulVV, ScalarB: mulVS},
 		MulAdd: {0: mulAddVVV, ScalarB: mulAddVSV, ScalarB | ScalarC: mulAddVSS},
+		Gather: {gatherV},
 		Sum:    {sumV},
 		Dot:    {dotVV},
 	}
@@ -116,6 +122,17 @@ func runGo(steps []goStep, m cells, indices []int32) {
 		case countS:
 			if x := *m.at(s.A); !(*m.at(s.B) <= x && x <= *m.at(s.C)) {
 				*m.at(s.Dst)++
+			}
+		case functionS:
+			*m.at(s.Dst) = functions[s.Op](*m.at(s.A))
+		case mulNonzeroSS:
+			*m.at(s.Dst) = choose(*m.at(s.A) != 0, *m.at(s.A)**m.at(s.B), 0)
+		case selectSSS:
+			*m.at(s.Dst) = choose(*m.at(s.A) != 0, *m.at(s.B), *m.at(s.C))
+		case gatherV:
+			dst := m.from(s.Dst)
+			for i, source := range indices[s.A:][:s.N] {
+				dst.set(i, *m.at(source))
 			}
 		case copyV:
 			copy(m.slice(s.Dst, s.N), m.slice(s.A, s.N))

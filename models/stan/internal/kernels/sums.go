@@ -1,6 +1,11 @@
 package kernels
 
-import "math"
+import (
+	"math"
+	"unsafe"
+
+	"github.com/manychain/manychain/internal/numeric/elementary"
+)
 
 // A sum keeps a part for each of so many lanes, and element i goes to part i mod lanes. When too few
 // elements are left for all the lanes, the upper half of the parts is added to the lower half, and the
@@ -9,6 +14,9 @@ const (
 	dotLanes    = 16 // for Sum and Dot
 	columnLanes = 8  // for MatTVec, which works on several columns at once
 )
+
+// summedLanes is the number of products that a Summed instruction keeps.
+const summedLanes = 8
 
 // four is the parts of four lanes, which the compiler keeps in registers.
 type four struct{ a, b, c, d float64 }
@@ -132,4 +140,32 @@ func weightedSum(m cells, sources []int32, weights cells) float64 {
 		total += float64(*m.at(source) * weights.get(j+i))
 	}
 	return total
+}
+
+// runSummed takes Logistic as LogSumExp with 0. Each result is the larger operand plus log(1 + e), where e
+// is the ratio of the exponentials. A lane keeps its product of all 1 + e, less 1 so that no small e is
+// lost, and the logarithms of the products go to the first elements.
+func runSummed(in *Instruction, m cells) {
+	dst, shares, zero := m.from(in.Dst), m.from(in.C), 0.0
+	a, b := in.operand(m, in.A, ScalarA), operand{cells{unsafe.Pointer(&zero)}, 0}
+	if in.Op == LogSumExp {
+		b = in.operand(m, in.B, ScalarB)
+	}
+	var products, ratios [summedLanes]float64
+	for first := 0; first < int(in.N); first += summedLanes {
+		// The processor overlaps the steps of two short loops better than those of a long one.
+		for lane := range ratios {
+			x, y := a.get(first+lane), b.get(first+lane)
+			ratios[lane] = elementary.Exp(-math.Abs(choose(x == y, 0, x-y)))
+		}
+		for lane, e := range &ratios {
+			x, y := a.get(first+lane), b.get(first+lane)
+			dst.set(first+lane, choose(x > y, x, y))
+			shares.set(first+lane, choose(x < y, e, 1)/(1+e))
+			products[lane] += e + float64(e*products[lane])
+		}
+	}
+	for lane, product := range products {
+		dst.set(lane, dst.get(lane)+elementary.Log1p(product))
+	}
 }

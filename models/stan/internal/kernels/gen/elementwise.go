@@ -18,13 +18,13 @@ type pass struct {
 
 func (h handler) newPass(n int) *pass {
 	p := &pass{handler: h, n: n}
-	if p.loops() {
+	if n >= 8 {
 		p.index = h.Number(0)
 	}
 	return p
 }
 
-func (p *pass) loops() bool { return p.n >= 8 }
+func (p *pass) loops() bool { return p.index != emit.Int{} }
 
 // vector returns the address of the current step's part of the vector that a field gives.
 func (p *pass) vector(field int) emit.Address {
@@ -34,13 +34,19 @@ func (p *pass) vector(field int) emit.Address {
 	return p.cell(field)
 }
 
+func (p *pass) loop(step func()) {
+	end := p.field(fieldN)
+	p.Loop(func(again emit.Label) {
+		step()
+		p.JumpIfLess(p.index, end, again)
+	})
+}
+
 func (p *pass) run(step func()) {
 	if p.loops() {
-		end := p.field(fieldN)
-		p.Loop(func(again emit.Label) {
+		p.loop(func() {
 			step()
 			p.Advance(p.index, p.n)
-			p.JumpIfLess(p.index, end, again)
 		})
 	} else {
 		step()
@@ -96,9 +102,7 @@ func (h handler) storeResult(dst emit.Address, v emit.Vector) {
 
 func (h handler) elementwise(op kernels.Op, marks kernels.Scalars, n int) {
 	p := h.newPass(n)
-	for i := range op.Operands() {
-		p.operands = append(p.operands, p.operand(fieldA+4*i, marks>>i&1 != 0))
-	}
+	p.readOperands(op, marks)
 	dst, second := p.vector(fieldDst), emit.Address{}
 	if op.WritesC() {
 		second = p.vector(fieldC)
@@ -114,6 +118,12 @@ func (h handler) elementwise(op kernels.Op, marks kernels.Scalars, n int) {
 		}
 		h.storeResult(dst, p.value(op, x[0], x[1], x[2]))
 	})
+}
+
+func (p *pass) readOperands(op kernels.Op, marks kernels.Scalars) {
+	for i := range op.Operands() {
+		p.operands = append(p.operands, p.operand(fieldA+4*i, marks>>i&1 != 0))
+	}
 }
 
 // operand returns what gives an operand's elements in a step.

@@ -85,11 +85,15 @@ func (p *pass) logOfParts(k, f, divisor emit.Vector) emit.Vector {
 
 func (p *pass) log1p(x emit.Vector) emit.Vector {
 	p.require(x, number(math.Nextafter(-1, 0)), number(elementary.Huge))
+	y := p.uncheckedLog1p(x)
+	return p.withSignOf(p.operands[0](), y)
+}
+
+func (p *pass) uncheckedLog1p(x emit.Vector) emit.Vector {
 	k, bits := p.exponent(p.Add(x, one))
 	factor := p.SubBits(emit.Bits(2*oneBits), p.And(bits, emit.Bits(0x7ff<<52)))
 	f := p.MulAdd(x, factor, p.Sub(factor, one))
-	y := p.logOfParts(k, f, p.Add(f, number(2)))
-	return p.withSignOf(p.operands[0](), y)
+	return p.logOfParts(k, f, p.Add(f, number(2)))
 }
 
 // log1pOfFraction is log1p for 0 ≤ x ≤ 1, where the exponent is 0 or 1.
@@ -119,17 +123,23 @@ func (p *pass) log1pExp(x emit.Vector) emit.Vector {
 
 // pair is Logistic or LogSumExp. The larger operand waits in the result's place, which saves registers.
 func (p *pass) pair(result, share emit.Address) {
+	logarithm := p.log1pOfFraction(p.storeLargerAndShare(result, share))
+	p.storeResult(result, p.Add(logarithm, p.Load(result, p.n)))
+}
+
+// storeLargerAndShare returns the ratio of the lesser operand's exponential to the larger's.
+func (p *pass) storeLargerAndShare(larger, share emit.Address) emit.Vector {
 	gap, other := p.operands[0](), zero
 	if len(p.operands) == 2 {
 		other = p.operands[1]()
 	}
-	p.Store(result, p.Greater(other, gap))
+	p.Store(larger, p.Larger(gap, other))
 	if len(p.operands) == 2 {
 		gap = p.Drop(p.Equal(gap, other), p.Sub(gap, other))
 	}
 	negative, decay := p.Less(gap, zero), p.decay(gap)
 	p.Store(share, p.logisticRatio(negative, decay))
-	p.storeResult(result, p.Add(p.log1pOfFraction(decay), p.Load(result, p.n)))
+	return decay
 }
 
 // gammaParts is what lgamma and digamma share. Both of their forms are computed, with one division.

@@ -12,6 +12,8 @@ import (
 // These agree with native.go, whose tests fail if they do not.
 const (
 	matPanel = kernels.MatTVec + 1 + iota
+	summedLogistic
+	summedLogSumExp
 	halt
 
 	variants  = 8
@@ -54,7 +56,7 @@ func writeHandlers(file *emit.File, target emit.Target) {
 		if describe == nil {
 			continue
 		}
-		name := map[kernels.Op]string{matPanel: "MatPanel", halt: "Halt"}[op]
+		name := map[kernels.Op]string{matPanel: "MatPanel", summedLogistic: "SummedLogistic", summedLogSumExp: "SummedLogSumExp", halt: "Halt"}[op]
 		if name == "" {
 			name = op.String()
 		}
@@ -81,6 +83,10 @@ func description(target emit.Target, op kernels.Op, variant, shape int) func(han
 		return func(h handler) { h.matVec(variant, 1) }
 	case op == matPanel && (variant == adding || variant == subtracting) && shape == 0:
 		return func(h handler) { h.matVec(variant, panelColumns) }
+	case op == summedLogistic && variant == 0 && shape == 0:
+		return func(h handler) { h.summed(kernels.Logistic, 0) }
+	case op == summedLogSumExp && variant < 3 && shape == 0:
+		return func(h handler) { h.summed(kernels.LogSumExp, kernels.Scalars(variant)) }
 	case op > kernels.Gather || variant > allMarked || n > 4*int(target):
 		return nil
 	case op == kernels.Gather && n <= 8:

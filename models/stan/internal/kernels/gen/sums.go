@@ -9,6 +9,7 @@ import (
 const (
 	dotLanes    = 16
 	columnLanes = 8
+	summedLanes = 8
 )
 
 // sumInLanes returns count sums of length terms each. A call of step adds the next terms to all their lanes.
@@ -91,5 +92,30 @@ func (h handler) segmentSums(weighted bool) {
 		h.Store(dst.At(0), total)
 		h.Advance(dst, 8)
 	})
+	h.next(1)
+}
+
+// summed is runSummed. AVX2 and NEON have the registers for only half of the lanes at once.
+func (h handler) summed(op kernels.Op, marks kernels.Scalars) {
+	p := &pass{handler: h, n: map[emit.Target]int{emit.NEON: 4, emit.AVX2: 4, emit.AVX512: 32}[h.Target], index: h.Number(0)}
+	p.readOperands(op, marks)
+	dst, share, width := p.vector(fieldDst), p.vector(fieldC), min(p.n, summedLanes)
+	var products []emit.Vector
+	for range summedLanes / width {
+		products = append(products, h.Zeros(width))
+	}
+	p.loop(func() {
+		for _, product := range products {
+			for _, e := range h.Split(p.storeLargerAndShare(dst, share), width) {
+				h.Set(product, h.Add(product, h.Add(e, h.Mul(e, product))))
+			}
+			h.Advance(p.index, p.n)
+		}
+	})
+	p.n = width
+	for i, product := range products {
+		first := h.cell(fieldDst).Plus(8 * width * i)
+		h.Store(first, h.Add(p.uncheckedLog1p(product), h.Load(first, width)))
+	}
 	h.next(1)
 }
