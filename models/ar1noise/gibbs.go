@@ -6,6 +6,7 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/models/internal/kalman"
 )
 
@@ -29,19 +30,19 @@ type pathSums struct {
 
 // newGibbs starts the first chains about a mode each. No chain can cross between distant modes, and
 // this way they cannot all agree on a lesser one.
-func newGibbs(m *Model, chain engine.Chain) *gibbs {
+func newGibbs(m *target, chain engine.Chain) *gibbs {
 	s := chain.Rand
-	start := kalman.System{Alpha: s.Normal(), Beta: 2*s.Uniform() - 1, Omega2: math.Exp(s.Normal()), Sigma2: math.Exp(s.Normal())}
-	if modes := m.modes(); chain.Index < len(modes) {
+	start := kalman.System{Alpha: s.Normal(), Beta: 2*s.Uniform() - 1, Omega2: elementary.Exp(s.Normal()), Sigma2: elementary.Exp(s.Normal())}
+	if chain.Index < len(m.modes) {
 		const widening = 2
 		var e evaluation
-		mode := &modes[chain.Index]
+		mode := &m.modes[chain.Index]
 		m.evaluate(&e, mode.around(s, mode.centre, widening))
 		if !math.IsInf(e.logTarget, -1) {
 			start = e.system
 		}
 	}
-	return &gibbs{model: m, rand: s, system: start, filtered: pad.Slice[kalman.Normal](len(m.y) + 1)}
+	return &gibbs{model: m.Model, rand: s, system: start, filtered: pad.Slice[kalman.Normal](len(m.y) + 1)}
 }
 
 func (g *gibbs) Step() error {
@@ -102,7 +103,7 @@ func (g *gibbs) drawCoefficients(sums pathSums) float64 {
 
 func (g *gibbs) Record(draw []float64) {
 	m, s := g.model, g.system
-	logPrior := m.prior.logDensity(s, math.Log(s.Omega2), math.Log(s.Sigma2))
+	logPrior := m.prior.logDensity(s, elementary.Log(s.Omega2), elementary.Log(s.Sigma2))
 	m.record(draw, s, logPrior-likelihood([]stretch{{y: m.y}}, s, m.prior.x0).level/2)
 }
 

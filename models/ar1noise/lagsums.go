@@ -1,9 +1,11 @@
 package ar1noise
 
 import (
+	"context"
 	"math"
 
 	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/models/internal/kalman"
 )
 
@@ -36,7 +38,7 @@ type lag struct {
 	tailR, tailU float64 // and from the end
 }
 
-func newLagSums(y []float64, fit line) *lagSums {
+func newLagSums(ctx context.Context, workers int, y []float64, fit line) *lagSums {
 	n := len(y)
 	l := &lagSums{n: float64(n), first: y[0], final: y[n-1], line: fit, lags: make([]lag, min(n, maxLags))}
 	for t := range y {
@@ -48,9 +50,9 @@ func newLagSums(y []float64, fit line) *lagSums {
 		l.lags[h].headR, l.lags[h].headU = l.terms(y, h)
 		l.lags[h].tailR, l.lags[h].tailU = l.terms(y, n-1-h)
 	}
-	shares := min(parallel.Workers(0), 1+n/maxLags)
+	shares := min(parallel.Workers(workers), 1+n/maxLags)
 	parallel.Each(shares, shares, func(_, share int) {
-		l.sumProducts(y, share*len(l.lags)/shares, (share+1)*len(l.lags)/shares)
+		l.sumProducts(ctx, y, share*len(l.lags)/shares, (share+1)*len(l.lags)/shares)
 	})
 	return l
 }
@@ -61,10 +63,10 @@ func (l *lagSums) terms(y []float64, t int) (r, u float64) {
 }
 
 // sumProducts fills in the lags from first to end-1, a cache-sized block of the series at a time.
-func (l *lagSums) sumProducts(y []float64, first, end int) {
+func (l *lagSums) sumProducts(ctx context.Context, y []float64, first, end int) {
 	const blockLength = 2048
 	var r, u [blockLength + maxLags]float64
-	for start := 0; start < len(y); start += blockLength {
+	for start := 0; start < len(y) && ctx.Err() == nil; start += blockLength {
 		held := min(len(r), len(y)-start)
 		for i := range held {
 			r[i], u[i] = l.terms(y, start+i)
@@ -126,7 +128,7 @@ func (p *pass) leap(l *lagSums, s kalman.System) bool {
 	perH := 1 / hh
 	start := s.Predict(p.x).Var + s.Sigma2 - variance + variance*perH
 	miss, response := eh*perH-s.Beta*(p.x.Mean-l.first), gh*perH+s.Beta*p.response
-	p.level += l.n*math.Log(variance) + math.Log(start*hh*precision)
+	p.level += l.n*elementary.Log(variance) + elementary.Log(start*hh*precision)
 	p.add(quadratic{ee - eh*eh*perH, eg - eh*gh*perH, gg - gh*gh*perH}, precision)
 	p.add(quadratic{miss * miss, miss * response, response * response}, 1/start)
 	p.x, p.response = kalman.Normal{Mean: l.final - kept*last, Var: (1 - kept) * s.Sigma2}, kept*geometric

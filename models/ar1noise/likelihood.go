@@ -1,8 +1,10 @@
 package ar1noise
 
 import (
+	"context"
 	"math"
 
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/models/internal/kalman"
 )
 
@@ -22,8 +24,9 @@ type stretch struct {
 // maxLags, so that the filter has forgotten the part's start wherever the sums can be used.
 const leastSummed = 8 * maxLags
 
-// split cuts a series into its long runs without gaps, and what lies between them.
-func split(y []float64, fit line) (stretches []stretch) {
+// split cuts a series into its long runs without gaps, and what lies between them. The sums are
+// incomplete if the context ends.
+func split(ctx context.Context, workers int, y []float64, fit line) (stretches []stretch) {
 	done, from := 0, 0
 	for t := range len(y) + 1 {
 		if t < len(y) && !math.IsNaN(y[t]) {
@@ -31,7 +34,7 @@ func split(y []float64, fit line) (stretches []stretch) {
 		}
 		if t-from >= min(leastSummed, len(y)) {
 			stretches = appendUnsummed(stretches, y[done:from])
-			stretches, done = append(stretches, stretch{y[from:t], newLagSums(y[from:t], fit)}), t
+			stretches, done = append(stretches, stretch{y[from:t], newLagSums(ctx, workers, y[from:t], fit)}), t
 		}
 		from = t + 1
 	}
@@ -84,16 +87,16 @@ func (p *pass) filter(y []float64, s kalman.System) {
 		x, response = kalman.Normal{Mean: value - kept*innovation, Var: kept * x.Var}, kept*response
 		determinant *= variance
 		if determinant > 1e100 || determinant < 1e-100 {
-			q.level, determinant = q.level+math.Log(determinant), 1
+			q.level, determinant = q.level+elementary.Log(determinant), 1
 		}
 		if math.Abs(x.Var-before) <= settledWithin*before {
 			sums, steps := settledRun(y[t:], s, kept, &x.Mean, &response)
 			q.add(sums, precision)
-			q.level += float64(steps) * math.Log(variance)
+			q.level += float64(steps) * elementary.Log(variance)
 			t += steps
 		}
 	}
-	q.level += math.Log(determinant)
+	q.level += elementary.Log(determinant)
 	*p = pass{q, x, response}
 }
 

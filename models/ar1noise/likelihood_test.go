@@ -52,8 +52,9 @@ func TestFastLikelihoodsEqualThePlainFilter(t *testing.T) {
 			Omega2: math.Exp(rapid.SampledFrom([]float64{-12, -6, -2, 0, 3}).Draw(r, "omega2")), Sigma2: math.Exp(rapid.Float64Range(-5, 3).Draw(r, "sigma2")),
 		}
 		x0 := kalman.Normal{Mean: rapid.Float64Range(-5, 5).Draw(r, "x0"), Var: rapid.SampledFrom([]float64{1e-9, 1, 1e9}).Draw(r, "var")}
-		fast := map[string]quadratic{"filter": likelihood([]stretch{{y: m.y}}, s, x0), "lag sums": likelihood(m.stretches(), s, x0)}
-		for i, part := range m.stretches() {
+		stretches := split(t.Context(), 0, m.y, m.line)
+		fast := map[string]quadratic{"filter": likelihood([]stretch{{y: m.y}}, s, x0), "lag sums": likelihood(stretches, s, x0)}
+		for i, part := range stretches {
 			if part.sums != nil {
 				tried[use{afterGap: i > 0, leapt: new(pass).leap(part.sums, s)}] = true
 			}
@@ -68,7 +69,8 @@ func TestFastLikelihoodsEqualThePlainFilter(t *testing.T) {
 			}
 		}
 	})
-	if len(tried) < 4 {
+	// Under -short there are too few cases to count on the rarest use.
+	if len(tried) < 4 && !testing.Short() {
 		t.Errorf("only these uses of the lag sums were tried: %v", tried)
 	}
 }

@@ -1,12 +1,14 @@
 package ar1noise
 
 import (
+	"context"
 	"errors"
 	"math"
 
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models/internal/kalman"
 	"github.com/manychain/manychain/models/internal/moves"
@@ -26,7 +28,8 @@ const (
 // and adds any of the model's modes that it missed.
 type marginal struct {
 	_      pad.Line
-	model  *Model
+	model  *target
+	ctx    context.Context
 	rand   *random.Stream
 	warmup int
 	target moves.Target // evaluates into tried
@@ -43,16 +46,8 @@ type marginal struct {
 	_              pad.Line
 }
 
-// evaluation is what the posterior says of a point.
-type evaluation struct {
-	system       kalman.System // with alpha at its conditional mean
-	alphaSD      float64
-	logPosterior float64 // of system
-	logTarget    float64 // of the point, with alpha summed out; -Inf if it cannot be computed
-}
-
-func newMarginal(m *Model, chain engine.Chain) (*marginal, error) {
-	c := &marginal{model: m, rand: chain.Rand, warmup: chain.Warmup}
+func newMarginal(m *target, chain engine.Chain) (*marginal, error) {
+	c := &marginal{model: m, ctx: chain.Context(), rand: chain.Rand, warmup: chain.Warmup}
 	c.target = func(x []float64) float64 { return c.try(point(x)) }
 	c.at, c.proposal = dispersedPoint(c.rand), dispersedProposal(c.rand)
 	c.walkShape = moves.NewShape(c.at[:], 0, true)
@@ -62,7 +57,7 @@ func newMarginal(m *Model, chain engine.Chain) (*marginal, error) {
 	}
 	c.current = c.tried
 	if c.warmup == 0 {
-		c.tune(maxRounds)
+		return c, c.tune(maxRounds)
 	}
 	return c, nil
 }
@@ -70,12 +65,19 @@ func newMarginal(m *Model, chain engine.Chain) (*marginal, error) {
 func (c *marginal) tuned() bool { return c.near >= nearRounds || c.rounds >= maxRounds }
 
 // tune improves the proposal for at most this many rounds, and shapes the walk like its mean part.
-func (c *marginal) tune(rounds int) {
+// On a long series with gaps a round takes long, so it watches the context.
+func (c *marginal) tune(rounds int) error {
+	try := func(at point) float64 {
+		if c.ctx.Err() != nil {
+			return math.Inf(-1)
+		}
+		return c.try(at)
+	}
 	for ; rounds > 0 && !c.tuned(); rounds-- {
 		c.rounds++
-		near := c.proposal.improve(c.rand, c.try)
-		if near || c.rounds >= coverFrom {
-			near = !c.proposal.cover(c.rand, c.model.modes()) && near
+		near := c.proposal.tuneOnce(c.rand, try, c.model.modes, c.rounds)
+		if err := c.ctx.Err(); err != nil {
+			return err
 		}
 		if near {
 			c.near++
@@ -84,6 +86,7 @@ func (c *marginal) tune(rounds int) {
 	c.density = c.proposal.density(&c.at)
 	covariance := c.proposal.meanScale()
 	c.walkShape.Guess(c.at[:], covariance[:])
+	return nil
 }
 
 func (c *marginal) Step() error {
@@ -93,16 +96,19 @@ func (c *marginal) Step() error {
 		if c.sweeps >= c.warmup {
 			rounds = maxRounds
 		}
-		c.tune(rounds)
+		if err := c.tune(rounds); err != nil {
+			return err
+		}
 	}
 	if c.sweeps%walkEvery == 0 {
-		if _, accepted := c.walk.Walk(c.rand, c.at[:], c.current.logTarget, c.target); accepted {
+		_, accepted := c.walk.Walk(c.rand, c.at[:], c.current.logTarget, c.target)
+		if accepted {
 			c.current, c.density = c.tried, c.proposal.density(&c.at)
 		}
 	}
 	next := c.proposal.draw(c.rand)
 	density := c.proposal.density(&next)
-	if c.rand.Uniform()*density < c.density*math.Exp(c.try(next)-c.current.logTarget) {
+	if c.rand.Uniform()*density < c.density*elementary.Exp(c.try(next)-c.current.logTarget) {
 		c.at, c.density, c.current = next, density, c.tried
 	}
 	c.alphaScore = c.rand.Normal()
@@ -113,30 +119,6 @@ func (c *marginal) Step() error {
 func (c *marginal) try(at point) float64 {
 	c.model.evaluate(&c.tried, at)
 	return c.tried.logTarget
-}
-
-func (m *Model) evaluate(e *evaluation, at point) {
-	odds, total, ratio := math.Exp(at[0]), math.Exp(at[1]), math.Exp(at[2])
-	perOdds, sigma2 := 1/(1+odds), total/(1+ratio)
-	logSigma2 := at[1] - math.Log(1+ratio)
-	logOmega2 := logSigma2 + at[2]
-	p := &m.prior
-	s := kalman.System{Alpha: m.line.intercept, Beta: 1 - 2*perOdds, Omega2: ratio * sigma2, Sigma2: sigma2}
-	e.logTarget = math.Inf(-1)
-	if !(math.Abs(s.Beta) < 1) {
-		return
-	}
-
-	q := likelihood(m.stretches(), s, p.x0)
-	alphaVar := p.alpha.Var / (1 + q.curvature*p.alpha.Var)
-	shift := alphaVar * (q.slope + (p.alphaMean(s.Beta)-s.Alpha)/p.alpha.Var)
-	s.Alpha += shift
-	e.system, e.alphaSD = s, math.Sqrt(alphaVar)
-	e.logPosterior = p.logDensity(s, logOmega2, logSigma2) - (q.level-shift*(2*q.slope-shift*q.curvature))/2
-	// The Jacobian is proportional to (1 - beta²) omega2 sigma2.
-	if logTarget := e.logPosterior + logOmega2 + logSigma2 + math.Log(odds*perOdds*perOdds*e.alphaSD); finite.Is(logTarget) {
-		e.logTarget = logTarget
-	}
 }
 
 func (c *marginal) Record(draw []float64) {

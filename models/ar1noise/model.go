@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
@@ -44,9 +43,6 @@ type Model struct {
 	resolved map[string][]float64
 	prior    priors
 	gibbs    bool
-	// These are worked out when first needed.
-	stretches func() []stretch
-	modes     func() []part
 }
 
 const leastObserved = 3
@@ -74,8 +70,6 @@ func (m Model) under(reader *prior.Reader) (*Model, error) {
 		return nil, err
 	}
 	m.resolved = reader.Resolved()
-	m.stretches = sync.OnceValue(func() []stretch { return split(m.y, m.line) })
-	m.modes = sync.OnceValue(m.findModes)
 	return &m, nil
 }
 
@@ -161,12 +155,16 @@ func (m *Model) Schema() chains.Schema {
 	return chains.Schema{Names: []string{"alpha", "beta", "omega2", "sigma2", "lp__"}}
 }
 
-// Start returns a sampler at a dispersed point.
+// Start returns a sampler at a dispersed point. The first call in a run searches for the posterior's modes.
 func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) {
-	if m.gibbs {
-		return newGibbs(m, chain), nil
+	t, err := m.prepared(chain.Context())
+	if err != nil {
+		return nil, err
 	}
-	return newMarginal(m, chain)
+	if m.gibbs {
+		return newGibbs(t, chain), nil
+	}
+	return newMarginal(t, chain)
 }
 
 // InitialState returns the prior of x[0], the state before the first value, in the series' units.

@@ -2,11 +2,13 @@ package ar1noise
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
 // leastShare is the part of the posterior under which a mode is not worth a chain's visit.
@@ -21,21 +23,22 @@ var searchStarts = [...]point{
 // findModes returns a part for each mode that matters, heaviest first, with the weight and scale of
 // Laplace's approximation. A series that holds a slow and a fast component has a mode for each, and
 // on a long series the heaviest may be so narrow that no chain would come upon it.
-func (m *Model) findModes() []part {
+func (t *target) findModes(ctx context.Context, workers int) []part {
+	logDensity := t.logDensity(ctx)
 	var tops [len(searchStarts)]part
-	parallel.Each(parallel.Workers(0), len(tops), func(_, i int) { tops[i] = climb(m.logTarget, searchStarts[i]) })
+	parallel.Each(parallel.Workers(workers), len(tops), func(_, i int) { tops[i] = climb(logDensity, searchStarts[i]) })
 
 	var modes []part
 	var logMasses []float64
 	for _, top := range tops {
 		if top.refactor() && !slices.ContainsFunc(modes, top.liesWithin) {
-			modes, logMasses = append(modes, top), append(logMasses, m.logTarget(top.centre)-math.Log(top.height))
+			modes, logMasses = append(modes, top), append(logMasses, logDensity(top.centre)-elementary.Log(top.height))
 		}
 	}
 	for k := range modes {
 		var total float64
 		for _, other := range logMasses {
-			total += math.Exp(other - logMasses[k])
+			total += elementary.Exp(other - logMasses[k])
 		}
 		modes[k].weight = 1 / total
 		modes[k].refactor()
@@ -47,12 +50,6 @@ func (m *Model) findModes() []part {
 func (p *part) liesWithin(other part) bool {
 	_, nearness := other.at(&p.centre)
 	return nearness > 0.5
-}
-
-func (m *Model) logTarget(at point) float64 {
-	var e evaluation
-	m.evaluate(&e, at)
-	return e.logTarget
 }
 
 // climb goes up f by Newton's method, damped as Levenberg's is, and returns a part of weight 1 at

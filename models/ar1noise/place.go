@@ -2,8 +2,8 @@ package ar1noise
 
 import (
 	"errors"
-	"math"
 
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models/internal/kalman"
 )
@@ -12,6 +12,10 @@ import (
 func (m *Model) systemAt(draw []float64) kalman.System {
 	beta, squared := draw[1], m.scale*m.scale
 	return kalman.System{Alpha: (draw[0] - m.centre*(1-beta)) / m.scale, Beta: beta, Omega2: draw[2] / squared, Sigma2: draw[3] / squared}
+}
+
+func pointOf(s kalman.System) point {
+	return point{elementary.Log((1 + s.Beta) / (1 - s.Beta)), elementary.Log(s.Omega2 + s.Sigma2), elementary.Log(s.Omega2 / s.Sigma2)}
 }
 
 // Place implements [engine.Placeable].
@@ -23,7 +27,7 @@ func (g *gibbs) Place(draw []float64) error {
 // Place implements [engine.Placeable].
 func (c *marginal) Place(draw []float64) error {
 	s := c.model.systemAt(draw)
-	c.at = point{math.Log((1 + s.Beta) / (1 - s.Beta)), math.Log(s.Omega2 + s.Sigma2), math.Log(s.Omega2 / s.Sigma2)}
+	c.at = pointOf(s)
 	if !finite.Is(c.try(c.at)) {
 		return errors.New("the posterior density cannot be computed there")
 	}

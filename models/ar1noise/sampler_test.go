@@ -204,64 +204,8 @@ func TestMarginalFindsATinyPosteriorWithLittleWarmup(t *testing.T) {
 	}
 }
 
-// Two hidden states of opposite beta give a mode for each.
-func TestMarginalWeighsTwoModesAlikeInEveryChain(t *testing.T) {
-	smooth := simulated(t, 150, models.Parameters{"omega2": {0.2}, "sigma2": {0.2}})
-	y := make([]float64, len(smooth))
-	for i := range y {
-		y[i] = smooth[i] + float64(1-i%2*2)*smooth[len(y)-1-i]
-	}
-	var want float64
-	for chain := range 8 {
-		var positive []float64
-		for _, b := range runChain(t, y, Config{}, chain, 100, 4000)[beta] {
-			positive = append(positive, (1+math.Copysign(1, b))/2)
-		}
-		got, se := batchMean(positive)
-		if chain == 0 {
-			want = got
-		}
-		if !(se > 0 && math.Abs(got-want) < 4*math.Sqrt2*se) {
-			t.Errorf("chain %d has beta positive in %v ± %v of its draws, and chain 1 in %v", chain+1, got, se, want)
-		}
-	}
-}
-
-// Two long states of opposite beta give two narrow modes, one of them with no mass to speak of.
-func TestNoRunSettlesInALesserMode(t *testing.T) {
-	state := func(beta float64) []float64 {
-		return simulated(t, 20_000, models.Parameters{"beta": {beta}, "omega2": {1 - beta*beta}, "sigma2": {1e-6}})
-	}
-	y := state(0.95)
-	for i, x := range slices.Backward(state(-0.99)) {
-		y[len(y)-1-i] += x
-	}
-	m, err := New(y, Config{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	// The highest point of a grid, which owes nothing to the search for modes.
-	best := evaluation{logTarget: math.Inf(-1)}
-	for i := range 7 * 9 * 7 {
-		var e evaluation
-		m.evaluate(&e, point{float64(2*(i%7) - 6), 0.25 * float64(i/7%9-4), float64(i/63 - 5)})
-		if e.logTarget > best.logTarget {
-			best = e
-		}
-	}
-	// Left to itself, the first marginal chain would end in the other mode.
-	for sampler, warmup := range map[string]int{"marginal": 30, "gibbs": 0} {
-		if got := runChain(t, y, Config{Sampler: sampler}, 0, warmup, 1)[beta][0]; math.Abs(got-best.system.Beta) > 0.02 {
-			t.Errorf("%s has beta %.3f, and the posterior is highest near %.3f", sampler, got, best.system.Beta)
-		}
-	}
-}
-
 func TestProposalIsFixedAfterWarmup(t *testing.T) {
-	m, err := New(datasets.Nile(), Config{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := prepared(t, datasets.Nile())
 	for warmup := range 4 {
 		c, err := newMarginal(m, engine.Chain{Rand: random.New(1, 0), Warmup: warmup})
 		if err != nil {

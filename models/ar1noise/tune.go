@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
 const (
@@ -25,6 +26,15 @@ type trial struct {
 	logWeight, weight float64
 }
 
+// tuneOnce makes a round of tuning, and reports whether the proposal was already near the target and all its modes.
+func (q *proposal) tuneOnce(s *random.Stream, logTarget func(point) float64, modes []part, round int) (near bool) {
+	near = q.improve(s, logTarget)
+	if near || round >= coverFrom {
+		near = !q.cover(s, modes) && near
+	}
+	return near
+}
+
 // improve moves the proposal towards the target by one round of population Monte Carlo (Cappé,
 // Douc, Guillin, Marin and Robert, 2008). Where a few trials would take all the weight, the weights
 // are tempered, so that a posterior far smaller than the proposal is closed in on by a constant
@@ -36,7 +46,7 @@ func (q *proposal) improve(s *random.Stream, logTarget func(point) float64) bool
 		t := &trials[i]
 		t.at = q.draw(s)
 		t.density = q.density(&t.at)
-		t.logWeight = logTarget(t.at) - math.Log(t.density)
+		t.logWeight = logTarget(t.at) - elementary.Log(t.density)
 		greatest = max(greatest, t.logWeight)
 	}
 	if math.IsInf(greatest, 0) {
@@ -47,13 +57,13 @@ func (q *proposal) improve(s *random.Stream, logTarget func(point) float64) bool
 	if !near {
 		low, high := -100.0, 0.0 // bounds on the log of the power
 		for range 10 {
-			if middle := (low + high) / 2; weigh(trials[:], greatest, math.Exp(middle)) >= leastEffective {
+			if middle := (low + high) / 2; weigh(trials[:], greatest, elementary.Exp(middle)) >= leastEffective {
 				low = middle
 			} else {
 				high = middle
 			}
 		}
-		effective = weigh(trials[:], greatest, math.Exp(low))
+		effective = weigh(trials[:], greatest, elementary.Exp(low))
 	}
 
 	for k := range q {
@@ -86,7 +96,7 @@ func (q *proposal) rebalance(s *random.Stream) {
 func weigh(trials []trial, greatest, power float64) float64 {
 	var sum, squares float64
 	for i := range trials {
-		weight := math.Exp(power * (trials[i].logWeight - greatest))
+		weight := elementary.Exp(power * (trials[i].logWeight - greatest))
 		trials[i].weight = weight
 		sum += weight
 		squares += weight * weight
