@@ -12,6 +12,11 @@ import (
 	"github.com/manychain/manychain/engine/random"
 )
 
+// byWeight returns the point with its heaviest components first.
+func (at point) byWeight() point {
+	return slices.SortedFunc(slices.Values(at), func(a, b component) int { return cmp.Compare(b.weight, a.weight) })
+}
+
 // top is a local maximum of the posterior's density, or near one.
 type top struct {
 	point
@@ -44,10 +49,13 @@ func (p *posterior) starts(s *random.Stream, count int) (points []point) {
 
 // tops returns the distinct maxima that the starts lead to and that could hold any mass, the highest first.
 func (p *posterior) tops(starts []point) (tops []top) {
-	const depth, most = 25, 16
+	const depth, most = 20, 12
 	for _, start := range starts {
 		found := p.climb(start)
-		isSame := func(other top) bool { return math.Abs(other.logDensity-found.logDensity) < 0.05 }
+		isSame := func(other top) bool {
+			a, b := found.byWeight()[0], other.byWeight()[0]
+			return math.Abs(other.logDensity-found.logDensity) < 0.1 && math.Abs(a.beta[0]-b.beta[0]) < 0.2*math.Sqrt(a.variance)
+		}
 		if !math.IsNaN(found.logDensity) && !slices.ContainsFunc(tops, isSame) {
 			tops = append(tops, found)
 		}
@@ -59,7 +67,7 @@ func (p *posterior) tops(starts []point) (tops []top) {
 
 // climb runs the EM algorithm. It treats the hierarchical prior of the means as a fixed and wide one.
 func (p *posterior) climb(at point) top {
-	const mostSteps, closeEnough = 150, 1e-3
+	const mostSteps, closeEnough = 60, 3e-3
 	chances := make([][]float64, len(p.rows))
 	for i := range chances {
 		chances[i] = make([]float64, len(at))
@@ -120,9 +128,7 @@ func (p *posterior) regress(chances [][]float64, k int) (beta []float64, count, 
 // laplace returns a t distribution with the curvature of a top, or nil. It takes each eigenvalue's size,
 // since the top is that of a slightly different density.
 func (p *posterior) laplace(t top, identity []int) *student {
-	at := slices.Clone(t.point)
-	slices.SortFunc(at, func(a, b component) int { return cmp.Compare(b.weight, a.weight) })
-	centre := p.coordinates(nil, at, identity)
+	centre := p.coordinates(nil, t.byWeight().logs(), identity)
 	d := len(centre)
 	hessian := mat.NewSymDense(d, nil)
 	fd.Hessian(hessian, func(x []float64) float64 { return p.logDensity(p.pointAt(x)) }, centre, &fd.Settings{Formula: fd.Central, Step: 1e-4})

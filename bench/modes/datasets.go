@@ -45,14 +45,16 @@ func logBetween(s *random.Stream, low, high float64) float64 {
 	return math.Exp(between(s, math.Log(low), math.Log(high)))
 }
 
-// clusters returns the parameters of clusters that lie some sds apart, and differ in size and spread.
+// clusters returns the parameters of clusters that lie some sds apart. Half the time they are much alike in
+// size, spread and spacing, so that the ways to join them have much the same mass.
 func clusters(s *random.Stream, count int) models.Parameters {
-	p := models.Parameters{"w": slices.Repeat([]float64{4}, count)}
+	variety := []float64{1, 0.15}[s.IntN(2)]
+	p := models.Parameters{"w": slices.Repeat([]float64{4 / (variety * variety)}, count)}
 	s.Dirichlet(p["w"], p["w"])
 	mean := 0.0
 	for range count {
-		mean += between(s, 4, 12)
-		p["mu"], p["sigma2"] = append(p["mu"], mean), append(p["sigma2"], logBetween(s, 0.2, 4))
+		mean += 8 + variety*between(s, -4, 4)
+		p["mu"], p["sigma2"] = append(p["mu"], mean), append(p["sigma2"], math.Exp(variety*between(s, -1.5, 1.5)))
 	}
 	return p
 }
@@ -64,7 +66,7 @@ func drawMixture(s *random.Stream, n float64, p models.Parameters, components in
 
 func tooFew(s *random.Stream, variance string) (dataset, error) {
 	components := 2 + s.IntN(3)
-	return drawMixture(s, logBetween(s, 50, 300), clusters(s, components+1+s.IntN(2)), components, variance)
+	return drawMixture(s, logBetween(s, 40, 250), clusters(s, components+1+s.IntN(2)), components, variance)
 }
 
 func spare(s *random.Stream) (dataset, error) {

@@ -130,17 +130,26 @@ func (p *posterior) own() int {
 	return p.order + 1
 }
 
+// logs returns the point with the logarithms of its weights and variances.
+func (at point) logs() point {
+	logs := make(point, len(at))
+	for k, c := range at {
+		logs[k] = component{math.Log(c.weight), math.Log(c.variance), c.beta}
+	}
+	return logs
+}
+
 // coordinates appends each component's own coordinates in this order, a shared log variance, and the log
-// odds of each later weight against the first.
+// odds of each later weight against the first. The point must hold logarithms.
 func (p *posterior) coordinates(x []float64, at point, order []int) []float64 {
 	for place, k := range order {
 		x = append(x, at[k].beta...)
 		if p.variance == "separate" || place == len(order)-1 {
-			x = append(x, math.Log(at[k].variance))
+			x = append(x, at[k].variance)
 		}
 	}
 	for _, k := range order[1:] {
-		x = append(x, math.Log(at[k].weight/at[order[0]].weight))
+		x = append(x, at[k].weight-at[order[0]].weight)
 	}
 	return x
 }

@@ -15,7 +15,7 @@ type student struct {
 	centre          []float64
 	scale           *mat.SymDense
 	factor, inverse []float64 // lower triangles, by rows
-	logHeight       float64
+	height          float64
 }
 
 // newStudent returns nil unless the scale is positive definite.
@@ -29,7 +29,7 @@ func newStudent(centre []float64, scale *mat.SymDense) *student {
 	if inverse.InverseTri(&factor) != nil {
 		return nil
 	}
-	return &student{centre, scale, factor.RawTriangular().Data, inverse.RawTriangular().Data, -cholesky.LogDet() / 2}
+	return &student{centre, scale, factor.RawTriangular().Data, inverse.RawTriangular().Data, math.Exp(-cholesky.LogDet() / 2)}
 }
 
 func (t *student) draw(s *random.Stream) []float64 {
@@ -48,7 +48,7 @@ func (t *student) draw(s *random.Stream) []float64 {
 
 // at returns the density up to a constant, and the squared distance. Beyond a distance that a draw
 // reaches once in a hundred thousand, the density is taken as 0.
-func (t *student) at(x []float64) (density, distance float64) {
+func (t *student) at(x []float64) (_, distance float64) {
 	d := len(x)
 	for i := range x {
 		z := 0.0
@@ -60,5 +60,9 @@ func (t *student) at(x []float64) (density, distance float64) {
 			return 0, distance
 		}
 	}
-	return math.Exp(t.logHeight - float64(freedom+d)/2*math.Log1p(distance/freedom)), distance
+	density, nearness := t.height, math.Sqrt(freedom/(freedom+distance))
+	for range freedom + d {
+		density *= nearness
+	}
+	return density, distance
 }

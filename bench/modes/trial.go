@@ -61,29 +61,30 @@ func try(ctx context.Context, f family, seed uint64, index int) (outcome, error)
 	return o, nil
 }
 
-// judge holds the chains against a weighted sample. If they differ, the fault may be that the sample has
-// missed a mode. So it is drawn again with more starts, some of them at the chains' draws.
+// judge holds the chains against a weighted sample. A fault counts only if a second sample, from more
+// starts, finds one too, since importance sampling now and then errs by more than it knows.
 func (p *posterior) judge(rand *random.Stream, draws [][]point) (o outcome) {
-	const firstStarts, moreStarts, startsPerChain = 60, 200, 10
-	starts := p.starts(rand, firstStarts)
-	for range 2 {
-		var weighted sample
-		weighted, o.heavyTops = p.weigh(rand, starts)
-		o.weighed, o.fault = weighted.points != nil && weighted.effective() >= leastEffective, ""
+	for _, starts := range []int{50, 200} {
+		weighted, heavyTops := p.weigh(rand, p.starts(rand, starts), hints(rand, draws))
+		o = outcome{heavyTops: heavyTops, weighed: weighted.points != nil && weighted.effective() >= leastEffective}
 		if o.weighed {
 			o.fault = worstFault(weighted, draws)
 		}
-		if o.weighed && o.fault == "" {
+		if o.fault == "" {
 			break
-		}
-		starts = append(starts, p.starts(rand, moreStarts)...)
-		for _, chain := range draws {
-			for range startsPerChain {
-				starts = append(starts, chain[rand.IntN(len(chain))])
-			}
 		}
 	}
 	return o
+}
+
+// hints picks some draws, in case the chains have been where the starts do not lead.
+func hints(rand *random.Stream, draws [][]point) []point {
+	points := make([]point, 1000)
+	for i := range points {
+		chain := draws[i%len(draws)]
+		points[i] = chain[rand.IntN(len(chain))]
+	}
+	return points
 }
 
 // points reads each chain's draws.
@@ -154,11 +155,11 @@ func quantities(like point) (all []quantity) {
 func worstFault(weighted sample, draws [][]point) (fault string) {
 	worst := 1.0
 	for _, q := range quantities(draws[0][0]) {
-		values, order := measure(q, weighted.points), make([]int, len(weighted.points))
+		values, order := measure(q.of, weighted.points), make([]int, len(weighted.points))
 		floats.Argsort(values, order)
 		traces := make([][]float64, len(draws))
 		for chain, points := range draws {
-			traces[chain] = measure(q, points)
+			traces[chain] = measure(q.of, points)
 		}
 		// The sums of the squared weights below and above a quantile give the error of its mass.
 		below, mass, squares := 0, 0.0, 0.0
@@ -178,10 +179,10 @@ func worstFault(weighted sample, draws [][]point) (fault string) {
 	return fault
 }
 
-func measure(q quantity, points []point) []float64 {
+func measure(of func(point) float64, points []point) []float64 {
 	values := make([]float64, len(points))
 	for i, at := range points {
-		values[i] = q.of(at)
+		values[i] = of(at)
 	}
 	return values
 }

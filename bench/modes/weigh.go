@@ -30,17 +30,18 @@ type sample struct {
 func (s sample) effective() float64 { return 1 / floats.Dot(s.weights, s.weights) }
 
 // weigh returns a weighted sample of the posterior, and the number of its tops that hold 1% of the mass by
-// Laplace's approximation.
-func (p *posterior) weigh(rand *random.Stream, starts []point) (weighted sample, heavyTops int) {
+// Laplace's approximation. The proposal also covers the hints, which can make the sample more efficient, and
+// cannot change what it estimates.
+func (p *posterior) weigh(rand *random.Stream, starts, hints []point) (weighted sample, heavyTops int) {
 	const (
-		mostRounds, drawsPerRound, goodEfficiency = 10, 3000, 0.3
-		goalEffective, mostDraws                  = 4000, 40000
+		mostRounds, drawsPerRound, goodEfficiency = 4, 2000, 0.2
+		goalEffective, mostDraws                  = 3000, 16000
 	)
 	s := &sampler{posterior: p, rand: rand, orders: combin.Permutations(p.components, p.components)}
 	var logMasses []float64
 	for _, t := range p.tops(starts) {
 		if part := p.laplace(t, s.orders[0]); part != nil {
-			s.parts, s.shares, logMasses = append(s.parts, part), append(s.shares, 1), append(logMasses, t.logDensity-part.logHeight)
+			s.parts, s.shares, logMasses = append(s.parts, part), append(s.shares, 1), append(logMasses, t.logDensity-math.Log(part.height))
 		}
 	}
 	if s.parts == nil {
@@ -50,13 +51,29 @@ func (p *posterior) weigh(rand *random.Stream, starts []point) (weighted sample,
 	heavyTops = floats.Count(func(logMass float64) bool { return logMass-total > math.Log(0.01) }, logMasses)
 	floats.Scale(1/floats.Sum(s.shares), s.shares)
 
+	s.cover(hints)
 	efficiency := 0.0
-	for round := 0; round < mostRounds && (round < 3 || efficiency < goodEfficiency); round++ {
+	for round := 0; round < mostRounds && (round < 2 || efficiency < goodEfficiency); round++ {
 		weighted = s.draw(drawsPerRound)
 		efficiency = weighted.effective() / drawsPerRound
 		s.adapt(weighted)
+		s.addParts(weighted.points, weighted.weights)
 	}
 	return s.draw(int(min(mostDraws, goalEffective/efficiency))), heavyTops
+}
+
+// cover adapts the proposal to some points, as if they were draws from the posterior.
+func (s *sampler) cover(points []point) {
+	const rounds = 5
+	even, logWeights := sample{points, slices.Repeat([]float64{1 / float64(len(points))}, len(points))}, make([]float64, len(points))
+	logDensities := measure(s.logDensity, points)
+	for range rounds {
+		for i, at := range points {
+			logWeights[i] = logDensities[i] - math.Log(s.visit(at, nil))
+		}
+		s.addParts(points, logWeights)
+		s.adapt(even)
+	}
 }
 
 func (s *sampler) draw(count int) (weighted sample) {
@@ -75,9 +92,9 @@ func (s *sampler) draw(count int) (weighted sample) {
 
 // visit returns the proposal's density at a point, and shows each term of it to a function, if there is one.
 func (s *sampler) visit(at point, show func(part int, x []float64, density, distance float64)) (sum float64) {
-	x := make([]float64, 0, len(s.parts[0].centre))
+	x, logs := make([]float64, 0, len(s.parts[0].centre)), at.logs()
 	for _, order := range s.orders {
-		x = s.coordinates(x[:0], at, order)
+		x = s.coordinates(x[:0], logs, order)
 		for i, part := range s.parts {
 			density, distance := part.at(x)
 			sum += s.shares[i] * density
@@ -89,10 +106,8 @@ func (s *sampler) visit(at point, show func(part int, x []float64, density, dist
 	return sum
 }
 
-// adapt makes a step of population Monte Carlo (Cappé and others, 2008). It then adds a part at each of
-// the heaviest draws, where the proposal is too thin.
+// adapt makes a step of population Monte Carlo (Cappé and others, 2008).
 func (s *sampler) adapt(weighted sample) {
-	const mostParts, addedParts = 36, 2
 	d, effective := len(s.parts[0].centre), weighted.effective()
 	masses, pulls := make([]float64, len(s.parts)), make([]float64, len(s.parts))
 	shifts, scatters := make([][]float64, len(s.parts)), make([]*mat.SymDense, len(s.parts))
@@ -127,24 +142,30 @@ func (s *sampler) adapt(weighted sample) {
 		}
 		s.shares[i] = masses[i] + 0.1/float64(len(s.parts))
 	}
-	weights := slices.Clone(weighted.weights)
+	floats.Scale(1/floats.Sum(s.shares), s.shares)
+}
+
+// addParts centres parts on the points with the greatest weights, where the proposal is too thin.
+func (s *sampler) addParts(points []point, weights []float64) {
+	const mostParts, addedParts, share = 48, 2, 0.03
+	weights = slices.Clone(weights)
 	for added := 0; added < addedParts && len(s.parts) < mostParts; added++ {
 		heaviest := floats.MaxIdx(weights)
-		s.addPart(weighted.points[heaviest], weights[heaviest])
-		weights[heaviest] = 0
+		weights[heaviest] = math.Inf(-1)
+		s.parts, s.shares = append(s.parts, s.partAt(points[heaviest])), append(s.shares, share)
 	}
 	floats.Scale(1/floats.Sum(s.shares), s.shares)
 }
 
-// addPart centres a part on a point, with the shape of the nearest.
-func (s *sampler) addPart(at point, weight float64) {
-	var added student
-	most := 0.0
+// partAt returns a part with the shape of the nearest.
+func (s *sampler) partAt(at point) *student {
+	added, most := *s.parts[0], 0.0
+	added.centre = s.coordinates(nil, at.byWeight().logs(), s.orders[0])
 	s.visit(at, func(part int, x []float64, density, _ float64) {
 		if density > most {
 			added, most = *s.parts[part], density
 			added.centre = slices.Clone(x)
 		}
 	})
-	s.parts, s.shares = append(s.parts, &added), append(s.shares, weight+0.02)
+	return &added
 }

@@ -40,7 +40,9 @@ func build(tb testing.TB, y []float64, config mixar.Config) *mixar.Model {
 func TestSamplerKeepsTheContract(t *testing.T) {
 	y := simulate(t, 200, nil)
 	for _, config := range []mixar.Config{variants[0], variants[3], {Components: 5, Order: 12}, {Components: 2, NoIntercept: true}} {
-		enginetest.CheckSampler(t, build(t, y, config).Hurried())
+		model := build(t, y, config).Hurried()
+		enginetest.CheckSampler(t, model)
+		enginetest.CheckPlace(t, model)
 	}
 }
 
@@ -85,15 +87,16 @@ func TestEverySweepDrawsNewAllocations(t *testing.T) {
 
 func TestAChainsMemoryDoesNotGrowWithTheSeries(t *testing.T) {
 	bytes := func(n int) float64 {
-		model := build(t, simulate(t, n, nil), variants[0])
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		sampler, err := model.Start(engine.Chain{Rand: random.New(1, 0), Warmup: 1000})
-		if err != nil || sampler.Step() != nil {
-			t.Fatal("the chain failed", err)
+		// The search is made once, so what more chains add is their own.
+		model, total := build(t, simulate(t, n, nil), variants[0]).Hurried(), 0.0
+		for chains, sign := range map[int]float64{1: -1, 41: 1} {
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			mixcoretest.Sample(t, model, engine.Options{Chains: chains, Warmup: 1, Draws: 1, Workers: 1})
+			runtime.ReadMemStats(&after)
+			total += sign * float64(after.TotalAlloc-before.TotalAlloc)
 		}
-		runtime.ReadMemStats(&after)
-		return float64(after.TotalAlloc - before.TotalAlloc)
+		return total / 40
 	}
 	if short, long := bytes(1000), bytes(100000); long > 2*short {
 		t.Errorf("a chain takes %g bytes for a short series, and %g for a long one", short, long)

@@ -37,7 +37,9 @@ func build(tb testing.TB, y []float64, config mixture.Config) *mixture.Model {
 
 func TestSamplerKeepsTheContract(t *testing.T) {
 	for _, config := range variants {
-		enginetest.CheckSampler(t, build(t, simulate(t, 200, models.Parameters{"mu": {0, 3, 6}}), config))
+		model := build(t, simulate(t, 200, models.Parameters{"mu": {0, 3, 6}}), config).Hurried()
+		enginetest.CheckSampler(t, model)
+		enginetest.CheckPlace(t, model)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
 // Sums are the sufficient statistics of some rows (x, residual) of the centred design, where x is 1
@@ -98,7 +99,7 @@ func (q *Posterior) DrawCoefficients(s *random.Stream, sigma2 float64, beta []fl
 // LogVolume returns the log of the product of the coefficients' conditional sds, given sigma2 = 1.
 func (q *Posterior) LogVolume() (sum float64) {
 	for i := range q.root.size - 1 {
-		sum -= math.Log(q.root.pivot(i))
+		sum -= elementary.Log(q.root.pivot(i))
 	}
 	return sum
 }

@@ -34,8 +34,8 @@ func (s *Sampler) Moves(narrowing float64) map[string]func() {
 		"gibbs":     func() { s.gibbs(true) },
 		"trades":    often(func() { s.reshape(s.proposeTrade()) }),
 		"handovers": often(s.handOver),
-		"recoils":   often(func() { s.tryJump(&plan{proposal: first, recoil: highRecoil, sweepEvery: 2}) }),
-		"jumps":     often(func() { s.tryJump(&plan{proposal: all, sweepEvery: 2}) }),
+		"recoils":   often(func() { s.tryJump(&plan{proposal: all, main: first, sweepEvery: 2}, false) }),
+		"jumps":     often(func() { s.tryJump(&plan{proposal: all, sweepEvery: 2}, true) }),
 	}
 }
 
@@ -60,7 +60,16 @@ func (s *Sampler) SwapLabels() {
 }
 
 // Jump makes one step without a sweep.
-func (s *Sampler) Jump() (accepted bool) { return s.tryJump(&s.shared.plan) }
+func (s *Sampler) Jump() (accepted bool) { return s.tryJump(&s.shared.plan, false) }
 
 // Current returns the chain's point.
 func (s *Sampler) Current() *Point { return s.current }
+
+// ForgetAllButOnePart leaves the chain as it would be if the search had found one mode.
+func (s *Sampler) ForgetAllButOnePart() {
+	one := newApproximation(s.shared.heavy.parts[:1], s.shared.heavy.logWeights[:1])
+	s.shared = &preparation{
+		plan:  plan{proposal: one.proposal(), cycles: 1, sweepEvery: 1},
+		known: one, heavy: one, starts: one.parts, bestScore: s.shared.bestScore,
+	}
+}

@@ -5,15 +5,21 @@ import (
 	"slices"
 )
 
-// outlyingSweeps is the number of extra sweeps in a step that starts at an outlying point.
-const outlyingSweeps = 5
+const (
+	// outlyingSweeps is the number of extra sweeps in a step that starts at an outlying point.
+	outlyingSweeps = 5
+	// mainRecoil makes the errors of successive draws tend to cancel. More would slow the tails, as
+	// would any in a skewed posterior.
+	mainRecoil = 0.35
+)
 
 // plan says which moves make up a step. Each of them keeps the posterior.
 type plan struct {
 	// proposal is where jumps are drawn from, or nil for no jumps.
 	proposal *approximation
-	// recoil sends jumps towards the far side of the centre of a proposal with one part.
-	recoil float64
+	// main, if set, is the one part that has nearly all the mass. A step with no sweep jumps within it
+	// alone, towards the far side of its centre.
+	main *approximation
 	// reshapes adds, to each sweep, the moves that help overlapping and spare components.
 	reshapes bool
 	// A step makes some cycles of the moves. With one cycle, only every sweepEvery-th step has a sweep.
@@ -35,18 +41,22 @@ func (w *walker) sweep(p *plan) {
 }
 
 // tryJump makes a jump by a plan that has a proposal, and reports whether it was accepted.
-func (w *walker) tryJump(p *plan) (jumped bool) {
-	if !w.isLocated {
-		p.proposal.locate(w.current, w.here, w.spare)
+func (w *walker) tryJump(p *plan, swept bool) (jumped bool) {
+	a, recoil := p.proposal, 0.0
+	if p.main != nil && (!swept || p.main == p.proposal) {
+		a, recoil = p.main, mainRecoil
+	}
+	if w.locatedBy != a {
+		a.locate(w.current, w.here, w.spare)
 	}
 	if p.sweepEvery > 1 && w.here.outlying() {
 		for range outlyingSweeps {
-			w.sweepOutlying(p.proposal)
+			w.sweepOutlying(a)
 		}
 	}
-	jumped = w.jump(p.proposal, p.recoil)
+	jumped = w.jump(a, recoil)
 	w.model.UpdateExtras(w.current)
-	w.isLocated = true
+	w.locatedBy = a
 	return jumped
 }
 

@@ -28,7 +28,7 @@ func (t *team) runPilot(proposal *approximation, starts []*Point, steps int) *pi
 		w.moveTo(starts[chain%len(starts)])
 		for i := -burnIn; i < steps && !t.stopped(); i++ {
 			w.sweep(moves)
-			jumped := w.tryJump(moves)
+			jumped := w.tryJump(moves, true)
 			if i < 0 {
 				continue
 			}

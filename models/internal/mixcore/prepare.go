@@ -17,9 +17,6 @@ const (
 	leastAcceptance, fairAcceptance, highAcceptance = 0.1, 0.35, 0.6
 	// Sweeps stay frequent, since only they can reach what the approximation has not seen.
 	highJumpsPerSweep, fairJumpsPerSweep = 8, 2
-	// highRecoil makes the errors of successive draws tend to cancel. More would slow the tails, as
-	// would any in a skewed posterior.
-	highRecoil = 0.35
 	// A step makes enough cycles, up to mostCycles, for about goalSteps steps to be worth an independent draw.
 	goalSteps, mostCycles = 4, 24
 	// The pilot chains' steps double in each round.
@@ -153,10 +150,13 @@ func (r *preparation) choosePlan(s *search, run *pilot, slowness float64) {
 		r.heavy = heavy
 	}
 	single, autocorrelation := len(r.heavy.parts) == 1, s.modes[0].autocorrelation
+	main := r.heavy.above(1 - findings.Heavy)
 	moves := plan{proposal: r.heavy.proposal(), cycles: 1, sweepEvery: 1}
 	switch mixes := slowness < goalSteps; {
 	case mixes && single && run.acceptance > highAcceptance:
-		moves.sweepEvery, moves.recoil = highJumpsPerSweep, highRecoil
+		moves.sweepEvery, moves.main = highJumpsPerSweep, moves.proposal
+	case mixes && len(main.parts) == 1 && run.acceptance > highAcceptance:
+		moves.sweepEvery, moves.main = highJumpsPerSweep, main.proposal()
 	case mixes && run.acceptance > fairAcceptance:
 		moves.sweepEvery, moves.reshapes = fairJumpsPerSweep, autocorrelation > slowSweeps
 	case mixes && single && run.acceptance < leastAcceptance && autocorrelation < slowSweeps:

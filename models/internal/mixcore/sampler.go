@@ -75,12 +75,13 @@ func (s *Sampler) planStep(moves *plan) {
 	if s.steps <= s.warmup {
 		cycles = min(cycles, warmupCycles)
 	}
+	sweeps := s.steps%moves.sweepEvery == 0
 	for cycle := range cycles {
-		if s.steps%moves.sweepEvery == 0 {
+		if sweeps {
 			s.sweep(moves)
 		}
 		if moves.proposal != nil && (cycle == 0 || !moves.fewJumps) {
-			s.tryJump(moves)
+			s.tryJump(moves, sweeps)
 		}
 	}
 }
@@ -101,8 +102,7 @@ func (s *Sampler) tryStep() {
 	if left > 0 {
 		return
 	}
-	heavy := s.scores/float64(judged) > s.shared.bestScore-s.posterior.chainMargin()
-	stays := heavy && (2*s.unexplained > judged || (s.placed && s.shared.heavy.explains(s.walker)))
+	stays := s.isWorthStaying(s.scores/float64(judged), 2*s.unexplained > judged)
 	s.tries, s.scores, s.unexplained = s.tries-1, 0, 0
 	switch {
 	case stays:
@@ -113,6 +113,19 @@ func (s *Sampler) tryStep() {
 	default:
 		s.startInMode()
 	}
+}
+
+// isWorthStaying judges the end of a try. The first chain does not stay in a new mode unless that is far
+// heavier than the known ones, since all the chains might find it, and would then agree.
+func (s *Sampler) isWorthStaying(score float64, isNew bool) bool {
+	lead, margin := score-s.shared.bestScore, s.posterior.chainMargin()
+	switch {
+	case isNew && s.index == 0:
+		return lead > margin
+	case isNew:
+		return lead > -margin
+	}
+	return s.placed && s.shared.heavy.explains(s.walker)
 }
 
 // startInMode gives the chains the modes in turn, with the components in random order.
@@ -168,7 +181,7 @@ func (s *Sampler) Persist(state *engine.State) {
 	state.Float(&s.logLikelihood, &s.scores)
 	state.Floats(s.current.values, s.next.values)
 	state.Uint64s(s.allocator.Generator())
-	s.isLocated = false
+	s.locatedBy = nil
 }
 
 func persistFlags(state *engine.State, flags ...*bool) {

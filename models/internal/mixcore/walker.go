@@ -25,8 +25,8 @@ type walker struct {
 
 	// here and there are the current and the next point as an approximation sees them.
 	here, there, spare *located
-	// isLocated says that here is up to date. It only saves work, and so needs no saving.
-	isLocated bool
+	// locatedBy is the approximation for which here is up to date, if any. It only spares work.
+	locatedBy *approximation
 	rowFit    rowFit
 }
 
@@ -57,7 +57,7 @@ func (w *walker) moveTo(p *Point) {
 
 // evaluate must follow any change to the current point that is not a move.
 func (w *walker) evaluate() {
-	w.logLikelihood, w.ahead, w.isLocated = w.likelihoodAt(w.current), false, false
+	w.logLikelihood, w.ahead, w.locatedBy = w.likelihoodAt(w.current), false, nil
 }
 
 // gibbs makes one Gibbs sweep. If the next move will be another, it starts on that too.
@@ -65,7 +65,7 @@ func (w *walker) gibbs(again bool) {
 	if !w.ahead {
 		w.drawNext()
 	}
-	w.current, w.next, w.ahead, w.isLocated = w.next, w.current, again, false
+	w.current, w.next, w.ahead, w.locatedBy = w.next, w.current, again, nil
 	if again {
 		w.drawNext()
 	} else {
@@ -95,7 +95,7 @@ func (w *walker) metropolis(logBackwards float64) (accepted bool) {
 	if !finite.Is(logRatio) || (logRatio < 0 && w.rand.Exponential() <= -logRatio) {
 		return false
 	}
-	w.current, w.next, w.logLikelihood, w.isLocated = w.next, w.current, logLikelihood, false
+	w.current, w.next, w.logLikelihood, w.locatedBy = w.next, w.current, logLikelihood, nil
 	return true
 }
 

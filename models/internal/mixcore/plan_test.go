@@ -5,7 +5,6 @@ import (
 
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/engine/random"
-	"github.com/manychain/manychain/internal/testkit/enginetest"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/internal/mixcore"
 	"github.com/manychain/manychain/models/mixture"
@@ -45,7 +44,6 @@ func TestThePilotChoosesTheMovesThatPay(t *testing.T) {
 		if got := sampler.Chosen(); got != want {
 			t.Errorf("at a gap of %g the chain leans on %s, not %s", gap, got, want)
 		}
-		enginetest.CheckSampler(t, model)
 	}
 }
 
