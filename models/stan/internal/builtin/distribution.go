@@ -178,9 +178,13 @@ func (d *distribution) defineDraw() {
 		return d.draw(g, p)
 	}
 	signature := spellArguments(d.parameters) + " " + base.String()
+	shown := strings.NewReplacer("reals", "real", "ints", "int").Replace(signature)
+	if len(d.parameters) > 0 {
+		shown += "; " + spellArguments(d.parameters) + " array[] " + base.String()
+	}
 	define(Function{
 		Name:       d.name + "_rng",
-		Signatures: signature + ", or an array if any argument is a container",
+		Signatures: shown,
 		Match: func(args []value.Type) (value.Type, bool) {
 			result, cost := matchSignature(signature, args)
 			if slices.ContainsFunc(args, func(t value.Type) bool { return !t.IsScalar() }) {

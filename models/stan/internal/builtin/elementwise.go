@@ -118,15 +118,18 @@ func matchElementwise(result value.Base, parameters ...value.Base) func([]value.
 
 // vectorised describes a real function that also takes containers in place of its parameters.
 func vectorised(name string, parameters ...value.Base) Function {
-	names := make([]string, len(parameters))
+	names, containers := make([]string, len(parameters)), make([]string, len(parameters))
 	for i, base := range parameters {
-		names[i] = base.String()
+		names[i], containers[i] = base.String(), "T"
+		if base == value.Int {
+			containers[i] = "ints"
+		}
 	}
-	return Function{
-		Name:       name,
-		Signatures: "(" + strings.Join(names, ", ") + ") real, or the same on each element of vectors, matrices or arrays of one type",
-		Match:      matchElementwise(value.Real, parameters...),
+	signatures := "(" + strings.Join(names, ", ") + ") real; (" + strings.Join(containers, ", ") + ") R"
+	if slices.Equal(names, []string{"real", "real"}) {
+		signatures += "; (T, real) R; (real, T) R"
 	}
+	return Function{Name: name, Signatures: signatures, Match: matchElementwise(value.Real, parameters...)}
 }
 
 func unary(name string, f unaryFormula) { elementwise(vectorised(name, value.Real), ofOne(f)) }

@@ -43,7 +43,7 @@ func defineArithmetic() {
 	}
 
 	keepingInts := func(name string, ofInt, ofReal unaryFormula) {
-		const signatures = "(int) int, or the same on each element of an array"
+		const signatures = "(int) int; (array[] int) array[] int"
 		elementwise(Function{Name: name, Signatures: signatures, Match: matchElementwise(value.Int, value.Int)}, ofOne(ofInt))
 		unary(name, ofReal)
 	}
@@ -57,7 +57,7 @@ func defineArithmetic() {
 
 	scalarOnly("min", "(int, int) int; (real, real) real", ofTwo((*ir.Graph).Min))
 	scalarOnly("max", "(int, int) int; (real, real) real", ofTwo((*ir.Graph).Max))
-	elementwise(Function{Name: "to_int", Signatures: "(real) int, or the same on each element of an array", Match: matchToInt}, ofOne(toInt))
+	elementwise(Function{Name: "to_int", Signatures: "(real) int; (array[] real) array[] int", Match: matchToInt}, ofOne(toInt))
 }
 
 // realQuotient cuts a dividend of 0 off from its divisor's derivative, so that sqrt(d / rho) has a

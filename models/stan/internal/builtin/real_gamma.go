@@ -92,7 +92,7 @@ var exactChoose = ir.Function{Name: "choose", Value: func(n, k, _ float64) float
 }}
 
 func defineCombinatorics() {
-	const signatures = "(int, int) int, or the same on each element of arrays"
+	const signatures = "(int, int) int; (ints, ints) array[] int"
 	elementwise(Function{Name: "choose", Signatures: signatures, Match: matchElementwise(value.Int, value.Int, value.Int)}, ofTwo(choose))
 	binary("lchoose", func(g *ir.Graph, n, k ir.Scalar) ir.Scalar {
 		fromMinusOne := ir.Domain{Low: -1, High: math.Inf(1), Words: "-1 or more"}
