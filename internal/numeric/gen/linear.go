@@ -13,14 +13,13 @@ const rowGroup = 4
 // positive multiple of the lanes, and none fuses a multiplication with an addition.
 func (s isa) linearKernels() {
 	s.linearAddScaled()
-	s.linearKick()
+	s.linearAddScaledNorm()
 	s.linearAddProduct()
 	s.linearMultiply()
 	s.linearRotate()
 	s.linearDot()
 	s.linearDots()
 	s.linearCombine()
-	s.linearJoin()
 }
 
 func linearPointer(parameter string) operand.Mem { return operand.Mem{Base: integer(parameter)} }
@@ -108,12 +107,13 @@ func (s isa) linearAddScaled() {
 	finish()
 }
 
-func (s isa) linearKick() {
-	s.function("kick", "func(p, force *float64, n int, c float64) float64")
-	p, g, c, sums := linearPointer("p"), linearPointer("force"), s.linearScalar("c"), s.linearZeros(s.parts())
+func (s isa) linearAddScaledNorm() {
+	s.function("addScaledNorm", "func(dst, a, b *float64, n int, c float64) float64")
+	dst, a, b, c := linearPointer("dst"), linearPointer("a"), linearPointer("b"), s.linearScalar("c")
+	sums := s.linearZeros(s.parts())
 	s.linearLoop(integer("n"), func(part int, at func(operand.Mem) operand.Mem) {
-		v := s.linearPlus(at(p), s.linearTimes(at(g), c))
-		build.VMOVUPD(v, at(p))
+		v := s.linearPlus(at(a), s.linearTimes(at(b), c))
+		build.VMOVUPD(v, at(dst))
 		build.VADDPD(s.linearTimes(v, v), sums[part], sums[part])
 	})
 	s.returnTotal(sums)
@@ -211,21 +211,5 @@ func (s isa) linearCombine() {
 		build.JMP(again)
 		place(done)
 	}
-	finish()
-}
-
-func (s isa) linearJoin() {
-	s.function("join", "func(totals *[4]float64, sum, a, b, first, last *float64, n int)")
-	sum, a, b, first, last := linearPointer("sum"), linearPointer("a"), linearPointer("b"), linearPointer("first"), linearPointer("last")
-	sums := s.linearZeros(rowGroup * s.parts())
-	s.linearLoop(integer("n"), func(part int, at func(operand.Mem) operand.Mem) {
-		whole := s.linearPlus(at(a), s.load(at(b)))
-		for i, other := range []operand.Op{at(first), at(last), whole} {
-			total := sums[i*s.parts()+part]
-			build.VADDPD(s.linearTimes(other, whole), total, total)
-		}
-		build.VMOVUPD(whole, at(sum))
-	})
-	s.storeTotals(sums, linearPointer("totals"))
 	finish()
 }

@@ -24,7 +24,7 @@ const (
 // (Riedmiller and Braun, 1993). That needs neither scales nor a density like a normal one.
 // A chain that gains little was not far away, and keeps its start.
 func (t *trajectory) ascend() {
-	lengths := t.sum[:t.dimension]
+	lengths := t.whole.sum[:t.dimension]
 	for i := range lengths {
 		lengths[i] = 0.1
 	}

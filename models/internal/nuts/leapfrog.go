@@ -68,7 +68,7 @@ func (n *integrator) leapfrog(to, from phase, step float64) (squared float64) {
 	linear.AddScaled(to.momentum, from.momentum, step/2, from.force)
 	n.metric.move(to.position, from.position, step, to.momentum)
 	n.evaluate(to.point)
-	squared = linear.Kick(to.momentum, step/2, to.force)
+	squared = linear.AddScaledNorm(to.momentum, to.momentum, step/2, to.force)
 	to.energy = squared/2 - to.logDensity
 	if !finite.Is(to.energy) {
 		to.energy = math.Inf(1)

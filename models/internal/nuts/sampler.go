@@ -14,7 +14,6 @@ type Sampler struct {
 	_ pad.Line
 	trajectory
 	tuner stepTuner
-	turn  float64 // of the rules
 
 	schedule  schedule
 	window    window
@@ -47,7 +46,7 @@ func New(target Target, rand *random.Stream, start []float64, options Options) (
 	}
 	options = options.WithDefaults()
 	s := &Sampler{
-		trajectory: newTrajectory(target, rand, options), tuner: stepTuner{goal: options.TargetAcceptance, step: 1}, turn: earlyTurn,
+		trajectory: newTrajectory(target, rand, options), tuner: stepTuner{goal: options.TargetAcceptance, step: 1},
 		schedule: schedule{steps: options.Warmup, depth: firstDepth}, window: newWindow(d, options.Metric),
 	}
 	s.schedule.planFit(shortestGap)
@@ -73,7 +72,7 @@ func (s *Sampler) Step() error {
 }
 
 func (s *Sampler) finalRules() rules {
-	return rules{step: s.tuner.step, maxDepth: len(s.levels), turn: s.turn, refine: true}
+	return rules{step: s.tuner.step, maxDepth: len(s.halves), refine: true}
 }
 
 // Position returns the chain's point. It is valid until the chain next moves, and must not be changed.
@@ -103,7 +102,7 @@ func (s *Sampler) WarmUp(steps int, targetAcceptance float64) {
 	if targetAcceptance > 0 {
 		s.tuner.goal = targetAcceptance
 	}
-	s.schedule, s.window.length = schedule{steps: steps, depth: len(s.levels)}, 0
+	s.schedule, s.window.length = schedule{steps: steps, depth: len(s.halves)}, 0
 	// A fit to few draws would be worse than the metric that there is.
 	s.schedule.planFit(max(shortestGap, steps/5))
 }
@@ -128,11 +127,10 @@ func (s *Sampler) Record(draw []float64) {
 
 // Persist lists the sampler's state for a checkpoint. It never calls the target.
 func (s *Sampler) Persist(state *engine.State) {
-	state.Revision("nuts", 2)
+	state.Revision("nuts", 3)
 	p := s.current()
 	state.Floats(p.position, p.gradient, p.force)
 	state.Float(&p.logDensity)
-	state.Float(&s.turn)
 	persistFlag(state, &s.hasMetric)
 	s.last.persist(state)
 	s.metric.persist(state)

@@ -10,31 +10,40 @@ import (
 	"github.com/manychain/manychain/models/internal/nuts/internal/linear"
 )
 
-// maxLogWeight keeps the sum of a trajectory's weights finite. Only a chain that is still falling
-// towards the posterior can reach it.
-const maxLogWeight = 600
+const (
+	// maxLogWeight keeps the sum of a trajectory's weights finite. Only a chain that is still falling
+	// towards the posterior can reach it.
+	maxLogWeight = 600
+	// leastCosine is that of the angle between the two halves of a trajectory that may go on growing.
+	leastCosine = 0.2
+)
 
 // end is one end of a trajectory.
 type end struct {
 	point    int
 	momentum []float64
-	squared  float64 // the momentum's length
 }
 
-// level holds what is needed of the stretches of trajectory that have one length, a power of two.
-type level struct {
-	first        []float64 // the momentum that begins the open one
-	firstSquared float64
-	sum          []float64 // of the momenta of the last complete one
+// stretch is the sum of the momenta along a part of a trajectory, which points the way that it went.
+type stretch struct {
+	sum     []float64
+	squared float64 // the sum's length
+}
+
+// join makes s the stretch of a followed by b, and reports whether b turns away from a. On a normal
+// posterior that is after 157° of an orbit. Hoffman and Gelman's rule looks at the two ends alone,
+// so it costs more and can miss a trajectory that has come full circle.
+func (s *stretch) join(a, b *stretch) (turned bool) {
+	first, second := a.squared, b.squared
+	s.squared = linear.AddScaledNorm(s.sum, a.sum, 1, b.sum)
+	twiceProduct := s.squared - first - second
+	return !(twiceProduct*math.Abs(twiceProduct) > 4*leastCosine*leastCosine*first*second)
 }
 
 // rules are what a transition is made with.
 type rules struct {
 	step     float64
 	maxDepth int
-	// turn is a cosine. A stretch of trajectory has turned once the momentum at one of its ends is
-	// no better aligned than this with the sum of its momenta. Hoffman and Gelman's rule is 0.
-	turn float64
 	// refine allows an inaccurate step to be made again in shorter parts.
 	refine bool
 }
@@ -44,18 +53,19 @@ type rules struct {
 // storage that nothing refers to any more.
 type trajectory struct {
 	integrator
-	rand  *random.Stream
-	rules rules
+	rand *random.Stream
 
 	// points has room for the two ends, the draw, the new half's candidate for it, and the next point.
 	points           [5]point
 	drawn, candidate int
 	ends             [2]end
-	levels           []level   // for 2, 4, 8 and more points
-	sum              []float64 // of all the momenta
+	// halves[i] is the last complete stretch of 2^i points that waits for the next one.
+	halves []stretch
+	whole  stretch
 
 	startEnergy float64
 	steps       int
+	refining    bool
 	last        Transition
 	// plainAcceptance is last.Acceptance as it would be with each step unrefined. The step size is
 	// tuned by it, since refining would make any step size look good.
@@ -66,7 +76,7 @@ func newTrajectory(target Target, rand *random.Stream, options Options) trajecto
 	d := target.Dimension()
 	t := trajectory{
 		integrator: newIntegrator(target, options.Metric), rand: rand,
-		levels: pad.Slice[level](options.MaxTreeDepth), sum: linear.NewVector(d),
+		halves: pad.Slice[stretch](options.MaxTreeDepth), whole: stretch{sum: linear.NewVector(d)},
 	}
 	for i := range t.points {
 		t.points[i] = newPoint(d)
@@ -74,8 +84,8 @@ func newTrajectory(target Target, rand *random.Stream, options Options) trajecto
 	for i := range t.ends {
 		t.ends[i].momentum = linear.NewVector(d)
 	}
-	for i := range t.levels {
-		t.levels[i] = level{first: linear.NewVector(d), sum: linear.NewVector(d)}
+	for i := range t.halves {
+		t.halves[i].sum = linear.NewVector(d)
 	}
 	return t
 }
@@ -87,43 +97,58 @@ func (t *trajectory) spare() int {
 	return bits.TrailingZeros(^(1<<(t.drawn&7) | 1<<(t.candidate&7) | 1<<(t.ends[0].point&7) | 1<<(t.ends[1].point&7)))
 }
 
-// launch puts both ends at the current point, and gives the first a fresh momentum.
-func (t *trajectory) launch() {
-	start, p := &t.ends[0], t.current()
-	t.rand.Normals(start.momentum[:t.dimension])
-	start.squared = linear.Dot(start.momentum, start.momentum)
-	start.point, t.ends[1].point, t.candidate = t.drawn, t.drawn, t.drawn
-	p.energy = start.squared/2 - p.logDensity
+// launch puts both ends at the current point, and returns the fresh momentum that it gives the first.
+func (t *trajectory) launch() stretch {
+	momentum, p := t.ends[0].momentum, t.current()
+	t.rand.Normals(momentum[:t.dimension])
+	squared := linear.Dot(momentum, momentum)
+	t.ends[0].point, t.ends[1].point, t.candidate = t.drawn, t.drawn, t.drawn
+	p.energy = squared/2 - p.logDensity
 	t.startEnergy = p.energy
+	return stretch{momentum, squared}
 }
 
 // transition doubles a trajectory in random directions until it turns back on itself.
 func (t *trajectory) transition(r rules) {
-	t.launch()
-	t.rules, t.last = r, Transition{StepSize: r.step}
+	t.last, t.refining = Transition{StepSize: r.step}, r.refine
 	t.gradients, t.steps, t.plainAcceptance = 0, 0, 0
-	// A momentum is as likely as its opposite, so the first doubling can always go forwards.
-	sides := t.rand.Uint64() | 1
-	sum, weight := t.ends[0].momentum, 1.0
-	for depth := range r.maxDepth {
+	weight := t.begin(r.step)
+	sides := t.rand.Uint64()
+	for depth := 1; weight > 0 && depth < r.maxDepth; depth++ {
 		side := int(sides >> depth & 1)
-		near, far := &t.ends[side], &t.ends[1-side]
-		newSum, newWeight := t.extend(near, depth, float64(2*side-1)*r.step)
-		if newSum == nil {
+		added := t.extend(&t.ends[side], depth, float64(2*side-1)*r.step)
+		if added < 0 {
 			break
 		}
-		t.last.Depth++
-		// Favouring the new half over the old moves further, and is still reversible.
-		t.drawn = choose(t.rand.Uniform()*weight < newWeight, t.candidate, t.drawn)
-		alongFar, alongNear, squared := linear.Join(t.sum, sum, newSum, far.momentum, near.momentum)
-		if t.turned(alongFar, far.squared, squared) || t.turned(alongNear, near.squared, squared) {
+		t.prefer(added, weight)
+		if t.whole.join(&t.whole, &t.halves[depth]) {
 			break
 		}
-		sum, weight = t.sum, weight+newWeight
+		weight += added
 	}
 	t.last.Acceptance /= float64(t.steps)
 	t.plainAcceptance /= float64(t.steps)
 	t.last.Leapfrogs, t.last.Energy = t.gradients, t.current().energy
+}
+
+// begin makes the first doubling, and returns the weight of its two points, or 0 if it fails. A
+// momentum is as likely as its opposite, so this one can always go forwards.
+func (t *trajectory) begin(step float64) float64 {
+	start, e := t.launch(), &t.ends[1]
+	squared, weight := t.advance(e, e.momentum, start.sum, step)
+	if weight < 0 {
+		return 0
+	}
+	t.candidate = e.point
+	t.prefer(weight, 1)
+	t.whole.join(&start, &stretch{e.momentum, squared}) // one step is too short to turn
+	return 1 + weight
+}
+
+// prefer ends a doubling. Favouring the new half over the old moves further, and is still reversible.
+func (t *trajectory) prefer(added, old float64) {
+	t.last.Depth++
+	t.drawn = choose(t.rand.Uniform()*old < added, t.candidate, t.drawn)
 }
 
 // choose compiles without a branch, which could not be predicted.
@@ -134,91 +159,69 @@ func choose(first bool, a, b int) int {
 	return b
 }
 
-func (t *trajectory) turned(product, endSquared, sumSquared float64) bool {
-	return !(product*math.Abs(product) > t.rules.turn*t.rules.turn*endSquared*sumSquared)
-}
-
-// extend adds 2^depth points at one end, and draws the candidate from among them. It returns the
-// sums of their momenta and of their weights, or nil if the points cannot be used.
-func (t *trajectory) extend(e *end, depth int, step float64) (sum []float64, weight float64) {
-	from := e.momentum
-	if depth == 0 {
-		from = t.ends[0].momentum
-	}
-	for place := range uint(1) << depth {
-		begun := t.begunAt(place, depth)
-		momentum := e.momentum
-		if begun != nil {
-			momentum = begun.first
+// extend adds 2^depth points at one end, draws the candidate from among them, and leaves their
+// stretch in halves[depth]. It returns the sum of their weights, or −1 if they cannot be used.
+func (t *trajectory) extend(e *end, depth int, step float64) (weight float64) {
+	for pairs := uint(1); pairs <= 1<<(depth-1); pairs++ {
+		// The first of a pair keeps its momentum apart, so that the two can be added.
+		first, second := &t.halves[0], stretch{sum: e.momentum}
+		var own float64
+		first.squared, own = t.advance(e, first.sum, second.sum, step)
+		if own < 0 {
+			return -1
 		}
-		own, usable := t.advance(e, momentum, from, step)
-		if !usable {
-			return nil, 0
+		weight = t.offer(e.point, own, weight)
+		second.squared, own = t.advance(e, second.sum, first.sum, step)
+		if own < 0 {
+			return -1
 		}
-		weight += own
-		t.candidate = choose(t.rand.Uniform()*weight <= own, e.point, t.candidate)
-		from = momentum
-		if begun != nil {
-			begun.firstSquared = e.squared
-			continue
-		}
-		sum = t.join(e, place, depth)
-		if sum == nil {
-			return nil, 0
+		weight = t.offer(e.point, own, weight)
+		// The pair completes a stretch of each length that divides the count of points so far.
+		longest := 1 + bits.TrailingZeros(pairs)
+		joined := &t.halves[longest]
+		joined.join(first, &second)
+		for i := 1; i < longest; i++ {
+			if joined.join(&t.halves[i], joined) {
+				return -1
+			}
 		}
 	}
-	return sum, weight
+	return weight
 }
 
-// begunAt returns the level of the longest stretch that begins at a place, or nil if none does.
-func (t *trajectory) begunAt(place uint, depth int) *level {
-	if i := bits.TrailingZeros(place | 1<<depth); i > 0 {
-		return &t.levels[i-1]
-	}
-	return nil
+// offer makes a point the candidate with its share of the weight so far, which it returns.
+func (t *trajectory) offer(point int, own, earlier float64) float64 {
+	t.candidate = choose(t.rand.Uniform()*(earlier+own) <= own, point, t.candidate)
+	return earlier + own
 }
 
-// advance moves an end, whose momentum is from, by one step, and returns the new point's weight.
-func (t *trajectory) advance(e *end, momentum, from []float64, step float64) (weight float64, usable bool) {
+// advance moves an end, whose momentum is from, by one step. It returns the squared length of the
+// new momentum and the new point's weight, which is −1 if the step cannot be used.
+func (t *trajectory) advance(e *end, momentum, from []float64, step float64) (squared, weight float64) {
 	next := t.spare()
 	old, p := phase{&t.points[e.point], from}, phase{&t.points[next], momentum}
-	e.point, e.squared = next, t.leapfrog(p, old, step)
+	e.point, squared = next, t.leapfrog(p, old, step)
 	t.steps++
 	weight = t.weigh(p.point)
 	t.plainAcceptance += min(1, weight)
-	if math.Abs(p.energy-old.energy) > stepTolerance && t.rules.refine {
-		e.squared, usable = t.refine(p, old, step)
-		if !usable {
-			return 0, false
+	if math.Abs(p.energy-old.energy) > stepTolerance && t.refining {
+		var reversible bool
+		squared, reversible = t.refine(p, old, step)
+		if !reversible {
+			return 0, -1
 		}
 		weight = t.weigh(p.point)
 	}
+	if p.energy-t.startEnergy > divergence {
+		t.last.Divergent = true
+		return 0, -1
+	}
 	t.last.Acceptance += min(1, weight)
-	t.last.Divergent = p.energy-t.startEnergy > divergence
-	return weight, !t.last.Divergent
+	return squared, weight
 }
 
 func (t *trajectory) weigh(p *point) float64 {
 	return elementary.Exp(min(t.startEnergy-p.energy, maxLogWeight))
-}
-
-// join completes every stretch that ends at a place. It returns the sum of the longest one's
-// momenta, or nil if one of them has turned.
-func (t *trajectory) join(e *end, place uint, depth int) []float64 {
-	sum, count := e.momentum, bits.TrailingZeros(place+1)
-	for i := range count {
-		start := t.begunAt(place+1-2<<i, depth)
-		earlier, joined := start.first, t.levels[count-1].sum
-		if i > 0 {
-			earlier = t.levels[i-1].sum
-		}
-		alongFirst, alongLast, squared := linear.Join(joined, earlier, sum, start.first, e.momentum)
-		if t.turned(alongFirst, start.firstSquared, squared) || t.turned(alongLast, e.squared, squared) {
-			return nil
-		}
-		sum = joined
-	}
-	return sum
 }
 
 // trial returns the energy that one step from the current point loses, with a fresh momentum.

@@ -17,11 +17,7 @@ const (
 	manyDraws   = 100.0
 	fewDraws    = 25.0
 	littleNoise = 0.0225
-	// earlyTurn ends a trajectory on a normal posterior after 145°, where the usual rule waits for 180°.
-	earlyTurn  = 0.3
-	slowTurn   = 0.3
-	slowMixing = 0.3
-	tuneShare  = 10
+	tuneShare   = 10
 )
 
 // schedule is a warm-up's progress. The metric is fitted again and again, ever more seldom, to the
@@ -123,10 +119,6 @@ func (s *Sampler) refit() {
 		c.nextFit = 0
 	}
 	if c.nextFit == 0 {
-		s.turn = earlyTurn
-		if effective < slowMixing*float64(c.done-w.steps[w.row(0)]) {
-			s.turn = slowTurn
-		}
 		w.length = 0
 	}
 }

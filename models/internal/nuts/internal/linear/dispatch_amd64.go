@@ -30,17 +30,17 @@ func AddScaled(dst, a []float64, c float64, b []float64) {
 	}
 }
 
-// Kick adds c·g to p, and returns the squared length of the result.
-func Kick(p []float64, c float64, g []float64) float64 {
-	n := len(p)
-	_ = g[n-1]
+// AddScaledNorm is [AddScaled] that returns the squared length of the result.
+func AddScaledNorm(dst, a []float64, c float64, b []float64) float64 {
+	n := len(dst)
+	_, _ = a[n-1], b[n-1]
 	switch width {
 	case avx512:
-		return kickAVX512(&p[0], &g[0], n, c)
+		return addScaledNormAVX512(&dst[0], &a[0], &b[0], n, c)
 	case avx2:
-		return kickAVX2(&p[0], &g[0], n, c)
+		return addScaledNormAVX2(&dst[0], &a[0], &b[0], n, c)
 	default:
-		return kickGo(p, c, g)
+		return addScaledNormGo(dst, a, c, b)
 	}
 }
 
@@ -121,21 +121,4 @@ func combine(dst, base, matrix, weights []float64, c float64) {
 	default:
 		combineGo(dst, base, matrix, weights, c)
 	}
-}
-
-// Join sets sum = a + b, and returns its dot products with first, last and itself. sum may be a or
-// b, but neither first nor last.
-func Join(sum, a, b, first, last []float64) (alongFirst, alongLast, squared float64) {
-	n := len(sum)
-	_, _, _, _ = a[n-1], b[n-1], first[n-1], last[n-1]
-	var totals [RowGroup]float64
-	switch width {
-	case avx512:
-		joinAVX512(&totals, &sum[0], &a[0], &b[0], &first[0], &last[0], n)
-	case avx2:
-		joinAVX2(&totals, &sum[0], &a[0], &b[0], &first[0], &last[0], n)
-	default:
-		return joinGo(sum, a, b, first, last)
-	}
-	return totals[0], totals[1], totals[2]
 }

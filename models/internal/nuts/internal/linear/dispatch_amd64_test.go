@@ -21,8 +21,7 @@ func everyKernel(n, rows int) []float64 {
 	rotate(v(3), v(4), 0.6, 0.8)
 	m.Dots(products, v(3))
 	m.Combine(v(4), v(4), 0.1, products)
-	first, last, squared := Join(v(5), v(5), v(0), v(1), v(2))
-	sums := []float64{first, last, squared, Dot(v(4), v(5)), Kick(v(0), 0.9, v(4))}
+	sums := []float64{Dot(v(4), v(5)), AddScaledNorm(v(5), v(0), 0.9, v(4))}
 	return slices.Concat(sums, guarded, products)
 }
 

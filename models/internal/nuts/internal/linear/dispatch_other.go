@@ -7,9 +7,9 @@ func AddScaled(dst, a []float64, c float64, b []float64) {
 	addScaledGo(dst, a, c, b)
 }
 
-// Kick adds c·g to p, and returns the squared length of the result.
-func Kick(p []float64, c float64, g []float64) float64 {
-	return kickGo(p, c, g)
+// AddScaledNorm is [AddScaled] that returns the squared length of the result.
+func AddScaledNorm(dst, a []float64, c float64, b []float64) float64 {
+	return addScaledNormGo(dst, a, c, b)
 }
 
 // AddProduct sets dst = a + c·x·y, element by element.
@@ -37,10 +37,4 @@ func dots(dst, matrix, v []float64) {
 
 func combine(dst, base, matrix, weights []float64, c float64) {
 	combineGo(dst, base, matrix, weights, c)
-}
-
-// Join sets sum = a + b, and returns its dot products with first, last and itself. sum may be a or
-// b, but neither first nor last.
-func Join(sum, a, b, first, last []float64) (alongFirst, alongLast, squared float64) {
-	return joinGo(sum, a, b, first, last)
 }

@@ -8,7 +8,7 @@ package linear
 func addScaledAVX512(dst *float64, a *float64, b *float64, n int, c float64)
 
 //go:noescape
-func kickAVX512(p *float64, force *float64, n int, c float64) float64
+func addScaledNormAVX512(dst *float64, a *float64, b *float64, n int, c float64) float64
 
 //go:noescape
 func addProductAVX512(dst *float64, a *float64, x *float64, y *float64, n int, c float64)
@@ -29,13 +29,10 @@ func dotsAVX512(dst *float64, matrix *float64, v *float64, n int, rows int)
 func combineAVX512(dst *float64, base *float64, matrix *float64, weights *float64, n int, rows int, c float64)
 
 //go:noescape
-func joinAVX512(totals *[4]float64, sum *float64, a *float64, b *float64, first *float64, last *float64, n int)
-
-//go:noescape
 func addScaledAVX2(dst *float64, a *float64, b *float64, n int, c float64)
 
 //go:noescape
-func kickAVX2(p *float64, force *float64, n int, c float64) float64
+func addScaledNormAVX2(dst *float64, a *float64, b *float64, n int, c float64) float64
 
 //go:noescape
 func addProductAVX2(dst *float64, a *float64, x *float64, y *float64, n int, c float64)
@@ -54,6 +51,3 @@ func dotsAVX2(dst *float64, matrix *float64, v *float64, n int, rows int)
 
 //go:noescape
 func combineAVX2(dst *float64, base *float64, matrix *float64, weights *float64, n int, rows int, c float64)
-
-//go:noescape
-func joinAVX2(totals *[4]float64, sum *float64, a *float64, b *float64, first *float64, last *float64, n int)

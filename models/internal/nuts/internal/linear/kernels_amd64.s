@@ -24,26 +24,27 @@ loop1:
 	VZEROUPPER
 	RET
 
-// func kickAVX512(p *float64, force *float64, n int, c float64) float64
+// func addScaledNormAVX512(dst *float64, a *float64, b *float64, n int, c float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, SSE2
-TEXT ·kickAVX512(SB), $0-40
-	MOVQ         p+0(FP), AX
-	MOVQ         force+8(FP), CX
-	MOVSD        c+24(FP), X0
+TEXT ·addScaledNormAVX512(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVSD        c+32(FP), X0
 	VBROADCASTSD X0, Z0
 	VXORPD       Z1, Z1, Z1
-	MOVQ         n+16(FP), DX
-	DECQ         DX
-	MOVQ         $+0, BX
+	MOVQ         n+24(FP), BX
+	DECQ         BX
+	MOVQ         $+0, SI
 
 loop2:
-	VMULPD        (CX)(BX*8), Z0, Z2
-	VADDPD        (AX)(BX*8), Z2, Z2
-	VMOVUPD       Z2, (AX)(BX*8)
+	VMULPD        (DX)(SI*8), Z0, Z2
+	VADDPD        (CX)(SI*8), Z2, Z2
+	VMOVUPD       Z2, (AX)(SI*8)
 	VMULPD        Z2, Z2, Z2
 	VADDPD        Z2, Z1, Z1
-	ADDQ          $+8, BX
-	CMPQ          BX, DX
+	ADDQ          $+8, SI
+	CMPQ          SI, BX
 	JLE           loop2
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y0
@@ -51,7 +52,7 @@ loop2:
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDSD        X1, X0, X1
 	VZEROUPPER
-	MOVSD         X1, ret+32(FP)
+	MOVSD         X1, ret+40(FP)
 	RET
 
 // func addProductAVX512(dst *float64, a *float64, x *float64, y *float64, n int, c float64)
@@ -329,53 +330,6 @@ done16:
 	VZEROUPPER
 	RET
 
-// func joinAVX512(totals *[4]float64, sum *float64, a *float64, b *float64, first *float64, last *float64, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·joinAVX512(SB), $0-56
-	MOVQ   sum+8(FP), AX
-	MOVQ   a+16(FP), CX
-	MOVQ   b+24(FP), DX
-	MOVQ   first+32(FP), BX
-	MOVQ   last+40(FP), SI
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   n+48(FP), DI
-	DECQ   DI
-	MOVQ   $+0, R8
-
-loop18:
-	VMOVUPD       (DX)(R8*8), Z4
-	VADDPD        (CX)(R8*8), Z4, Z4
-	VMULPD        (BX)(R8*8), Z4, Z5
-	VADDPD        Z5, Z0, Z0
-	VMULPD        (SI)(R8*8), Z4, Z5
-	VADDPD        Z5, Z1, Z1
-	VMULPD        Z4, Z4, Z5
-	VADDPD        Z5, Z2, Z2
-	VMOVUPD       Z4, (AX)(R8*8)
-	ADDQ          $+8, R8
-	CMPQ          R8, DI
-	JLE           loop18
-	MOVQ          totals+0(FP), AX
-	VEXTRACTF64X4 $0x01, Z0, Y4
-	VADDPD        Y4, Y0, Y4
-	VEXTRACTF64X4 $0x01, Z1, Y0
-	VADDPD        Y0, Y1, Y0
-	VEXTRACTF64X4 $0x01, Z2, Y1
-	VADDPD        Y1, Y2, Y1
-	VEXTRACTF64X4 $0x01, Z3, Y2
-	VADDPD        Y2, Y3, Y2
-	VHADDPD       Y0, Y4, Y0
-	VHADDPD       Y2, Y1, Y1
-	VPERM2F128    $0x21, Y1, Y0, Y2
-	VBLENDPD      $0x0c, Y1, Y0, Y0
-	VADDPD        Y2, Y0, Y0
-	VMOVUPD       Y0, (AX)
-	VZEROUPPER
-	RET
-
 // func addScaledAVX2(dst *float64, a *float64, b *float64, n int, c float64)
 // Requires: AVX, AVX2, SSE2
 TEXT ·addScaledAVX2(SB), $0-40
@@ -388,7 +342,7 @@ TEXT ·addScaledAVX2(SB), $0-40
 	DECQ         BX
 	MOVQ         $+0, SI
 
-loop19:
+loop18:
 	VMULPD  (DX)(SI*8), Y0, Y1
 	VADDPD  (CX)(SI*8), Y1, Y1
 	VMOVUPD Y1, (AX)(SI*8)
@@ -397,43 +351,44 @@ loop19:
 	VMOVUPD Y1, 32(AX)(SI*8)
 	ADDQ    $+8, SI
 	CMPQ    SI, BX
-	JLE     loop19
+	JLE     loop18
 	VZEROUPPER
 	RET
 
-// func kickAVX2(p *float64, force *float64, n int, c float64) float64
+// func addScaledNormAVX2(dst *float64, a *float64, b *float64, n int, c float64) float64
 // Requires: AVX, AVX2, SSE2
-TEXT ·kickAVX2(SB), $0-40
-	MOVQ         p+0(FP), AX
-	MOVQ         force+8(FP), CX
-	MOVSD        c+24(FP), X0
+TEXT ·addScaledNormAVX2(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVSD        c+32(FP), X0
 	VBROADCASTSD X0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
-	MOVQ         n+16(FP), DX
-	DECQ         DX
-	MOVQ         $+0, BX
+	MOVQ         n+24(FP), BX
+	DECQ         BX
+	MOVQ         $+0, SI
 
-loop20:
-	VMULPD       (CX)(BX*8), Y0, Y3
-	VADDPD       (AX)(BX*8), Y3, Y3
-	VMOVUPD      Y3, (AX)(BX*8)
+loop19:
+	VMULPD       (DX)(SI*8), Y0, Y3
+	VADDPD       (CX)(SI*8), Y3, Y3
+	VMOVUPD      Y3, (AX)(SI*8)
 	VMULPD       Y3, Y3, Y3
 	VADDPD       Y3, Y1, Y1
-	VMULPD       32(CX)(BX*8), Y0, Y3
-	VADDPD       32(AX)(BX*8), Y3, Y3
-	VMOVUPD      Y3, 32(AX)(BX*8)
+	VMULPD       32(DX)(SI*8), Y0, Y3
+	VADDPD       32(CX)(SI*8), Y3, Y3
+	VMOVUPD      Y3, 32(AX)(SI*8)
 	VMULPD       Y3, Y3, Y3
 	VADDPD       Y3, Y2, Y2
-	ADDQ         $+8, BX
-	CMPQ         BX, DX
-	JLE          loop20
+	ADDQ         $+8, SI
+	CMPQ         SI, BX
+	JLE          loop19
 	VADDPD       Y2, Y1, Y0
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDSD       X1, X0, X1
 	VZEROUPPER
-	MOVSD        X1, ret+32(FP)
+	MOVSD        X1, ret+40(FP)
 	RET
 
 // func addProductAVX2(dst *float64, a *float64, x *float64, y *float64, n int, c float64)
@@ -449,7 +404,7 @@ TEXT ·addProductAVX2(SB), $0-48
 	DECQ         SI
 	MOVQ         $+0, DI
 
-loop21:
+loop20:
 	VMULPD  (DX)(DI*8), Y0, Y1
 	VMULPD  (BX)(DI*8), Y1, Y1
 	VADDPD  (CX)(DI*8), Y1, Y1
@@ -460,7 +415,7 @@ loop21:
 	VMOVUPD Y1, 32(AX)(DI*8)
 	ADDQ    $+8, DI
 	CMPQ    DI, SI
-	JLE     loop21
+	JLE     loop20
 	VZEROUPPER
 	RET
 
@@ -474,7 +429,7 @@ TEXT ·multiplyAVX2(SB), $0-32
 	DECQ BX
 	MOVQ $+0, SI
 
-loop22:
+loop21:
 	VMOVUPD (DX)(SI*8), Y0
 	VMULPD  (CX)(SI*8), Y0, Y0
 	VMOVUPD Y0, (AX)(SI*8)
@@ -483,7 +438,7 @@ loop22:
 	VMOVUPD Y0, 32(AX)(SI*8)
 	ADDQ    $+8, SI
 	CMPQ    SI, BX
-	JLE     loop22
+	JLE     loop21
 	VZEROUPPER
 	RET
 
@@ -500,7 +455,7 @@ TEXT ·rotateAVX2(SB), $0-40
 	DECQ         DX
 	MOVQ         $+0, BX
 
-loop23:
+loop22:
 	VMOVUPD (AX)(BX*8), Y2
 	VMOVUPD (CX)(BX*8), Y3
 	VMULPD  Y2, Y0, Y4
@@ -523,7 +478,7 @@ loop23:
 	VMOVUPD Y2, 32(CX)(BX*8)
 	ADDQ    $+8, BX
 	CMPQ    BX, DX
-	JLE     loop23
+	JLE     loop22
 	VZEROUPPER
 	RET
 
@@ -538,7 +493,7 @@ TEXT ·dotAVX2(SB), $0-32
 	DECQ   DX
 	MOVQ   $+0, BX
 
-loop24:
+loop23:
 	VMOVUPD      (CX)(BX*8), Y2
 	VMULPD       (AX)(BX*8), Y2, Y2
 	VADDPD       Y2, Y0, Y0
@@ -547,7 +502,7 @@ loop24:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $+8, BX
 	CMPQ         BX, DX
-	JLE          loop24
+	JLE          loop23
 	VADDPD       Y1, Y0, Y0
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -565,7 +520,7 @@ TEXT ·dotsAVX2(SB), $0-40
 	MOVQ n+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop25:
+loop24:
 	LEAQ   (CX), DI
 	LEAQ   (CX)(BX*8), CX
 	LEAQ   (CX), R8
@@ -586,7 +541,7 @@ loop25:
 	DECQ   R11
 	MOVQ   $+0, R12
 
-loop26:
+loop25:
 	VMOVUPD    (DX)(R12*8), Y8
 	VMULPD     (DI)(R12*8), Y8, Y9
 	VADDPD     Y9, Y0, Y0
@@ -607,7 +562,7 @@ loop26:
 	VADDPD     Y8, Y7, Y7
 	ADDQ       $+8, R12
 	CMPQ       R12, R11
-	JLE        loop26
+	JLE        loop25
 	VADDPD     Y1, Y0, Y0
 	VADDPD     Y3, Y2, Y1
 	VADDPD     Y5, Y4, Y2
@@ -620,7 +575,7 @@ loop26:
 	VMOVUPD    Y0, (AX)
 	ADDQ       $+32, AX
 	SUBQ       $+4, SI
-	JG         loop25
+	JG         loop24
 	VZEROUPPER
 	RET
 
@@ -638,9 +593,9 @@ TEXT ·combineAVX2(SB), $0-56
 	VBROADCASTSD X0, Y0
 	MOVQ         SI, R8
 
-band27:
+band26:
 	CMPQ   R8, $+32
-	JL     done28
+	JL     done27
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -652,7 +607,7 @@ band27:
 	LEAQ   (DX), R9
 	MOVQ   $+0, R10
 
-loop29:
+loop28:
 	VBROADCASTSD (BX)(R10*8), Y9
 	VMULPD       (R9), Y9, Y10
 	VADDPD       Y10, Y1, Y1
@@ -673,7 +628,7 @@ loop29:
 	LEAQ         (R9)(SI*8), R9
 	ADDQ         $+1, R10
 	CMPQ         R10, DI
-	JLE          loop29
+	JLE          loop28
 	VMULPD       Y1, Y0, Y1
 	VADDPD       (CX), Y1, Y1
 	VMOVUPD      Y1, (AX)
@@ -702,12 +657,12 @@ loop29:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	SUBQ         $+32, R8
-	JMP          band27
+	JMP          band26
 
-done28:
-band30:
+done27:
+band29:
 	CMPQ   R8, $+16
-	JL     done31
+	JL     done30
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -715,7 +670,7 @@ band30:
 	LEAQ   (DX), R9
 	MOVQ   $+0, R10
 
-loop32:
+loop31:
 	VBROADCASTSD (BX)(R10*8), Y5
 	VMULPD       (R9), Y5, Y6
 	VADDPD       Y6, Y1, Y1
@@ -728,7 +683,7 @@ loop32:
 	LEAQ         (R9)(SI*8), R9
 	ADDQ         $+1, R10
 	CMPQ         R10, DI
-	JLE          loop32
+	JLE          loop31
 	VMULPD       Y1, Y0, Y1
 	VADDPD       (CX), Y1, Y1
 	VMOVUPD      Y1, (AX)
@@ -745,18 +700,18 @@ loop32:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	SUBQ         $+16, R8
-	JMP          band30
+	JMP          band29
 
-done31:
-band33:
+done30:
+band32:
 	CMPQ   R8, $+8
-	JL     done34
+	JL     done33
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	LEAQ   (DX), R9
 	MOVQ   $+0, R10
 
-loop35:
+loop34:
 	VBROADCASTSD (BX)(R10*8), Y3
 	VMULPD       (R9), Y3, Y4
 	VADDPD       Y4, Y1, Y1
@@ -765,7 +720,7 @@ loop35:
 	LEAQ         (R9)(SI*8), R9
 	ADDQ         $+1, R10
 	CMPQ         R10, DI
-	JLE          loop35
+	JLE          loop34
 	VMULPD       Y1, Y0, Y1
 	VADDPD       (CX), Y1, Y1
 	VMOVUPD      Y1, (AX)
@@ -776,64 +731,8 @@ loop35:
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	SUBQ         $+8, R8
-	JMP          band33
+	JMP          band32
 
-done34:
-	VZEROUPPER
-	RET
-
-// func joinAVX2(totals *[4]float64, sum *float64, a *float64, b *float64, first *float64, last *float64, n int)
-// Requires: AVX
-TEXT ·joinAVX2(SB), $0-56
-	MOVQ   sum+8(FP), AX
-	MOVQ   a+16(FP), CX
-	MOVQ   b+24(FP), DX
-	MOVQ   first+32(FP), BX
-	MOVQ   last+40(FP), SI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	MOVQ   n+48(FP), DI
-	DECQ   DI
-	MOVQ   $+0, R8
-
-loop36:
-	VMOVUPD    (DX)(R8*8), Y8
-	VADDPD     (CX)(R8*8), Y8, Y8
-	VMULPD     (BX)(R8*8), Y8, Y9
-	VADDPD     Y9, Y0, Y0
-	VMULPD     (SI)(R8*8), Y8, Y9
-	VADDPD     Y9, Y2, Y2
-	VMULPD     Y8, Y8, Y9
-	VADDPD     Y9, Y4, Y4
-	VMOVUPD    Y8, (AX)(R8*8)
-	VMOVUPD    32(DX)(R8*8), Y8
-	VADDPD     32(CX)(R8*8), Y8, Y8
-	VMULPD     32(BX)(R8*8), Y8, Y9
-	VADDPD     Y9, Y1, Y1
-	VMULPD     32(SI)(R8*8), Y8, Y9
-	VADDPD     Y9, Y3, Y3
-	VMULPD     Y8, Y8, Y9
-	VADDPD     Y9, Y5, Y5
-	VMOVUPD    Y8, 32(AX)(R8*8)
-	ADDQ       $+8, R8
-	CMPQ       R8, DI
-	JLE        loop36
-	MOVQ       totals+0(FP), AX
-	VADDPD     Y1, Y0, Y0
-	VADDPD     Y3, Y2, Y1
-	VADDPD     Y5, Y4, Y2
-	VADDPD     Y7, Y6, Y3
-	VHADDPD    Y1, Y0, Y0
-	VHADDPD    Y3, Y2, Y1
-	VPERM2F128 $0x21, Y1, Y0, Y2
-	VBLENDPD   $0x0c, Y1, Y0, Y0
-	VADDPD     Y2, Y0, Y0
-	VMOVUPD    Y0, (AX)
+done33:
 	VZEROUPPER
 	RET

@@ -18,9 +18,9 @@ func addScaledGo(dst, a []float64, c float64, b []float64) {
 	}
 }
 
-func kickGo(p []float64, c float64, g []float64) float64 {
-	addScaledGo(p, p, c, g)
-	return dotGo(p, p)
+func addScaledNormGo(dst, a []float64, c float64, b []float64) float64 {
+	addScaledGo(dst, a, c, b)
+	return dotGo(dst, dst)
 }
 
 func addProductGo(dst, a []float64, c float64, x, y []float64) {
@@ -72,9 +72,4 @@ func combineGo(dst, base, matrix, weights []float64, c float64) {
 		z[0], z[1], z[2], z[3] = x[0]+float64(c*s0), x[1]+float64(c*s1), x[2]+float64(c*s2), x[3]+float64(c*s3)
 		z[4], z[5], z[6], z[7] = x[4]+float64(c*s4), x[5]+float64(c*s5), x[6]+float64(c*s6), x[7]+float64(c*s7)
 	}
-}
-
-func joinGo(sum, a, b, first, last []float64) (alongFirst, alongLast, squared float64) {
-	addScaledGo(sum, a, 1, b)
-	return dotGo(sum, first), dotGo(sum, last), dotGo(sum, sum)
 }
