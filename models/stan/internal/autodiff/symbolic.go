@@ -3,6 +3,7 @@ package autodiff
 import (
 	"slices"
 
+	"github.com/manychain/manychain/internal/machine/hugepage"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 	"github.com/manychain/manychain/models/stan/internal/optimize"
 )
@@ -16,7 +17,7 @@ func Gradient(g *ir.Graph, of ir.Scalar, inputs []ir.Scalar) []ir.Scalar {
 		new(Tape).Gradient(gradient, g, of, inputs)
 		return ir.Consts(gradient)
 	}
-	r := reverser{g: g, summer: optimize.NewSummer(g), last: make([]int32, len(g.Nodes)), parts: make([]part, 1, len(g.Nodes)+1)}
+	r := reverser{g: g, summer: optimize.NewSummer(g), last: make([]int32, len(g.Nodes)), parts: hugepage.Slice[part](2*len(g.Nodes) + 1)[:1]}
 	r.add(of, part{Term: ir.Term{Weight: 1, Of: ir.One}})
 	for id := int32(len(r.last)) - 1; id >= 0; id-- {
 		switch n := g.Nodes[id]; {
@@ -60,7 +61,7 @@ func (r *reverser) add(to ir.Scalar, p part) {
 		return
 	}
 	r.last[to.ID()] = int32(len(r.parts))
-	r.parts = append(r.parts, p)
+	r.parts = hugepage.Append(r.parts, p)
 }
 
 // site returns the site for a node's reverse, which tells it from other kinds of node at its own site.

@@ -1,9 +1,8 @@
 package ir
 
 import (
-	"math/bits"
-
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/machine/hugepage"
 )
 
 // Node is one operation. Its operands are constants or earlier nodes.
@@ -37,11 +36,14 @@ type Graph struct {
 	// Stream makes draws happen at once. Without one they become nodes.
 	Stream *random.Stream
 
-	plain       bool
-	values      []float64 // of a plain graph's nodes
-	terms       []Term
-	shared      []int32 // a hash table of node numbers plus 1
-	sharedCount int
+	plain  bool
+	values []float64 // of a plain graph's nodes
+	terms  []Term
+	// A node is found again through its latest operand, which keeps the look-up in the cache. Only the
+	// further readers of a much-used operand go to the hash table. Both hold node numbers plus 1.
+	readers     [][2]int32
+	shared      []int32
+	tabled      []int32 // the nodes in the table
 	sharedCalls map[uint64]int32
 	arena       []Scalar
 }
@@ -52,7 +54,7 @@ func NewSymbolic() *Graph { return &Graph{When: One, shared: make([]int32, 256)}
 // NewLike returns an empty symbolic graph with room for about as many nodes as the given one has.
 func NewLike(other *Graph, nodes int) *Graph {
 	return &Graph{When: One, Functions: other.Functions, Variates: other.Variates,
-		Nodes: make([]Node, 0, nodes), shared: make([]int32, 2<<bits.Len(uint(nodes)))}
+		Nodes: hugepage.Slice[Node](nodes)[:0], readers: hugepage.Slice[[2]int32](nodes)[:0], shared: make([]int32, 256)}
 }
 
 // NewPlain returns a graph that evaluates operations as they are added.
@@ -100,7 +102,7 @@ func (g *Graph) Value(s Scalar) float64 {
 func (g *Graph) Make(n int) []Scalar {
 	const leastChunk, mostChunk = 256, 1 << 18
 	if n > mostChunk/4 {
-		return make([]Scalar, n)
+		return hugepage.Slice[Scalar](n)
 	}
 	if len(g.arena)+n > cap(g.arena) {
 		g.arena = make([]Scalar, 0, max(n, leastChunk, min(2*cap(g.arena), mostChunk)))
@@ -116,17 +118,15 @@ func (g *Graph) Make(n int) []Scalar {
 const maxNodes = 60_000_000
 
 func (g *Graph) push(n Node, value float64) Scalar {
-	if len(g.Nodes) == cap(g.Nodes) {
-		if len(g.Nodes) >= maxNodes {
-			g.Fail("the program takes over %d operations on the parameters; use fewer observations, or whole matrices in place of loops", maxNodes)
-		}
-		// Doubling copies less than append does for large slices.
-		g.Nodes = append(make([]Node, 0, min(max(2*len(g.Nodes), 64), maxNodes)), g.Nodes...)
+	if len(g.Nodes) >= maxNodes {
+		g.Fail("the program takes over %d operations on the parameters; use fewer observations, or whole matrices in place of loops", maxNodes)
 	}
 	n.Site = g.Site
-	g.Nodes = append(g.Nodes, n)
+	g.Nodes = hugepage.Append(g.Nodes, n)
 	if g.plain {
-		g.values = append(g.values, value)
+		g.values = hugepage.Append(g.values, value)
+	} else {
+		g.readers = hugepage.Append(g.readers, [2]int32{})
 	}
 	return OfNode(int32(len(g.Nodes) - 1))
 }
@@ -142,72 +142,6 @@ func (g *Graph) Operation(op Op, a, b, c Scalar) Scalar {
 	}
 	n.sign = g.signOf(op, a, b, c)
 	return g.share(n)
-}
-
-func mix(hash uint64, word Scalar) uint64 {
-	high, low := bits.Mul64(hash^uint64(word), 0x9E3779B97F4A7C15)
-	return high ^ low
-}
-
-func (g *Graph) hash(n *Node) uint64 {
-	if n.Op == OpLinear {
-		hash := mix(1, n.Args[0])
-		for _, term := range g.Terms(n) {
-			hash = mix(mix(hash, term.Of), Const(term.Weight))
-		}
-		return hash
-	}
-	return mix(mix(mix(uint64(n.Op)<<40|uint64(n.Index)<<48, n.Args[0]), n.Args[1]), n.Args[2])
-}
-
-// Find returns the node of a symbolic graph that has an operation on two operands, if there is one.
-func (g *Graph) Find(op Op, a, b Scalar) (id int32, found bool) {
-	id = g.shared[g.slot(&Node{Op: op, Args: [3]Scalar{a, b}})] - 1
-	return id, id >= 0
-}
-
-// slot returns the place in the hash table of the node that equals n, or the empty place for it.
-func (g *Graph) slot(n *Node) uint64 {
-	mask := uint64(len(g.shared) - 1)
-	slot := g.hash(n) & mask
-	for ; g.shared[slot] != 0; slot = (slot + 1) & mask {
-		other := &g.Nodes[g.shared[slot]-1]
-		if other.Args == n.Args && other.Op == n.Op && other.Index == n.Index || n.Op == OpLinear && g.sameLinear(other, n) {
-			break
-		}
-	}
-	return slot
-}
-
-// share returns the node that equals n, and adds it if there is none.
-func (g *Graph) share(n Node) Scalar {
-	slot := g.slot(&n)
-	if g.shared[slot] != 0 {
-		return OfNode(g.shared[slot] - 1)
-	}
-	s := g.push(n, 0)
-	g.shared[slot] = s.ID() + 1
-	g.sharedCount++
-	if 2*g.sharedCount > len(g.shared) {
-		g.growTable()
-	}
-	return s
-}
-
-func (g *Graph) growTable() {
-	g.shared = make([]int32, 4*len(g.shared))
-	mask := uint64(len(g.shared) - 1)
-	for id := range g.Nodes {
-		n := &g.Nodes[id]
-		if n.Op < OpAdd && n.Op != OpLinear && n.Op != OpApply {
-			continue
-		}
-		slot := g.hash(n) & mask
-		for g.shared[slot] != 0 {
-			slot = (slot + 1) & mask
-		}
-		g.shared[slot] = int32(id) + 1
-	}
 }
 
 // made returns the node that made a scalar, if its operation is op.

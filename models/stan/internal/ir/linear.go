@@ -1,6 +1,10 @@
 package ir
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/manychain/manychain/internal/machine/hugepage"
+)
 
 // Term is a node times a constant.
 type Term struct {
@@ -48,7 +52,7 @@ func (g *Graph) addTerm(constant, weight float64, of Scalar) float64 {
 		return constant + float64(weight*of.Float())
 	}
 	if weight != 0 {
-		g.terms = append(g.terms, Term{weight, of})
+		g.terms = hugepage.Append(g.terms, Term{weight, of})
 	}
 	return constant
 }

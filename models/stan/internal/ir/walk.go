@@ -3,6 +3,8 @@ package ir
 import (
 	"fmt"
 	"strings"
+
+	"github.com/manychain/manychain/internal/machine/hugepage"
 )
 
 // Operands appends the numbers of the nodes that a node reads.
@@ -32,7 +34,7 @@ func appendNodes(dst []int32, scalars ...Scalar) []int32 {
 // Uses counts, for each node, how often it is read on the way to the outputs and the checks. A
 // routine is kept even if its results are not used, since it may reject the point.
 func (g *Graph) Uses(outputs []Scalar) []int32 {
-	uses := make([]int32, len(g.Nodes))
+	uses := hugepage.Slice[int32](len(g.Nodes))
 	roots := appendNodes(nil, outputs...)
 	for _, check := range g.Checks {
 		roots = appendNodes(roots, check.Value)

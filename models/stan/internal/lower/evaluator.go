@@ -10,6 +10,7 @@ package lower
 import (
 	"slices"
 
+	"github.com/manychain/manychain/internal/machine/hugepage"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 	"github.com/manychain/manychain/models/stan/internal/syntax"
 	"github.com/manychain/manychain/models/stan/internal/types"
@@ -123,7 +124,7 @@ func (e *Evaluator) addToTarget(s ir.Scalar) {
 	case len(e.terms) == mostTerms:
 		e.g.Fail("the target has over %d terms; is this loop endless?", mostTerms)
 	default:
-		e.terms = append(e.terms, s)
+		e.terms = hugepage.Append(e.terms, s)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/manychain/manychain/internal/machine/hugepage"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
@@ -60,7 +61,9 @@ type expander struct {
 	place   []int32 // of each node among the terms, plus 1
 }
 
-func newExpander(g *ir.Graph) *expander { return &expander{g: g, place: make([]int32, len(g.Nodes))} }
+func newExpander(g *ir.Graph) *expander {
+	return &expander{g: g, place: hugepage.Slice[int32](len(g.Nodes))}
+}
 
 // expand appends the terms of root, looking through the linear nodes that open allows.
 func (e *expander) expand(dst []ir.Term, root int32, open func(id int32) bool) (constant float64, terms []ir.Term) {
@@ -83,7 +86,7 @@ func (e *expander) expand(dst []ir.Term, root int32, open func(id int32) bool) (
 				parts[i].Weight *= term.Weight
 			}
 		default:
-			dst = append(dst, term)
+			dst = hugepage.Append(dst, term)
 			e.place[id] = int32(len(dst))
 		}
 	}

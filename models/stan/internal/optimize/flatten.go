@@ -1,6 +1,9 @@
 package optimize
 
-import "github.com/manychain/manychain/models/stan/internal/ir"
+import (
+	"github.com/manychain/manychain/internal/machine/hugepage"
+	"github.com/manychain/manychain/models/stan/internal/ir"
+)
 
 // repeatedTerms is the most that a sum may have if it is to be written into each of several others.
 const repeatedTerms = 32
@@ -19,7 +22,7 @@ func Outputs(g *ir.Graph, outputs []ir.Scalar) (*ir.Graph, []ir.Scalar) {
 	f := flattener{g: g, uses: g.Uses(outputs), needed: make([]bool, len(g.Nodes))}
 	f.measure()
 	count := f.markNeeded(outputs)
-	f.lean, f.renamed = ir.NewLike(g, 2*count), make([]ir.Scalar, len(g.Nodes))
+	f.lean, f.renamed = ir.NewLike(g, 2*count), hugepage.Slice[ir.Scalar](len(g.Nodes))
 	f.summer = NewSummer(f.lean)
 	for id := range g.Nodes {
 		if f.needed[id] || g.Nodes[id].Op == ir.OpInput {
@@ -136,7 +139,7 @@ func (f *flattener) markNeeded(outputs []ir.Scalar) (count int) {
 		}
 		s := sum{start: len(f.terms)}
 		s.constant, f.terms = expander.expand(f.terms, root, f.opens)
-		f.sums = append(f.sums, s)
+		f.sums = hugepage.Append(f.sums, s)
 		for _, term := range f.terms[s.start:] {
 			f.need(term.Of)
 		}

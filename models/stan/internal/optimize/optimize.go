@@ -4,6 +4,7 @@ package optimize
 import (
 	"slices"
 
+	"github.com/manychain/manychain/internal/machine/hugepage"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
@@ -19,7 +20,7 @@ func Density(g *ir.Graph, logDensity ir.Scalar, others ...ir.Scalar) (*ir.Graph,
 // collect writes a scalar as a weighted sum of nodes that are not sums themselves. Since the graph
 // shares equal nodes, equal rows of data merge into one term here.
 func collect(g *ir.Graph, total ir.Scalar) (constant float64, terms []ir.Term) {
-	weights := make([]float64, len(g.Nodes))
+	weights := hugepage.Floats(len(g.Nodes))
 	add := func(weight float64, of ir.Scalar) {
 		if of.IsConst() {
 			constant += float64(weight * of.Float())
@@ -35,7 +36,7 @@ func collect(g *ir.Graph, total ir.Scalar) (constant float64, terms []ir.Term) {
 			continue
 		}
 		if !isLinear(g, id) {
-			terms = append(terms, ir.Term{Weight: weight, Of: ir.OfNode(id)})
+			terms = hugepage.Append(terms, ir.Term{Weight: weight, Of: ir.OfNode(id)})
 			continue
 		}
 		parts = linearParts(parts[:0], g, id)

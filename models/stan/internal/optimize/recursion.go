@@ -1,6 +1,9 @@
 package optimize
 
-import "github.com/manychain/manychain/models/stan/internal/ir"
+import (
+	"github.com/manychain/manychain/internal/machine/hugepage"
+	"github.com/manychain/manychain/models/stan/internal/ir"
+)
 
 // Summer adds linear nodes to a graph. Where a site's sums are the steps of a recursion, it first adds
 // up the terms that do not wait for an earlier step. Those sums are then found for all steps at once.
@@ -26,7 +29,7 @@ func (s *Summer) depth(of ir.Scalar) int32 {
 		for _, operand := range s.operands {
 			depth = max(depth, s.depths[operand]+1)
 		}
-		s.depths = append(s.depths, depth)
+		s.depths = hugepage.Append(s.depths, depth)
 	}
 	return s.depths[of.ID()]
 }

@@ -19,15 +19,19 @@ type blocker struct {
 	vectors []Span
 	// touches counts the operands and results, in the whole plan, that lie in each wide vector.
 	touches map[int32]int
-	steps   []Step
-	code    []kernels.Instruction
+	// states has each place's state while a block grows, and marked lists those that are not ready.
+	states []state
+	marked []int32
+	latest Span // the vector that was last looked up
+	steps  []Step
+	code   []kernels.Instruction
 }
 
 func cutIntoStrips(plan *Plan, vectors []Span, zero int32) {
 	if len(vectors) == 0 {
 		return
 	}
-	b := blocker{plan: plan, zero: zero, vectors: vectors, touches: map[int32]int{}}
+	b := blocker{plan: plan, zero: zero, vectors: vectors, touches: map[int32]int{}, states: make([]state, plan.Size)}
 	count := func(span Span) { b.eachPlace(span, func(place int32) { b.touches[place]++ }, false) }
 	plan.eachAccess(count, count)
 	for _, step := range plan.Steps {
@@ -45,6 +49,9 @@ func cutIntoStrips(plan *Plan, vectors []Span, zero int32) {
 
 // vectorAt returns the wide vector that holds a cell.
 func (b *blocker) vectorAt(cell int32) (Span, bool) {
+	if b.latest.holds(cell) {
+		return b.latest, true
+	}
 	i, found := slices.BinarySearchFunc(b.vectors, cell, func(v Span, cell int32) int {
 		if v.holds(cell) {
 			return 0
@@ -54,7 +61,8 @@ func (b *blocker) vectorAt(cell int32) (Span, bool) {
 	if !found {
 		return Span{}, false
 	}
-	return b.vectors[i], true
+	b.latest = b.vectors[i]
+	return b.latest, true
 }
 
 // eachPlace visits the wide vectors that a span touches, each by its first cell, and perhaps its other cells.
@@ -92,43 +100,50 @@ func (b *blocker) asMember(in kernels.Instruction) (m member, width int32) {
 	return member{in, home - v.From}, v.N
 }
 
-// The states of a place while a block grows.
+// state says when a place is computed.
+type state uint8
+
 const (
-	ready   = iota // it is computed before the block
-	inStrip        // it is computed in the block, strip by strip
-	later          // it is complete only after the block
+	ready   state = iota // it is computed before the block
+	inStrip              // it is computed in the block, strip by strip
+	later                // it is complete only after the block
 )
 
 // takeBlock moves the first block to the code, after all that does not depend on it, and returns the rest.
 func (b *blocker) takeBlock(instructions []kernels.Instruction) (rest []kernels.Instruction) {
 	var block []member
 	var width int32
-	states := map[int32]int{}
 	for _, in := range instructions {
 		m, own := b.asMember(in)
 		if width == 0 {
 			width = own
 		}
-		joins, state := own == width && own != 0, ready
-		if width != 0 {
-			state = b.stateOf(m, &in, joins, states)
+		joins, when := own == width && own != 0, ready
+		if own != 0 && !joins {
+			when = later
+		} else if width != 0 {
+			when = b.stateOf(m, &in, joins)
 		}
 		switch {
-		case own == 0 && state == ready:
+		case own == 0 && when == ready:
 			b.code = append(b.code, in)
 			continue
-		case joins && state != later:
-			block, state = append(block, m), inStrip
+		case joins && when != later:
+			block, when = append(block, m), inStrip
 		default:
-			rest, state = append(rest, in), later
+			rest, when = append(rest, in), later
 		}
 		if isReduction(in.Op) {
-			state = later
+			when = later
 		}
 		eachWritten(&in, func(span Span) {
-			b.eachPlace(span, func(place int32) { states[place] = state }, in.Op != kernels.CountOutside)
+			b.eachPlace(span, func(place int32) { b.states[place], b.marked = when, append(b.marked, place) }, in.Op != kernels.CountOutside)
 		})
 	}
+	for _, place := range b.marked {
+		b.states[place] = ready
+	}
+	b.marked = b.marked[:0]
 	if block != nil {
 		b.emitBlock(block, width)
 	}
@@ -137,7 +152,7 @@ func (b *blocker) takeBlock(instructions []kernels.Instruction) (rest []kernels.
 
 // stateOf returns the earliest that an instruction can run. A result of the block is of use in the
 // block only to the lane that computed it.
-func (b *blocker) stateOf(m member, in *kernels.Instruction, joins bool, states map[int32]int) (state int) {
+func (b *blocker) stateOf(m member, in *kernels.Instruction, joins bool) (when state) {
 	var lanewise []int32
 	if joins {
 		for _, cell := range laneOperands(&m.Instruction) {
@@ -146,15 +161,15 @@ func (b *blocker) stateOf(m member, in *kernels.Instruction, joins bool, states 
 	}
 	visit := func(span Span) {
 		b.eachPlace(span, func(place int32) {
-			own := states[place]
+			own := b.states[place]
 			aligned := joins && span == Span{place + m.lane, in.N} && slices.Contains(lanewise, span.From)
 			if own == inStrip && !aligned {
 				own = later
 			}
-			state = max(state, own)
+			when = max(when, own)
 		}, true)
 	}
-	b.plan.eachRead(in, visit)
 	eachWritten(in, visit)
-	return state
+	b.plan.eachRead(in, visit)
+	return when
 }

@@ -3,6 +3,7 @@ package vectorize
 import (
 	"slices"
 
+	"github.com/manychain/manychain/internal/machine/hugepage"
 	"github.com/manychain/manychain/models/stan/internal/kernels"
 )
 
@@ -21,7 +22,7 @@ type adder struct {
 
 // fuse folds each product that is only ever added up into the instructions that add it.
 func fuse(p *Plan) {
-	reads, makers := p.countReads(), make([]int32, p.Size)
+	reads, makers := p.countReads(), hugepage.Slice[int32](p.Size)
 	products := []*pendingProduct{nil}
 	for s := range p.Steps {
 		code := p.Steps[s].Instructions

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/manychain/manychain/internal/machine/hugepage"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 	"github.com/manychain/manychain/models/stan/internal/kernels"
 )
@@ -47,7 +48,7 @@ type sortKey struct {
 }
 
 func sortLanes(ids []int32, key func(id int32) (major, minor int32)) {
-	keys := make([]sortKey, len(ids))
+	keys := hugepage.Slice[sortKey](len(ids))
 	for i, id := range ids {
 		major, minor := key(id)
 		keys[i] = sortKey{uint64(major)<<32 | uint64(minor), id}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/manychain/manychain/internal/machine/hugepage"
 	"github.com/manychain/manychain/models/stan/internal/kernels"
 )
 
@@ -54,7 +55,7 @@ func (p *product) readRows(ids []int32) []float64 {
 	if len(ids) > 1 {
 		sortLanes(ids, func(id int32) (int32, int32) { return p.rowKey(id, len(ids)) })
 	}
-	constants, pool := make([]float64, len(ids)), make([]term, 0, total)
+	constants, pool := make([]float64, len(ids)), hugepage.Slice[term](total)[:0]
 	p.rows = make([][]term, len(ids))
 	for i, id := range ids {
 		constants[i] = g.Nodes[id].Args[0].Float()
@@ -96,7 +97,7 @@ func (p *product) rowKey(id int32, rows int) (major, minor int32) {
 
 // mergeTerms sorts a row by cell, and leaves one term for each.
 func mergeTerms(row []term) []term {
-	slices.SortStableFunc(row, func(a, b term) int { return cmp.Compare(a.cell, b.cell) })
+	slices.SortFunc(row, func(a, b term) int { return cmp.Compare(a.cell, b.cell) })
 	merged := row[:0]
 	for _, t := range row {
 		if last := len(merged) - 1; last >= 0 && merged[last].cell == t.cell {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/manychain/manychain/internal/machine/hugepage"
 	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 	"github.com/manychain/manychain/models/stan/internal/kernels"
@@ -42,7 +43,7 @@ type gathered struct {
 
 func newEmitter(g *ir.Graph, s *scheduler, firstAdjoint int) *emitter {
 	e := &emitter{g: g, s: s, firstAdjoint: firstAdjoint, shelves: map[shelfKey]Span{},
-		plan: &Plan{Inputs: len(g.Inputs)}, cell: make([]int32, len(g.Nodes)), tally: make([]int32, len(g.Nodes)),
+		plan: &Plan{Inputs: len(g.Inputs)}, cell: hugepage.Slice[int32](len(g.Nodes)), tally: hugepage.Slice[int32](len(g.Nodes)),
 		seed: maphash.MakeSeed(), scalars: map[uint64]int32{}, vectors: map[uint64]Constants{}, gathered: map[uint64]gathered{}}
 	e.findHarmless()
 	first := e.allocate(len(g.Inputs))
@@ -176,7 +177,7 @@ func isUniform(values []float64) bool {
 }
 
 func sequence(first int32, n int) []int32 {
-	cells := make([]int32, n)
+	cells := hugepage.Slice[int32](n)
 	for i := range cells {
 		cells[i] = first + int32(i)
 	}
@@ -195,7 +196,7 @@ func (e *emitter) cellsOf(scalars []ir.Scalar) []int32 {
 	if len(constants) > 0 {
 		constantCells = e.constantCells(constants)
 	}
-	cells := make([]int32, len(scalars))
+	cells := hugepage.Slice[int32](len(scalars))
 	for i, s := range scalars {
 		if s.IsConst() {
 			cells[i], constantCells = constantCells[0], constantCells[1:]

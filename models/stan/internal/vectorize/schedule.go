@@ -3,6 +3,7 @@ package vectorize
 import (
 	"container/heap"
 
+	"github.com/manychain/manychain/internal/machine/hugepage"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
@@ -42,8 +43,8 @@ type classKey struct {
 
 func newScheduler(g *ir.Graph, outputs []ir.Scalar) *scheduler {
 	n := len(g.Nodes)
-	s := &scheduler{g: g, uses: g.Uses(outputs), leader: make([]int32, n), twin: map[int32]int32{},
-		classOf: make([]int32, n), height: make([]int32, n), waiting: make([]int32, n), firstReader: make([]int32, n+1)}
+	s := &scheduler{g: g, uses: g.Uses(outputs), leader: hugepage.Slice[int32](n), twin: map[int32]int32{},
+		classOf: hugepage.Slice[int32](n), height: hugepage.Slice[int32](n), waiting: hugepage.Slice[int32](n), firstReader: hugepage.Slice[int32](n + 1)}
 	s.findLeaders()
 	s.classify()
 	s.link()
@@ -152,7 +153,7 @@ func (s *scheduler) link() {
 	for id := range s.leader {
 		s.firstReader[id+1] += s.firstReader[id]
 	}
-	s.readers = make([]int32, s.firstReader[len(s.leader)])
+	s.readers = hugepage.Slice[int32](int(s.firstReader[len(s.leader)]))
 	eachEdge(func(operand, reader int32) {
 		s.firstReader[operand]--
 		s.readers[s.firstReader[operand]] = reader
@@ -165,7 +166,7 @@ func (s *scheduler) makeReady(id int32) {
 		c.height = s.height[id]
 		heap.Push(&s.agenda, entry{c.height, s.classOf[id]})
 	}
-	c.ready = append(c.ready, id)
+	c.ready = hugepage.Append(c.ready, id)
 }
 
 // next takes the last group as computed, and returns the next, or nil at the end.

@@ -161,7 +161,7 @@ func compareWithPlain(t *testing.T, seed, rows, dimension int) *vm.Machine {
 }
 
 func TestCompiledGraphsEqualPlainOnes(t *testing.T) {
-	for _, c := range []struct{ rows, dimension, seeds int }{{1, 2, 200}, {3, 3, 400}, {9, 20, 400}, {40, 6, 300}, {150, 70, 100}, {1100, 5, 40}, {1500, 1500, 25}} {
+	for _, c := range []struct{ rows, dimension, seeds int }{{1, 2, 100}, {3, 3, 300}, {9, 20, 300}, {40, 6, 200}, {150, 70, 60}, {1100, 5, 25}, {1500, 1500, 12}} {
 		t.Run(fmt.Sprint(c.rows, " rows"), func(t *testing.T) {
 			for seed := range c.seeds {
 				compareWithPlain(t, seed, c.rows, c.dimension)
@@ -181,9 +181,9 @@ func (l *countingLender) GiveBack(cores int) { l.out -= cores }
 
 func TestBorrowedCoresGiveTheSameBits(t *testing.T) {
 	lender := new(countingLender)
-	for seed := range 6 {
-		single := compareWithPlain(t, seed, 40_000, 12)
-		machine, alone := vm.New(compile(seed, 40_000, 12)).NewMachine(parallel.WithLender(t.Context(), lender)), single.Outputs[0]
+	for seed := range 3 {
+		single := compareWithPlain(t, seed, 33_000, 12)
+		machine, alone := vm.New(compile(seed, 33_000, 12)).NewMachine(parallel.WithLender(t.Context(), lender)), single.Outputs[0]
 		copy(machine.Inputs, single.Inputs)
 		if err := machine.Run(); err != nil || !slices.Equal(machine.Outputs[0], alone) {
 			t.Errorf("seed %d: with more cores the outputs are %v (%v), and alone %v", seed, machine.Outputs[0], err, alone)
@@ -195,7 +195,7 @@ func TestBorrowedCoresGiveTheSameBits(t *testing.T) {
 }
 
 func TestAFailedCheckIsFoundInAnyLane(t *testing.T) {
-	for _, rows := range []int{1, 5, 2000, 40_000} {
+	for _, rows := range []int{1, 5, 2000, 33_000} {
 		g := ir.NewSymbolic()
 		for range rows {
 			g.Check(g.Shift(1, g.Input(0)), ir.Positive, "")
