@@ -26,6 +26,8 @@ type Summary struct {
 	Seconds Seconds `json:"seconds"`
 	// MinESS is the effective sample size that the verdict asked for.
 	MinESS float64 `json:"min_ess"`
+	// IntervalLevel is the probability within each [Variable.Interval]; 0 if they have none.
+	IntervalLevel float64 `json:"interval_level,omitempty"`
 	// Superchains is [Options.Superchains].
 	Superchains int `json:"superchains,omitempty"`
 	// Labels is nil for draws without exchangeable components.
@@ -72,6 +74,8 @@ type Variable struct {
 	Q05  float64 `json:"q5"`
 	Q95  float64 `json:"q95"`
 	Q975 float64 `json:"q97.5"`
+	// Interval is a central interval of another level, for the caller to set with [Summary.IntervalLevel].
+	Interval *[2]float64 `json:"interval,omitempty"`
 	// The Monte Carlo standard errors of Mean and SD.
 	MCSEMean float64 `json:"mcse_mean"`
 	MCSESD   float64 `json:"mcse_sd"`

@@ -31,7 +31,7 @@ func TestTimeSeriesCommandsPrintEveryFormat(t *testing.T) {
 			t.Errorf("%s gives no LaTeX or Markdown table", command)
 		}
 		for line := range strings.SplitSeq(printed(table.Terminal), "\n") {
-			if utf8.RuneCountInString(line) > table.Width {
+			if utf8.RuneCountInString(line) > table.DefaultWidth {
 				t.Errorf("%s prints the long line %q", command, line)
 			}
 		}

@@ -21,6 +21,7 @@ func TestMain(m *testing.M) {
 	if os.Getenv(asCommand) != "" {
 		main()
 	}
+	_ = os.Unsetenv("COLUMNS") // it would change every table
 	os.Exit(m.Run())
 }
 

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"strings"
-
 	"github.com/spf13/cobra"
 
 	"github.com/manychain/manychain/cmd/manychain/internal/benchcmd"
@@ -11,7 +9,6 @@ import (
 	"github.com/manychain/manychain/cmd/manychain/internal/runcmd"
 	"github.com/manychain/manychain/cmd/manychain/internal/seriescmd"
 	"github.com/manychain/manychain/internal/numeric/vec"
-	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/internal/version"
 )
 
@@ -34,7 +31,8 @@ sufficient, and prints a table and a verdict. It also diagnoses draws from Stan,
 			return vec.CheckSetting()
 		},
 	}
-	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped "+table.Int(table.Width).String()+" "))
+	cli.FitHelp(root)
+	root.SetFlagErrorFunc(cli.SuggestFlag)
 	addGroup(root, "Sample and diagnose:",
 		runcmd.Demo(),
 		runcmd.Run(),

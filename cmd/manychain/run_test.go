@@ -31,8 +31,8 @@ func with(args []string, more ...string) []string { return slices.Concat(args, m
 func requireFits(t *testing.T, text string) {
 	t.Helper()
 	for line := range strings.Lines(text) {
-		if utf8.RuneCountInString(strings.TrimSuffix(line, "\n")) > table.Width {
-			t.Errorf("wider than %d columns: %s", table.Width, line)
+		if utf8.RuneCountInString(strings.TrimSuffix(line, "\n")) > table.DefaultWidth {
+			t.Errorf("wider than %d columns: %s", table.DefaultWidth, line)
 		}
 	}
 }

@@ -30,7 +30,7 @@ type Options struct {
 }
 
 // Write prints a summary. Figures are rounded to what their Monte Carlo error supports, and those
-// that fail the verdict are marked.
+// that fail the verdict are marked. The "table" format follows the width of w if that is a terminal.
 func Write(w io.Writer, s *diag.Summary, options Options) error {
 	style := table.Style{Format: cmp.Or(options.Format, table.Terminal), Color: options.Color}
 	if err := table.CheckFormat(style.Format); err != nil {
@@ -51,7 +51,7 @@ func Write(w io.Writer, s *diag.Summary, options Options) error {
 	}
 	document := table.Document{Before: []table.Paragraph{view.Heading()}, Table: view.Table()}
 	if style.Format == table.Terminal {
-		document.Table = view.NarrowTable()
+		document.Table = view.NarrowTable(table.WidthOf(w))
 	}
 	var further []table.Document
 	if s.MPSRF != nil {

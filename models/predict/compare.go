@@ -135,7 +135,8 @@ func describe(steps series.Preparation) string {
 		taken bool
 		name  string
 	}{
-		{steps.Log, "log"}, {steps.Difference > 0, fmt.Sprint("difference ", steps.Difference)}, {steps.Smooth > 0, fmt.Sprint("smooth ", steps.Smooth)},
+		{steps.Log, "log"}, {steps.Difference > 0, fmt.Sprint("difference ", steps.Difference)}, {steps.Season > 0, fmt.Sprint("seasonal difference ", steps.Season)},
+		{steps.Smooth > 0, fmt.Sprint("smooth ", steps.Smooth)},
 		{steps.Standardize, "standardize"}, {steps.Holdout > 0, fmt.Sprint("holdout ", steps.Holdout)},
 	} {
 		if step.taken {

@@ -13,6 +13,8 @@ import (
 type FittedOptions struct {
 	// ModelScale leaves the figures as modelled, rather than in the data's own units.
 	ModelScale bool
+	// Interval, if it lies between 0 and 1, adds a central interval of that probability.
+	Interval float64
 	// Workers is the number of goroutines; 0 means one for each core.
 	Workers int
 }
@@ -36,6 +38,9 @@ type Point struct {
 	Band
 	// State is ar1noise's hidden state, given the whole series; nil for other models.
 	State *Band `json:"state,omitempty"`
+	// Interval and StateInterval go with Band and State. They are nil without [FittedOptions.Interval].
+	Interval      *[2]float64 `json:"interval,omitempty"`
+	StateInterval *[2]float64 `json:"state_interval,omitempty"`
 	// Membership is the probability that each component of a mixture gave the observed value, with
 	// the components numbered as in [diag.Summarize]; nil for other models.
 	Membership []float64 `json:"membership,omitempty"`
@@ -60,13 +65,14 @@ func Fitted(ctx context.Context, fit Fit, options FittedOptions) (*InSample, err
 	times := timeindex.New(fit.Times)
 	err = inParallel(ctx, options.Workers, blockCount(len(y), p.draws()), func(block int) {
 		var band Band
+		var interval *[2]float64
 		p.eachPoint(block, func(t int, predictive, state *normals) {
 			if !unordered || band == (Band{}) { // a mixture's is the same at every point
-				band = predictive.band()
+				band, interval = predictive.band(), predictive.interval(options.Interval)
 			}
-			point := Point{Index: fit.Series.Start + t, Time: series.Time(times.Label(fit.Series.Start + t)), Observed: y[t], Band: band}
+			point := Point{Index: fit.Series.Start + t, Time: series.Time(times.Label(fit.Series.Start + t)), Observed: y[t], Band: band, Interval: interval}
 			if state != nil {
-				point.State = new(state.band())
+				point.State, point.StateInterval = new(state.band()), state.interval(options.Interval)
 			}
 			if hasMembership && !math.IsNaN(y[t]) {
 				point.Membership = predictive.membership(y[t])
@@ -89,6 +95,11 @@ func (p *Point) restore(prepared *series.Prepared, t int) {
 	p.Observed, p.Band = prepared.Observed(t), p.mapped(restore)
 	if p.State != nil {
 		*p.State = p.State.mapped(restore)
+	}
+	for _, interval := range []**[2]float64{&p.Interval, &p.StateInterval} {
+		if ends := *interval; ends != nil {
+			*interval = &[2]float64{restore(ends[0]), restore(ends[1])}
+		}
 	}
 }
 

@@ -31,6 +31,8 @@ type ForecastOptions struct {
 	ModelScale bool
 	// Seed fixes the simulated futures.
 	Seed uint64
+	// Interval, if it lies between 0 and 1, adds a central interval of that probability.
+	Interval float64
 	// Workers is the number of goroutines; 0 means one for each core.
 	Workers int
 }
@@ -59,6 +61,8 @@ type Step struct {
 	// Q25 and Q75 bound the central 50% interval.
 	Q25 float64 `json:"q25"`
 	Q75 float64 `json:"q75"`
+	// Interval is nil without [ForecastOptions.Interval].
+	Interval *[2]float64 `json:"interval,omitempty"`
 	// Mean is that of the simulated futures; see [Outlook.MeanMayNotExist].
 	Mean float64 `json:"mean"`
 	// Observed is the held-out value, and Error is that less the median. Both are NaN if there is none.
@@ -101,6 +105,9 @@ func Forecast(ctx context.Context, fit Fit, options ForecastOptions) (*Outlook, 
 	times := timeindex.New(fit.Times)
 	err = inParallel(ctx, options.Workers, options.Horizon, func(i int) {
 		step, point := summarize(futures[i]), len(fit.Series.Values)+i
+		if level := options.Interval; isLevel(level) {
+			step.Interval = &[2]float64{quantile.Sorted(futures[i], (1-level)/2), quantile.Sorted(futures[i], (1+level)/2)}
+		}
 		step.Step, step.Index, step.Observed = i+1, fit.Series.Start+point, fit.Series.Observed(point)
 		if options.ModelScale && i < len(fit.Series.Holdout) {
 			step.Observed = fit.Series.Holdout[i]

@@ -85,10 +85,21 @@ func (n *normals) band() Band {
 	return Band{n.quantile(0.5, 0), n.quantile(0.025, -z975), n.quantile(0.975, z975)}
 }
 
+func isLevel(probability float64) bool { return probability > 0 && probability < 1 }
+
+// interval returns the central one of that probability, or nil if it is none.
+func (n *normals) interval(level float64) *[2]float64 {
+	if !isLevel(level) {
+		return nil
+	}
+	z := math.Sqrt2 * math.Erfinv(level)
+	return &[2]float64{n.quantile((1-level)/2, -z), n.quantile((1+level)/2, z)}
+}
+
 // quantile takes a probability and its standard normal quantile. It uses Newton's method, and
 // bisects where that strays from between the least and the greatest of the components' quantiles.
 func (n *normals) quantile(p, z float64) float64 {
-	const closeEnough = 2e-4 // in probability; the last step squares this error
+	closeEnough := min(2e-4, p/100, (1-p)/100) // in probability; the last step squares this error
 	low, high, shift := math.Inf(1), math.Inf(-1), 0.0
 	for i, mean := range n.mean {
 		own := mean + z/n.perSD[i]

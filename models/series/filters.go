@@ -27,6 +27,17 @@ func difference(values []float64, times int) []float64 {
 	return values
 }
 
+func seasonalDifference(values []float64, lag int) []float64 {
+	if lag == 0 {
+		return values
+	}
+	differences := make([]float64, len(values)-lag)
+	for i := range differences {
+		differences[i] = values[i+lag] - values[i]
+	}
+	return differences
+}
+
 func smooth(values []float64, width int) []float64 {
 	if width < 2 {
 		return values

@@ -18,6 +18,8 @@ type Preparation struct {
 	Log bool `json:"log,omitempty"`
 	// Difference is how many times consecutive values are subtracted.
 	Difference int `json:"difference,omitempty"`
+	// Season, if set, takes one more difference, at this lag: 12 compares a month with the year before.
+	Season int `json:"season,omitempty"`
 	// Smooth is the width of a centred moving average. An even width spans one more point, with half
 	// weights at the ends. Values without a full window are dropped.
 	Smooth int `json:"smooth,omitempty"`
@@ -40,7 +42,7 @@ type Prepared struct {
 
 	mean, sd float64
 	// observed is the raw series, smoothed if the model's is. Smoothing and differencing commute, so
-	// point i is made from observed[i : i+Difference+1].
+	// point i is made from observed[i : i+Difference+Season+1].
 	observed []float64
 }
 
@@ -71,12 +73,12 @@ func Prepare(raw []float64, steps Preparation) (*Prepared, error) {
 	if steps.Log {
 		levels = mapped(raw, math.Log)
 	}
-	values := smooth(difference(levels, steps.Difference), steps.Smooth)
+	values := smooth(seasonalDifference(difference(levels, steps.Difference), steps.Season), steps.Smooth)
 	fitted := len(values) - steps.Holdout
-	if steps.Difference > 0 {
-		flattenRounding(values[:fitted], levels, steps.Difference)
+	if steps.differenced() > 0 {
+		flattenRounding(values[:fitted], levels, steps.Difference+min(steps.Season, 1))
 	}
-	p := &Prepared{Start: steps.Difference + steps.Smooth/2, Preparation: steps, sd: 1, observed: raw}
+	p := &Prepared{Start: steps.differenced() + steps.Smooth/2, Preparation: steps, sd: 1, observed: raw}
 	if steps.Smooth > 1 {
 		p.observed = smooth(levels, steps.Smooth)
 		if steps.Log {
@@ -97,12 +99,17 @@ func Prepare(raw []float64, steps Preparation) (*Prepared, error) {
 	return p, nil
 }
 
+// differenced counts the first values that differencing takes away.
+func (p Preparation) differenced() int { return p.Difference + p.Season }
+
 func (p Preparation) validate(n int) error {
 	switch {
 	case n > limits.Observations:
 		return fmt.Errorf("%d observations are over the limit of %d; use a part of the series", n, limits.Observations)
 	case p.Difference < 0 || p.Difference > limits.Order:
 		return fmt.Errorf("difference is %d; it must be from 0 to %d, and is rarely over 2", p.Difference, limits.Order)
+	case p.Season < 0 || p.Season > max(0, n-p.Difference-2):
+		return fmt.Errorf("a seasonal difference at lag %d leaves too little of the %d values; give the length of a season, such as 12", p.Season, n)
 	case p.Smooth < 0:
 		return fmt.Errorf("smooth is %d; give the width of the window, such as 12", p.Smooth)
 	case p.Holdout < 0:
@@ -110,7 +117,7 @@ func (p Preparation) validate(n int) error {
 	case n < 2:
 		return fmt.Errorf("a series needs 2 values at least, and this has %d", n)
 	}
-	left := n - p.Difference - p.Smooth/2*2
+	left := n - p.differenced() - p.Smooth/2*2
 	if left < 2 {
 		return fmt.Errorf("%d values are too few for difference %d and smooth %d; lower them", n, p.Difference, p.Smooth)
 	}

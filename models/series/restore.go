@@ -5,7 +5,7 @@ import "math"
 // Observed returns point i in the data's own units, or NaN if it is missing or past the end.
 // Smoothing cannot be undone, so a smoothed series stays smoothed, here and in the other methods.
 func (p *Prepared) Observed(i int) float64 {
-	i += p.Preparation.Difference
+	i += p.Preparation.differenced()
 	if i < len(p.observed) {
 		return p.observed[i]
 	}
@@ -37,11 +37,20 @@ func (p *Prepared) RestorePath(path []float64) {
 
 // carried returns what differencing took away from a point, given the levels before it.
 func (p *Prepared) carried(levelAt func(lag int) float64) float64 {
+	sum := p.carriedAt(0, levelAt)
+	if season := p.Preparation.Season; season > 0 {
+		sum += levelAt(season) - p.carriedAt(season, levelAt)
+	}
+	return sum
+}
+
+// carriedAt returns what the ordinary differences took away from the point that lies so far back.
+func (p *Prepared) carriedAt(back int, levelAt func(lag int) float64) float64 {
 	times := p.Preparation.Difference
 	sum, binomial := 0.0, -1.0
 	for lag := 1; lag <= times; lag++ {
 		binomial = -binomial * float64(times-lag+1) / float64(lag)
-		sum += binomial * levelAt(lag)
+		sum += binomial * levelAt(back+lag)
 	}
 	return sum
 }

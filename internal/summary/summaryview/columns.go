@@ -6,6 +6,7 @@ import (
 
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/text/table"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // column is headed by its figure's name in JSON.
@@ -19,9 +20,9 @@ func (v *View) Table() table.Table { return tabulate(v.columns(), v.rows) }
 
 // NarrowTable returns the main table without as many of its lesser columns as lets it fit a
 // terminal in one piece. If nothing does, they all stay.
-func (v *View) NarrowTable() table.Table {
+func (v *View) NarrowTable(width int) table.Table {
 	columns := v.columns()
-	if whole := tabulate(columns, v.rows); whole.Fits() {
+	if whole := tabulate(columns, v.rows); whole.Fits(width) {
 		return whole
 	}
 	for _, lesser := range []string{mcseMean.name, mad.name, median.name} {
@@ -29,7 +30,7 @@ func (v *View) NarrowTable() table.Table {
 		if at := slices.IndexFunc(columns, func(c column) bool { return c.name == lesser }); at > 1 {
 			columns = slices.Delete(columns, at, at+1)
 		}
-		if narrow := tabulate(columns, v.rows); narrow.Fits() {
+		if narrow := tabulate(columns, v.rows); narrow.Fits(width) {
 			return narrow
 		}
 	}
@@ -80,12 +81,13 @@ var (
 )
 
 func (v *View) columns() []column {
-	columns := []column{name, mean, sd, q025, median, q975, mcseMean}
+	lower, upper := v.interval()
+	columns := []column{name, mean, sd, lower, median, upper, mcseMean}
 	switch {
 	case v.hasExact():
-		columns = []column{name, mean, exactMean, sd, exactSD, q025, q975, mcseMean}
+		columns = []column{name, mean, exactMean, sd, exactSD, lower, upper, mcseMean}
 	case slices.ContainsFunc(v.rows, row.heavyTailed):
-		columns = []column{name, median, mad, q025, q975, mean, sd}
+		columns = []column{name, median, mad, lower, upper, mean, sd}
 	}
 	if v.summary.Superchains > 0 {
 		return append(columns, nested)
@@ -95,6 +97,22 @@ func (v *View) columns() []column {
 		columns = append(columns, rhatRaw)
 	}
 	return columns
+}
+
+// interval returns the ends of the central interval that was asked for, or else of that of 95%.
+func (v *View) interval() (lower, upper column) {
+	if v.summary.IntervalLevel == 0 {
+		return q025, q975
+	}
+	end := func(i int) column {
+		return column{wording.IntervalEnds(v.summary.IntervalLevel)[i], func(r row) table.Cell {
+			if r.Interval == nil {
+				return r.quantile(math.NaN())
+			}
+			return r.quantile(r.Interval[i])
+		}}
+	}
+	return end(0), end(1)
 }
 
 func (v *View) hasExact() bool {

@@ -2,6 +2,7 @@ package summaryview
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/manychain/manychain/internal/text/table"
 )
@@ -17,6 +18,10 @@ func (v *View) CSV() table.Table {
 		rhatRaw,
 		unrounded(essBulk.name, func(r row) float64 { return r.ESSBulk }),
 		unrounded(essTail.name, func(r row) float64 { return r.ESSTail }),
+	}
+	lower, upper := v.interval()
+	if !slices.ContainsFunc(columns, func(c column) bool { return c.name == lower.name }) {
+		columns = append(columns, lower, upper)
 	}
 	if v.hasExact() {
 		columns = append(columns, exactMean, exactSD)

@@ -89,7 +89,7 @@ func (d Document) Write(w io.Writer, style Style) error {
 	var format layout
 	switch style.Format {
 	case Terminal, "":
-		format = terminal{color: style.Color}
+		format = terminal{color: style.Color, width: WidthOf(w)}
 	case Markdown:
 		format = markdown{}
 	case LaTeX:

@@ -67,7 +67,7 @@ func TestWideTablesFitAndLoseNothing(t *testing.T) {
 	d.After = []Paragraph{{Text: strings.Repeat("word ", 60) + strings.Repeat("界", 120) + " and more", Bullet: true}}
 	text := printed(t, d, Style{})
 	for line := range strings.Lines(text) {
-		if runewidth.StringWidth(strings.TrimSuffix(line, "\n")) > Width {
+		if runewidth.StringWidth(strings.TrimSuffix(line, "\n")) > DefaultWidth {
 			t.Errorf("too wide: %q", line)
 		}
 	}

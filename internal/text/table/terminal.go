@@ -13,13 +13,13 @@ import (
 )
 
 const (
-	// Width is the number of columns that terminal output stays within.
-	Width = 100
 	// Mark follows an offending cell on a terminal, so that it shows without colour too.
 	Mark = "*"
 
-	widestCell = 60
-	gap        = "  "
+	// Longer lines of prose are hard to read, however wide the terminal.
+	widestProse = 120
+	widestCell  = 60
+	gap         = "  "
 	// tablewriter takes about 10 µs and a kilobyte for each cell; past this many rows they are streamed.
 	longTable = 500
 )
@@ -34,7 +34,10 @@ func Paint(text string, tone Tone) string {
 	return "\x1b[" + toneCodes[tone] + "m" + text + "\x1b[0m"
 }
 
-type terminal struct{ color bool }
+type terminal struct {
+	color bool
+	width int
+}
 
 func (f terminal) paint(text string, tone Tone) string {
 	if !f.color {
@@ -49,30 +52,11 @@ func (f terminal) paragraphs(w *bufio.Writer, paragraphs []Paragraph) {
 		if p.Bullet {
 			lead = "  - "
 		}
-		for _, line := range wrap(Printable(p.Text), Width-len(lead)) {
+		for _, line := range Wrap(Printable(p.Text), min(f.width, widestProse)-len(lead)) {
 			fmt.Fprintln(w, lead+f.paint(line, p.Tone))
 			lead = strings.Repeat(" ", len(lead))
 		}
 	}
-}
-
-func wrap(text string, width int) []string {
-	lines := []string{""}
-	for word := range strings.FieldsSeq(text) {
-		switch last := &lines[len(lines)-1]; {
-		case *last == "":
-			*last = word
-		case runewidth.StringWidth(*last)+1+runewidth.StringWidth(word) <= width:
-			*last += " " + word
-		default:
-			lines = append(lines, word)
-		}
-		// A word longer than a line, such as a long name, is broken.
-		if last := len(lines) - 1; runewidth.StringWidth(lines[last]) > width {
-			lines = append(lines[:last], strings.Split(runewidth.Wrap(lines[last], width), "\n")...)
-		}
-	}
-	return lines
 }
 
 type column struct {
@@ -80,28 +64,30 @@ type column struct {
 	numeric, hasMark bool
 }
 
-// shorten cuts out the middle, since long names tend to differ at their ends.
-func shorten(text string) string {
+// shorten cuts out the middle, since long names tend to differ at their ends. It leaves a good part of
+// the terminal to the other cells.
+func (f terminal) shorten(text string) string {
 	text = Printable(text)
-	if len(text) <= widestCell {
+	widest := min(widestCell, f.width*3/5)
+	if len(text) <= widest {
 		return text
 	}
-	if width := runewidth.StringWidth(text); width > widestCell {
-		const tail = widestCell / 3
-		return runewidth.Truncate(text, widestCell-tail, "…") + runewidth.TruncateLeft(text, width-tail, "")
+	if width := runewidth.StringWidth(text); width > widest {
+		tail := widest / 3
+		return runewidth.Truncate(text, widest-tail, "…") + runewidth.TruncateLeft(text, width-tail, "")
 	}
 	return text
 }
 
-func measure(t Table) []column {
+func (f terminal) measure(t Table) []column {
 	columns := make([]column, len(t.Header))
 	for i, name := range t.Header {
-		columns[i] = column{index: i, width: runewidth.StringWidth(shorten(name))}
+		columns[i] = column{index: i, width: runewidth.StringWidth(f.shorten(name))}
 	}
 	for i := range t.Len {
 		for j, cell := range t.Row(i) {
 			c := &columns[j]
-			c.width = max(c.width, runewidth.StringWidth(shorten(cell.String())))
+			c.width = max(c.width, runewidth.StringWidth(f.shorten(cell.String())))
 			c.numeric, c.hasMark = c.numeric || cell.numeric, c.hasMark || cell.marked
 		}
 	}
@@ -116,11 +102,12 @@ func (c column) fullWidth() int {
 }
 
 // panels splits a table that is too wide into several, each led by the first column.
-func panels(columns []column) [][]column {
+func (f terminal) panels(t Table) [][]column {
+	columns := f.measure(t)
 	split, width := [][]column{{columns[0]}}, columns[0].fullWidth()
 	for _, c := range columns[1:] {
 		width += len(gap) + c.fullWidth()
-		if width > Width && len(split[len(split)-1]) > 1 {
+		if width > f.width && len(split[len(split)-1]) > 1 {
 			split, width = append(split, []column{columns[0]}), columns[0].fullWidth()+len(gap)+c.fullWidth()
 		}
 		split[len(split)-1] = append(split[len(split)-1], c)
@@ -128,13 +115,13 @@ func panels(columns []column) [][]column {
 	return split
 }
 
-// Fits reports whether a terminal can show the table without splitting it into panels.
-func (t Table) Fits() bool { return len(panels(measure(t))) == 1 }
+// Fits reports whether a terminal of that width can show the table without splitting it into panels.
+func (t Table) Fits(width int) bool { return len(terminal{width: width}.panels(t)) == 1 }
 
 func (f terminal) spell(row []Cell, panel []column) []string {
 	return each(panel, func(c column) string {
 		cell := row[c.index]
-		text := shorten(cell.String())
+		text := f.shorten(cell.String())
 		padding, after := strings.Repeat(" ", c.width-runewidth.StringWidth(text)), ""
 		if cell.marked {
 			text = f.paint(text+Mark, Bad)
@@ -153,7 +140,7 @@ func (f terminal) table(w *bufio.Writer, t Table) error {
 	for i, name := range t.Header {
 		header[i] = Text(name)
 	}
-	for i, panel := range panels(measure(t)) {
+	for i, panel := range f.panels(t) {
 		if i > 0 {
 			fmt.Fprintln(w)
 		}

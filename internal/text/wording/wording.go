@@ -70,3 +70,14 @@ func Percent(share float64) string {
 		return fmt.Sprintf("%.0f%%", percent)
 	}
 }
+
+// InHundredths spells a share without its rounding error: "2.5" for 0.025.
+func InHundredths(share float64) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(100*share, 'g', 7, 64), 64)
+	return strconv.FormatFloat(rounded, 'f', -1, 64)
+}
+
+// IntervalEnds names the quantiles that bound a central interval: "q5" and "q95" for 0.9.
+func IntervalEnds(level float64) [2]string {
+	return [2]string{"q" + InHundredths((1-level)/2), "q" + InHundredths((1+level)/2)}
+}

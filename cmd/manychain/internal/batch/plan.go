@@ -13,6 +13,8 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // Setting is a flag's name and value, as it would be typed.
@@ -176,6 +178,9 @@ func (p *Plan) checkKeys(sections []section, keys Keys) error {
 			case ofBatch && len(e.alternatives) > 1:
 				return p.Errorf(e.line, "%s holds for the whole batch; give it one value", e.key)
 			case !ofBatch && !slices.Contains(known, e.key):
+				if likely := wording.Nearest(e.key, slices.Concat(known, keys.Batch)); likely != "" {
+					return p.Errorf(e.line, "unknown key %q; did you mean %s?", e.key, likely)
+				}
 				return p.Errorf(e.line, "unknown key %q; a job's keys are %s", e.key, strings.Join(known, ", "))
 			}
 		}

@@ -20,6 +20,7 @@ func AddDataFlags(cmd *cobra.Command) *DataFlags {
 	cmd.Flags().StringVar(&f.column, "column", "", "the column of DATA, by `NAME` or number (default: the one numeric column that is no time index)")
 	cmd.Flags().BoolVar(&f.Steps.Log, "log", false, "take logarithms")
 	AddCountFlag(cmd, &f.Steps.Difference, "difference", 0, 0, "then take differences, N times")
+	AddCountFlag(cmd, &f.Steps.Season, "seasonal-difference", 0, 0, "then take one difference at lag N, such as 12 for months")
 	AddCountFlag(cmd, &f.Steps.Smooth, "smooth", 0, 0, "then take a centred moving average of N points")
 	cmd.Flags().BoolVar(&f.Steps.Standardize, "standardize", false, "then subtract the mean and divide by the sd")
 	AddCountFlag(cmd, &f.Steps.Holdout, "holdout", 0, 0, "leave the last N values out of the fit")

@@ -55,3 +55,10 @@ func AddReadingFlags(cmd *cobra.Command) *chains.ReadOptions {
 	AddMemoryFlag(cmd, &reading.MaxMemory)
 	return reading
 }
+
+// AddIntervalFlag adds --interval.
+func AddIntervalFlag(cmd *cobra.Command) *Probability {
+	level := new(Probability)
+	cmd.Flags().Var(level, "interval", "show the central interval of this probability, as in 0.9 (default 0.95)")
+	return level
+}

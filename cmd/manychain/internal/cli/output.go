@@ -57,12 +57,3 @@ func isTerminal(w io.Writer) bool {
 
 // WantsColor reports whether w is a terminal on which colour is welcome.
 func WantsColor(w io.Writer) bool { return isTerminal(w) && os.Getenv("NO_COLOR") == "" }
-
-func terminalWidth(w io.Writer) int {
-	if file, ok := w.(*os.File); ok {
-		if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
-			return width
-		}
-	}
-	return table.Width
-}

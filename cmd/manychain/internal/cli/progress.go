@@ -10,6 +10,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 
 	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/text/table"
 	"github.com/manychain/manychain/internal/text/wording"
 )
 
@@ -74,7 +75,7 @@ func (p *Progress) Show(done, total int64, facts ...string) {
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
 	}
 	_ = p.bar.Set(int(1000 * float64(done) / float64(total))) // a bar that cannot be drawn is no reason to stop
-	for len(facts) > 0 && barColumns+len(strings.Join(facts, ", ")) > terminalWidth(p.out) {
+	for len(facts) > 0 && barColumns+len(strings.Join(facts, ", ")) > table.WidthOf(p.out) {
 		facts = facts[:len(facts)-1]
 	}
 	p.bar.Describe(strings.Join(facts, ", "))

@@ -33,6 +33,7 @@ PATH is whatever diagnose takes: a stored run, Stan CSV files, CODA output, or p
 	folder := cmd.Flags().String("figures", "", "write the page's figures as files in this `FOLDER`")
 	format := cli.AddChoiceFlag(cmd, "figure-format", string(figure.SVG), []string{string(figure.SVG), string(figure.PNG), string(figure.PDF)}, "the format of those files")
 	draws := results.AddDrawFlags(cmd)
+	interval := cli.AddIntervalFlag(cmd)
 	results.AddCheckFlag(cmd, &check)
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		if *folder == "" {
@@ -43,6 +44,9 @@ PATH is whatever diagnose takes: a stored run, Stan CSV files, CODA output, or p
 		}
 		s, summary, err := draws.Diagnose(cmd, paths)
 		if err != nil {
+			return err
+		}
+		if err := s.AddIntervals(cmd.Context(), summary, float64(*interval)); err != nil {
 			return err
 		}
 		r, err := report.New(cmd.Context(), s.ReportInput(paths, summary, draws.Reading.Workers))

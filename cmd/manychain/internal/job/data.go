@@ -41,6 +41,9 @@ func ReadData(path string, options datafile.Options, steps series.Preparation, m
 		return nil, err
 	}
 	d := &Data{Name: column.Name, Raw: column.Values, Times: column.Times, Notes: column.Notes}
+	if steps.Difference >= 4 && steps.Season == 0 {
+		d.Notes = append(d.Notes, fmt.Sprintf("--difference %[1]d takes differences %[1]d times over; for one difference at lag %[1]d, use --seasonal-difference %[1]d", steps.Difference))
+	}
 	err = d.prepare(steps, missing)
 	if bad, ok := errors.AsType[*series.ValueError](err); ok {
 		return nil, fmt.Errorf("%s, line %d, column %q: %s", column.Source, column.Line(bad.Index), column.Name, bad.Problem)

@@ -133,7 +133,7 @@ func TestTerminalTraces(t *testing.T) {
 	check(t, WriteTraces(t.Context(), &out, input.Draws, input.Summary))
 	requireInOrder(t, out.String(), `bad\x1b[2J`, "chain 1", "chain 8", "good", "chain 8")
 	for line := range strings.Lines(out.String()) {
-		if utf8.RuneCountInString(line) > table.Width+1 || strings.Contains(line, "\x1b") {
+		if utf8.RuneCountInString(line) > table.DefaultWidth+1 || strings.Contains(line, "\x1b") {
 			t.Errorf("too wide, or with an escape: %q", line)
 		}
 	}

@@ -18,7 +18,7 @@ import (
 const (
 	traceColumns = 20
 	traceRows    = 3
-	tracesAcross = 4
+	tracesAcross = 8
 	scaleWidth   = 10
 )
 
@@ -34,11 +34,11 @@ func WriteTraces(ctx context.Context, w io.Writer, d *chains.Draws, summary *dia
 	for _, v := range chosen.plotted {
 		series := byChain(d, v.column)
 		shown := highlightChains(series, summary.Reasons, mostChainsShown).chains
-		fmt.Fprintf(&text, "\n%s", figure.Shorten(v.Name, 48))
+		fmt.Fprintf(&text, "\n%s", figure.Shorten(v.Name, max(12, min(48, table.WidthOf(w)-40))))
 		if len(shown) < len(series) {
 			fmt.Fprintf(&text, " (%d of %s)", len(shown), wording.Count(len(series), "chain"))
 		}
-		writeTraceGrid(&text, series, shown)
+		writeTraceGrid(&text, series, shown, table.WidthOf(w))
 	}
 	var closing table.Document
 	for _, r := range chosen.remarks {
@@ -54,7 +54,7 @@ func WriteTraces(ctx context.Context, w io.Writer, d *chains.Draws, summary *dia
 }
 
 // writeTraceGrid prints the chosen chains side by side, all on one scale.
-func writeTraceGrid(text *strings.Builder, series [][]float64, shown []int) {
+func writeTraceGrid(text *strings.Builder, series [][]float64, shown []int, columns int) {
 	low, high := extremes(series...)
 	axis := newSample(series...).axis("", low, high)
 	scale := [traceRows]string{0: table.Within(high, high/20-low/20).String(), traceRows - 1: table.Within(low, high/20-low/20).String()}
@@ -63,7 +63,7 @@ func writeTraceGrid(text *strings.Builder, series [][]float64, shown []int) {
 		text.WriteString(" (tails squeezed)")
 	}
 	text.WriteByte('\n')
-	for group := range slices.Chunk(shown, min(tracesAcross, max(1, (table.Width-width)/(traceColumns+2)))) {
+	for group := range slices.Chunk(shown, min(tracesAcross, max(1, (columns-width)/(traceColumns+2)))) {
 		header, lines := strings.Repeat(" ", width), scale
 		for row := range lines {
 			lines[row] = fmt.Sprintf("%*s", width, lines[row])

@@ -2,6 +2,7 @@ package results
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -15,13 +16,14 @@ import (
 // SummaryFlags shape the table and verdict that demo, run, resume, merge and diagnose print.
 type SummaryFlags struct {
 	Format            *cli.Choice
+	interval          *cli.Probability
 	all, trace, Check bool
 	report            PageFile
 }
 
 // AddSummaryFlags adds the flags that shape a summary.
 func AddSummaryFlags(cmd *cobra.Command) *SummaryFlags {
-	f := &SummaryFlags{Format: cli.AddFormatFlag(cmd)}
+	f := &SummaryFlags{Format: cli.AddFormatFlag(cmd), interval: cli.AddIntervalFlag(cmd)}
 	cmd.Flags().BoolVar(&f.all, "all", false, "show every variable of a wide model, not only the worst")
 	cmd.Flags().BoolVar(&f.trace, "trace", false, "draw a small trace of each chain under the table")
 	cmd.Flags().Var(&f.report, "report", "also write an HTML page with the verdict and plots")
@@ -36,9 +38,12 @@ func AddCheckFlag(cmd *cobra.Command, check *bool) {
 
 // Print prints the summary of the source, and fails under --check unless its verdict passes.
 func (f *SummaryFlags) Print(cmd *cobra.Command, s Source, summary *diag.Summary) error {
+	if err := s.AddIntervals(cmd.Context(), summary, float64(*f.interval)); err != nil {
+		return err
+	}
 	out := cmd.OutOrStdout()
 	if f.Format.Value == table.Terminal && s.Job != nil {
-		fmt.Fprintln(out, table.Printable(s.Job.String()))
+		fmt.Fprintln(out, strings.Join(table.Wrap(table.Printable(s.Job.String()), table.WidthOf(out)), "\n"))
 	}
 	if err := tables.Write(out, summary, tables.Options{Format: f.Format.Value, All: f.all, Color: cli.WantsColor(out)}); err != nil {
 		return err

@@ -44,7 +44,7 @@ func Run() *cobra.Command {
 MODEL is one of:` + models.String() + `
 
 DATA is a CSV, TSV, text or .xlsx file, or - for standard input. A Stan program also takes CmdStan's
-JSON and R's dump format. Some flags apply only to a Stan program, or only to built-in models.`,
+JSON and R's dump format.`,
 		Example: `  manychain run schools.stan schools.json
   manychain run mixture data.csv --components 3
   manychain run ar lynx.csv --log --order 2 --out lynx-run
@@ -59,10 +59,17 @@ JSON and R's dump format. Some flags apply only to a Stan program, or only to bu
 		},
 	}
 	f := &runFlags{job: addJobFlags(cmd)}
+	for _, kind := range job.Kinds {
+		title := "Flags for the built-in models:"
+		if kind.IsProgram() {
+			title = "Flags for a Stan program:"
+		}
+		cli.ListUnder(cmd, title, kind.Settings)
+	}
 	cli.AddWorkersFlag(cmd, &f.workers)
 	cmd.Flags().Var(&f.out, "out", "store the run, with checkpoints, in this new or empty folder")
 	addForceFlag(cmd, &f.force)
-	cmd.Flags().BoolVar(&f.resume, "resume", false, "go on with this same run if --out already holds it, as a requeued task needs")
+	cmd.Flags().BoolVar(&f.resume, "resume", false, "if --out already holds this same run, go on with it; this makes the command safe to repeat")
 	cmd.Flags().Var(&f.shard, "shard", "run only this part of the chains, as in 2/3; merge joins the parts")
 	f.cluster = addClusterFlags(cmd)
 	f.output = results.AddSummaryFlags(cmd)

@@ -42,17 +42,17 @@ type jobFlags struct {
 func addJobFlags(cmd *cobra.Command) *jobFlags {
 	f := &jobFlags{cmd: cmd}
 	cmd.Flags().SortFlags = false
-	cli.AddCountFlag(cmd, &f.order, "order", 1, 0, "lags of ar and mixar")
-	cli.AddCountFlag(cmd, &f.components, "components", 2, 1, "components of mixture and mixar")
+	cli.AddCountFlag(cmd, &f.order, "order", 1, 0, "the number of lags, for ar and mixar")
+	cli.AddCountFlag(cmd, &f.components, "components", 2, 1, "the number of components, for mixture and mixar")
 	f.variance = cli.AddChoiceFlag(cmd, "variance", "", []string{"shared", "separate"}, "the components' variances (default: shared for mixture, separate for mixar)")
 	f.intercept = cli.AddInterceptFlag(cmd)
 	cmd.Flags().StringVar(&f.sampler, "sampler", "", "the sampler's `NAME`: direct (default) or gibbs for ar; marginal (default) or gibbs for ar1noise")
 	f.prior = cli.AddPriorFlag(cmd)
 	f.data = cli.AddDataFlags(cmd)
 	f.program = addProgramFlags(cmd)
-	cli.AddCountFlag(cmd, &f.chains, "chains", engine.DefaultChains, 1, "chains to run")
-	cli.AddCountFlag(cmd, &f.warmup, "warmup", engine.DefaultWarmup, 0, "first sweeps to throw away")
-	cli.AddCountFlag(cmd, &f.thin, "thin", 1, 1, "keep one sweep in N")
+	cli.AddCountFlag(cmd, &f.chains, "chains", engine.DefaultChains, 1, "the number of chains")
+	cli.AddCountFlag(cmd, &f.warmup, "warmup", engine.DefaultWarmup, 0, "iterations of each chain in which the sampler adapts; they are not kept")
+	cli.AddCountFlag(cmd, &f.thin, "thin", 1, 1, "keep one iteration in N")
 	f.goal = addGoalFlags(cmd)
 	f.seed = cli.AddSeedFlag(cmd)
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) { f.names = append(f.names, flag.Name) })

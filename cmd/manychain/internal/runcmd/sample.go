@@ -18,7 +18,7 @@ import (
 // sample shows the progress of a run, and then what came of it, even after an interrupt.
 func sample(cmd *cobra.Command, f *results.SummaryFlags, j *job.Job, options engine.Options, run func(engine.Options) (*engine.Result, error)) error {
 	defer cli.WindUpOnInterrupt()()
-	progress := cli.NewProgress(cmd.ErrOrStderr(), "sweeps")
+	progress := cli.NewProgress(cmd.ErrOrStderr(), "iterations")
 	options.Progress = progress.ShowRun
 	result, err := run(options)
 	progress.Clear()

@@ -16,8 +16,14 @@ import (
 	"github.com/manychain/manychain/models/series"
 )
 
-// barCells is the length of a bar for a correlation of 1.
-const barCells = 16
+// barCellsFor returns the length of a bar for a correlation of 1, or 0 if bars have no room.
+func barCellsFor(format string, width int) int {
+	const figures, shortest, longest = 36, 3, 28
+	if cells := (width - figures) / 4; format == table.Terminal && cells >= shortest {
+		return min(cells, longest)
+	}
+	return 0
+}
 
 // ACF returns the command "manychain acf".
 func ACF() *cobra.Command {
@@ -48,13 +54,14 @@ The pacf of an autoregression of order P falls into the band of independent nois
 		if err != nil {
 			return err
 		}
-		return cmp.Or(cli.Show(cmd, format, correlogram, acfDocument(correlogram, format.Value == table.Terminal)),
+		return cmp.Or(cli.Show(cmd, format, correlogram, acfDocument(correlogram, barCellsFor(format.Value, table.WidthOf(cmd.OutOrStdout())))),
 			plot.Write(cmd, func() figure.Figure { return report.Correlogram(correlogram) }))
 	}
 	return cmd
 }
 
-func acfDocument(c *series.Correlogram, withBars bool) table.Document {
+func acfDocument(c *series.Correlogram, barCells int) table.Document {
+	withBars := barCells > 0
 	header := []string{"lag", "acf", "pacf"}
 	footnote := table.Sayf("With %d values, independent noise would put 95%% of the correlations within ±%.2g.", c.N, c.Band)
 	if withBars {
@@ -67,7 +74,7 @@ func acfDocument(c *series.Correlogram, withBars bool) table.Document {
 		for _, correlation := range []float64{lag.ACF, lag.PACF} {
 			row = append(row, table.Within(correlation, min(c.Band, 0.001)).MarkIf(withBars && math.Abs(correlation) > c.Band))
 			if withBars {
-				row = append(row, table.Text(bar(correlation, c.Band)))
+				row = append(row, table.Text(bar(correlation, c.Band, barCells)))
 			}
 		}
 		return row
@@ -76,15 +83,15 @@ func acfDocument(c *series.Correlogram, withBars bool) table.Document {
 }
 
 // bar draws a correlation to the nearest half cell, over an axis and the edges of the band.
-func bar(correlation, band float64) string {
+func bar(correlation, band float64, barCells int) string {
 	cells := slices.Repeat([]rune{' '}, 2*barCells+1)
-	edge := min(int(math.Ceil(band*barCells)), barCells)
+	edge := min(int(math.Ceil(band*float64(barCells))), barCells)
 	cells[barCells-edge], cells[barCells], cells[barCells+edge] = '┊', '│', '┊'
 	direction, half := 1, '▌'
 	if correlation < 0 {
 		direction, half = -1, '▐'
 	}
-	length := math.Round(2*barCells*math.Abs(correlation)) / 2
+	length := math.Round(2*float64(barCells)*math.Abs(correlation)) / 2
 	for i := 1; float64(i-1) < length; i++ {
 		cells[barCells+direction*i] = '█'
 		if float64(i) > length {

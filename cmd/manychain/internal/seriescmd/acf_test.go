@@ -12,7 +12,7 @@ func TestBar(t *testing.T) {
 		-0.41:      "         ▐██████│   ┊            ",
 		math.NaN(): "            ┊   │   ┊            ",
 	} {
-		if got := bar(correlation, 0.2); got != want {
+		if got := bar(correlation, 0.2, 16); got != want {
 			t.Errorf("%g is drawn as %q", correlation, got)
 		}
 	}

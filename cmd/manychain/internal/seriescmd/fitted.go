@@ -31,17 +31,18 @@ probability that each component gave the point, with the labels aligned as in th
 	}
 	scale, reading, format := addScaleFlag(cmd), cli.AddReadingFlags(cmd), cli.AddFormatFlag(cmd)
 	acceptSeed(cmd)
+	interval := cli.AddIntervalFlag(cmd)
 	plot := cli.AddPlotFlag(cmd, "the fit")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		run, err := readFit(cmd, args[0], *reading)
 		if err != nil {
 			return err
 		}
-		inSample, err := predict.Fitted(cmd.Context(), run.fit, predict.FittedOptions{ModelScale: scale.Value == modelScale, Workers: reading.Workers})
+		inSample, err := predict.Fitted(cmd.Context(), run.fit, predict.FittedOptions{ModelScale: scale.Value == modelScale, Interval: float64(*interval), Workers: reading.Workers})
 		if err != nil {
 			return err
 		}
-		result := fittedResult{Warnings: run.warnings, Scale: scale.Value, InSample: inSample}
+		result := fittedResult{Warnings: run.warnings, Scale: scale.Value, Level: float64(*interval), InSample: inSample}
 		return cmp.Or(cli.Show(cmd, format, result, result.document(run.heading("Fitted values", scale), run.Job.Series().Spec.Components)),
 			plot.Write(cmd, func() figure.Figure { return run.withWarning(run.fittedFigure(inSample, scale)) }))
 	}
@@ -51,7 +52,7 @@ probability that each component gave the point, with the labels aligned as in th
 func (f judgedFit) fittedFigure(inSample *predict.InSample, scale *cli.Choice) figure.Figure {
 	shown := f.series(scale)
 	// A mixture has no use for the order of its data, unless undoing a difference brings that back.
-	if f.Job.Series().Kind.Series.Unordered && (shown.ModelScale || shown.Preparation.Difference == 0) {
+	if f.Job.Series().Kind.Series.Unordered && (shown.ModelScale || shown.Preparation.Difference+shown.Preparation.Season == 0) {
 		return report.Memberships(inSample, shown.Name)
 	}
 	return shown.Fitted(inSample, nil)
@@ -60,21 +61,26 @@ func (f judgedFit) fittedFigure(inSample *predict.InSample, scale *cli.Choice) f
 type fittedResult struct {
 	Warnings []string `json:"warnings"`
 	Scale    string   `json:"scale"`
+	Level    float64  `json:"interval_level,omitempty"`
 	*predict.InSample
 }
 
 func (r fittedResult) document(heading []table.Paragraph, components int) table.Document {
-	header := []string{"time", "observed", "median", "q2.5", "q97.5"}
+	level := cmp.Or(r.Level, usualLevel)
+	ends := wording.IntervalEnds(level)
+	header := []string{"time", "observed", "median", ends[0], ends[1]}
 	if r.Points[0].State != nil {
-		header = append(header, "state", "state_q2.5", "state_q97.5")
+		header = append(header, "state", "state_"+ends[0], "state_"+ends[1])
 	}
 	header = append(header, wording.Elements("membership", components)...)
 	unknown := slices.Repeat([]float64{math.NaN()}, components)
 	rows := table.Of(header, r.Points, func(p predict.Point) []table.Cell {
-		row := append(make([]table.Cell, 0, len(header)), table.Text(string(p.Time)), observedCell(p.Band, p.Observed))
-		row = append(row, rounded(p.Band, p.Median, p.Q025, p.Q975)...)
-		if s := p.State; s != nil {
-			row = append(row, rounded(*s, s.Median, s.Q025, s.Q975)...)
+		band := bandWith(p.Band, p.Interval)
+		row := append(make([]table.Cell, 0, len(header)), table.Text(string(p.Time)), observedCell(band, p.Observed))
+		row = append(row, rounded(band, band.Median, band.Q025, band.Q975)...)
+		if p.State != nil {
+			s := bandWith(*p.State, p.StateInterval)
+			row = append(row, rounded(s, s.Median, s.Q025, s.Q975)...)
 		}
 		membership := p.Membership
 		if membership == nil {
@@ -85,6 +91,10 @@ func (r fittedResult) document(heading []table.Paragraph, components int) table.
 		}
 		return row
 	})
-	coverage := table.Sayf("%.1f%% of the observed values lie within their 95%% bands; any other is marked.", 100*r.Coverage)
+	coverage := table.Sayf("%.1f%% of the observed values lie within their %s%% bands; any other is marked.", 100*shareWithin(r.Points, shownPoint), wording.InHundredths(level))
 	return table.Document{Before: heading, Table: rows, After: append([]table.Paragraph{coverage}, paragraphs(table.Caution, r.Notes)...)}
+}
+
+func shownPoint(p predict.Point) (predict.Band, float64) {
+	return bandWith(p.Band, p.Interval), p.Observed
 }

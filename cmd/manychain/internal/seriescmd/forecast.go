@@ -32,6 +32,7 @@ the intervals. If the run was made with --holdout, the forecast is held against 
 	scale, seed := addScaleFlag(cmd), new(cli.Seed)
 	cmd.Flags().Var(seed, "seed", "the seed of the simulated futures (default: the run's)")
 	reading, format := cli.AddReadingFlags(cmd), cli.AddFormatFlag(cmd)
+	interval := cli.AddIntervalFlag(cmd)
 	plot := cli.AddPlotFlag(cmd, "the forecast")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		run, err := readFit(cmd, args[0], *reading)
@@ -43,12 +44,12 @@ the intervals. If the run was made with --holdout, the forecast is held against 
 		}
 		outlook, err := predict.Forecast(cmd.Context(), run.fit, predict.ForecastOptions{
 			Horizon:    cmp.Or(horizon, min(len(run.fit.Series.Holdout), predict.MaxHorizon), defaultHorizon),
-			ModelScale: scale.Value == modelScale, Seed: seed.Value, Workers: reading.Workers,
+			ModelScale: scale.Value == modelScale, Interval: float64(*interval), Seed: seed.Value, Workers: reading.Workers,
 		})
 		if err != nil {
 			return err
 		}
-		result := forecastResult{Warnings: run.warnings, Scale: scale.Value, Seed: seed.Value, Outlook: outlook}
+		result := forecastResult{Warnings: run.warnings, Scale: scale.Value, Seed: seed.Value, Level: float64(*interval), Outlook: outlook}
 		return cmp.Or(cli.Show(cmd, format, result, result.document(run.heading("Forecast", scale), format.Value)),
 			plot.Write(cmd, func() figure.Figure { return run.withWarning(run.series(scale).Forecast(outlook)) }))
 	}
@@ -59,12 +60,20 @@ type forecastResult struct {
 	Warnings []string `json:"warnings"`
 	Scale    string   `json:"scale"`
 	Seed     uint64   `json:"seed"`
+	Level    float64  `json:"interval_level,omitempty"`
 	*predict.Outlook
 }
 
 func (r forecastResult) document(heading []table.Paragraph, format string) table.Document {
 	withMean, withHoldout := !r.MeanMayNotExist || format == table.CSV, r.Holdout != nil
-	header := []string{"step", "time", "median", "q2.5", "q25", "q75", "q97.5"}
+	level := cmp.Or(r.Level, usualLevel)
+	ends := wording.IntervalEnds(level)
+	header := []string{"step", "time", "median", ends[0], ends[1]}
+	// The quartiles are shown only where they lie inside the interval.
+	withQuartiles := level > 0.5
+	if withQuartiles {
+		header = slices.Insert(header, 4, "q25", "q75")
+	}
 	if withMean {
 		header = append(header, "mean")
 	}
@@ -72,18 +81,26 @@ func (r forecastResult) document(heading []table.Paragraph, format string) table
 	if a := r.Holdout; withHoldout {
 		header = append(header, "observed", "error")
 		after = append(after, table.Sayf("Against %s: mean absolute error %s, root mean square error %s; %.0f%% within the 50%% interval, "+
-			"and %.0f%% within the 95%% interval (any outside it is marked).",
-			wording.Count(a.N, "held-out value"), table.Digits(a.MAE, 3), table.Digits(a.RMSE, 3), 100*a.Coverage50, 100*a.Coverage95))
+			"and %.0f%% within the %s%% interval (any outside it is marked).",
+			wording.Count(a.N, "held-out value"), table.Digits(a.MAE, 3), table.Digits(a.RMSE, 3), 100*a.Coverage50, 100*shareWithin(r.Steps, shownStep), wording.InHundredths(level)))
 	}
 	rows := table.Of(header, r.Steps, func(s predict.Step) []table.Cell {
-		row := slices.Concat([]table.Cell{table.Int(s.Step), table.Text(string(s.Time))}, rounded(s.Band, s.Median, s.Q025, s.Q25, s.Q75, s.Q975))
+		band := bandWith(s.Band, s.Interval)
+		row := slices.Concat([]table.Cell{table.Int(s.Step), table.Text(string(s.Time))}, rounded(s.Band, s.Median, band.Q025, band.Q975))
+		if withQuartiles {
+			row = slices.Insert(row, 4, rounded(s.Band, s.Q25, s.Q75)...)
+		}
 		if withMean {
 			row = append(row, rounded(s.Band, s.Mean)...)
 		}
 		if withHoldout {
-			row = append(row, observedCell(s.Band, s.Observed), rounded(s.Band, s.Error)[0])
+			row = append(row, observedCell(band, s.Observed), rounded(s.Band, s.Error)[0])
 		}
 		return row
 	})
 	return table.Document{Before: heading, Table: rows, After: append(after, paragraphs(table.Caution, r.Notes)...)}
+}
+
+func shownStep(s predict.Step) (predict.Band, float64) {
+	return bandWith(s.Band, s.Interval), s.Observed
 }

@@ -2,6 +2,7 @@ package seriescmd
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/spf13/cobra"
 
@@ -91,4 +92,30 @@ func rounded(band predict.Band, values ...float64) []table.Cell {
 // observedCell is marked if the value lies outside the band.
 func observedCell(band predict.Band, value float64) table.Cell {
 	return rounded(band, value)[0].MarkIf(value < band.Q025 || value > band.Q975)
+}
+
+// usualLevel is the probability within a band unless --interval gives another.
+const usualLevel = 0.95
+
+// bandWith returns the band with the interval for its ends, if there is one.
+func bandWith(band predict.Band, interval *[2]float64) predict.Band {
+	if interval != nil {
+		band.Q025, band.Q975 = interval[0], interval[1]
+	}
+	return band
+}
+
+// shareWithin returns the share of the observed values that lie within their bands.
+func shareWithin[T any](points []T, shown func(T) (band predict.Band, observed float64)) float64 {
+	var within, judged float64
+	for _, point := range points {
+		band, observed := shown(point)
+		if !math.IsNaN(observed + band.Median) {
+			judged++
+		}
+		if band.Q025 <= observed && observed <= band.Q975 {
+			within++
+		}
+	}
+	return within / judged
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/models/stan/internal/ir"
-	"github.com/manychain/manychain/models/stan/internal/syntax"
 	"github.com/manychain/manychain/models/stan/internal/value"
 )
 
@@ -27,7 +26,7 @@ func (s *Set) Value(name string, shape value.Value) (value.Value, error) {
 }
 
 func (s *Set) missing(name string) error {
-	hint := syntax.Nearest(name, s.unused)
+	hint := wording.Nearest(name, s.unused)
 	switch {
 	case s.source == "":
 		return fmt.Errorf("%s is not given; name a data file, or give it with --data %[1]s=VALUE", name)
