@@ -33,7 +33,7 @@ func defineArithmetic() {
 	operator("add", anyPair, onInts((*ir.Graph).Add), (*ir.Graph).Add)
 	operator("subtract", anyPair, onInts((*ir.Graph).Sub), (*ir.Graph).Sub)
 	operator("multiply", "(C, real) C; (real, C) C", onInts((*ir.Graph).Mul), (*ir.Graph).Mul)
-	operator("divide", "(C, real) C", intQuotient, realQuotient)
+	operator("divide", "(C, real) C; (real, C) C", intQuotient, realQuotient)
 	operator("elt_multiply", anyPair, onInts((*ir.Graph).Mul), (*ir.Graph).Mul)
 	operator("elt_divide", anyPair, intQuotient, realQuotient)
 	scalarOnly("modulus", "(int, int) int", ofTwo(intRemainder))

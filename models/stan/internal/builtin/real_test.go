@@ -228,7 +228,7 @@ func TestElementwiseTypes(t *testing.T) {
 		"add (int, matrix)":                        "matrix",
 		"add (vector, row_vector)":                 "",
 		"add (array[] real, real)":                 "",
-		"divide (real, vector)":                    "",
+		"divide (real, vector)":                    "vector",
 		"normal_rng (int, real)":                   "real",
 		"poisson_rng (vector)":                     "array[] int",
 		"normal_lpdf (matrix, real, real)":         "",
