@@ -1,7 +1,7 @@
 version: "2"
 linters:
   default: standard
-  enable: [depguard, errorlint, gocritic, misspell, revive, unconvert]
+  enable: [depguard, errorlint, forbidigo, gocritic, misspell, revive, unconvert]
   settings:
     depguard:
       # Imports point down the layers of docs/architecture.md. Tests may reach upwards.
@@ -95,9 +95,19 @@ linters:
             - {pkg: github.com/manychain/manychain/models/stan/internal/optimize, desc: the stages stand on this package}
             - {pkg: github.com/manychain/manychain/models/stan/internal/autodiff, desc: the stages stand on this package}
             - {pkg: github.com/manychain/manychain/models/stan/internal/vm, desc: the stages stand on this package}
+    forbidigo:
+      forbid:
+        - pattern: ^math\.(Exp|Pow|Gamma|Erfc|Sinh|Cosh|Tanh)$
+          msg: its bits depend on the processor, so draws must use internal/numeric/elementary
     errcheck:
       # A terminal that cannot be written to cannot be told so either.
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+  exclusions:
+    rules:
+      - linters: [forbidigo]
+        path-except: ^(engine|models/(ar1noise|density|internal|mixar|mixture|stan))/
+      - linters: [forbidigo]
+        path: (_test\.go$|test/|^engine/calibrate/)
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

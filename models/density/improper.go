@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
@@ -48,9 +49,9 @@ func (t *transform) touchesBound(u float64) bool {
 	if math.Abs(u) < 20 || t.ordered || t.bounds == everywhere {
 		return false
 	}
-	bound, gap := t.bounds.lower, math.Exp(u)
+	bound, gap := t.bounds.lower, elementary.Exp(u)
 	if width := t.bounds.upper - t.bounds.lower; finite.Is(width) {
-		gap = width * math.Exp(-math.Abs(u))
+		gap = width * elementary.Exp(-math.Abs(u))
 		if u > 0 {
 			bound = t.bounds.upper
 		}

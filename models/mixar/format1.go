@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/models/internal/format1"
 	"github.com/manychain/manychain/models/internal/prior"
 )
@@ -30,7 +31,7 @@ func (m *Model) Format1Priors(draws [][]float64, states [][]byte) (map[string][]
 
 	noise, known := leastSquares, true
 	matters := !r.Given("sigma2.scale") || !r.Given("coef.var") && l.Columns() > 0
-	if matters && l.Components > 1 && float64(l.Components)*math.Pow(float64(l.Columns()), 3) <= pilotBudget {
+	if matters && l.Components > 1 && float64(l.Components)*elementary.Pow(float64(l.Columns()), 3) <= pilotBudget {
 		noise, known = old.Noise(m.format1Points(draws), states)
 	}
 	if !known {

@@ -11,11 +11,11 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/models"
@@ -90,7 +90,7 @@ func (m *Model) noise() float64 {
 		searchBudget = 1e6
 	)
 	l, leastSquares := m.posterior.Layout, m.design.ResidualVariance()
-	if l.Components == 1 || float64(l.Components)*math.Pow(float64(l.Columns()), 3) > searchBudget {
+	if l.Components == 1 || float64(l.Components)*elementary.Pow(float64(l.Columns()), 3) > searchBudget {
 		return leastSquares
 	}
 	return mixcore.LowerNoise(leastSquares, headroom, func(noise float64) *mixcore.Posterior {
