@@ -171,12 +171,14 @@ func TestTables(t *testing.T) {
 	table := []Column{
 		{Name: "Y", Numbers: []float64{5, 6, 7}}, {Name: "N", Numbers: []float64{2, 2, 1}},
 		{Name: "home", Text: []string{"b", "a", "b"}}, {Name: "away", Text: []string{"a", "c", "a"}},
+		{Name: "town", Text: []string{"St Ives", "Bath", "st ives"}},
 		{Name: "won", Text: []string{"TRUE", "false", "True"}}, {Name: "ab", Numbers: []float64{1, 1, 1}}, {Name: "AB", Numbers: []float64{2, 2, 2}},
 	}
 	for declarations, want := range map[string]string{
 		"int M; vector[M] y;":                              "{y: [5,6,7],M: 3}",
 		"int N; array[N] int n;":                           "{n: [2,2,1],N: 3}",
 		"vector[3] Y; vector[3] y;":                        "{Y: [5,6,7]}",
+		"array[3] int town;":                               `{town: [1,2,3]}town is coded in order of appearance: 1 = St Ives, 2 = Bath, 3 = st ives; "St Ives" and "st ives"`,
 		"real y;":                                          "{}",
 		"vector[3] Ab;":                                    "{Ab: null}",
 		"array[3] int won;":                                "{won: [1,0,1]}",

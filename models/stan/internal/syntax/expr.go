@@ -155,8 +155,26 @@ func (p *parser) primary() Expr {
 	case kind == stringToken:
 		p.fail("a string can stand only in print, reject, fatal_error or profile")
 	}
-	p.unexpected("an expression")
+	p.fail("expected an expression, but found %s%s", p.found(), p.operatorHint())
 	return nil
+}
+
+// operatorHint knows the operators of other languages that end at the current token.
+func (p *parser) operatorHint() string {
+	if p.at < 2 {
+		return ""
+	}
+	switch before := p.tokens[p.at-1].text; {
+	case before == "*" && p.is("*"):
+		return "; write ^ for a power"
+	case before == "%" && p.is("*"):
+		return "; write * for a matrix product"
+	case before == "%" && p.is("%"):
+		return "; write % for a remainder"
+	case (before == "+" || before == "-") && p.tokens[p.at-2].text == before:
+		return "; write i " + before + "= 1"
+	}
+	return ""
 }
 
 func (p *parser) parenthesised(pos Pos) Expr {

@@ -1,9 +1,11 @@
 package syntax
 
 import (
-	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // Limits on a program's text.
@@ -12,10 +14,6 @@ const (
 	MaxIncludes     = 1000
 	MaxIncludeDepth = 32
 )
-
-// Includer finds the file that a line "#include name" in the file from asks for.
-// The path that it returns names the file in messages, and is the from of that file's own includes.
-type Includer func(from, name string) (path, text string, err error)
 
 type tokenKind uint8
 
@@ -60,17 +58,11 @@ type scanner struct {
 
 // file appends the tokens of a file, and returns the place after its last character.
 func (l *lexer) file(name, text string) Pos {
-	text = strings.TrimPrefix(text, "\uFEFF")
-	if !strings.Contains(text, "\n") {
-		text = strings.ReplaceAll(text, "\r", "\n")
-	}
+	text = decode(text)
 	s := scanner{lexer: l, name: name, text: text, base: l.program.Sources.add(name, text)}
 	l.bytes += len(text)
 	if l.bytes > MaxBytes {
 		l.program.fail(s.base, "the program is longer than the limit of %d MB; put its data in a data file", MaxBytes>>20)
-	}
-	if strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") {
-		l.program.fail(s.base, "the file is in UTF-16; save it as UTF-8")
 	}
 	l.open = append(l.open, name)
 	for s.at < len(text) {
@@ -79,6 +71,20 @@ func (l *lexer) file(name, text string) Pos {
 	l.open = l.open[:len(l.open)-1]
 	return s.base + Pos(len(strings.TrimRight(text, " \t\r\n")))
 }
+
+// decode follows a byte-order mark, and turns lines that end in a bare carriage return into usual ones.
+func decode(text string) string {
+	if decoded, _, err := transform.String(unicode.BOMOverride(transform.Nop), text); err == nil {
+		text = decoded
+	}
+	if !strings.Contains(text, "\n") {
+		return strings.ReplaceAll(text, "\r", "\n")
+	}
+	return text
+}
+
+// noBreakSpace indents programs that were copied from web pages.
+const noBreakSpace = "\u00a0"
 
 func (s *scanner) pos() Pos { return s.base + Pos(s.at) }
 
@@ -92,6 +98,8 @@ func (s *scanner) next() {
 	switch c := rest[0]; {
 	case c == ' ' || '\t' <= c && c <= '\r':
 		s.at++
+	case strings.HasPrefix(rest, noBreakSpace):
+		s.at += len(noBreakSpace)
 	case isLetter(c):
 		s.emit(wordToken, span(rest, isWordByte))
 	case isDigit(c) || c == '.' && len(rest) > 1 && isDigit(rest[1]):
@@ -194,46 +202,6 @@ func exponent(text string) int {
 		return start + n
 	}
 	return 0
-}
-
-// includeFile reads the file that the directive at the start of line names.
-func (s *scanner) includeFile(line string) {
-	pos := s.pos()
-	name, rest := includedName(strings.TrimLeft(line[len("#include"):], " \t"))
-	s.at += len(line) - len(rest)
-	s.includes++
-	switch {
-	case name == "":
-		s.program.fail(pos, "#include must be followed by a file's name")
-	case s.include == nil:
-		s.program.fail(pos, "cannot include %s, since this program was not read from a file", clip(name))
-	case s.includes > MaxIncludes:
-		s.program.fail(pos, "the program has more than the limit of %d includes", MaxIncludes)
-	case len(s.open) > MaxIncludeDepth:
-		s.program.fail(pos, "includes are nested more than %d deep", MaxIncludeDepth)
-	}
-	path, text, err := s.include(s.name, name)
-	if err != nil {
-		s.program.fail(pos, "cannot include %s: %w", clip(name), err)
-	}
-	if slices.Contains(s.open, path) {
-		s.program.fail(pos, "%s includes itself", path)
-	}
-	s.file(path, text)
-}
-
-// includedName cuts a file's name, bare or within quotes or angle brackets, from the start of text.
-func includedName(text string) (name, rest string) {
-	for _, marks := range []string{`""`, `''`, `<>`} {
-		if inside, ok := strings.CutPrefix(text, marks[:1]); ok {
-			if name, rest, ok = strings.Cut(inside, marks[1:]); ok {
-				return name, rest
-			}
-			return "", text
-		}
-	}
-	n := span(text, func(c byte) bool { return c > ' ' })
-	return text[:n], text[n:]
 }
 
 func span(text string, has func(byte) bool) int {

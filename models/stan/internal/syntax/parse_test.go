@@ -144,6 +144,9 @@ var faulty = map[string]string{
 	"model { print(\"é\", §\"a); }":        "no closing quote",
 	"model { §/* }":                        "no closing */",
 	"model { x = a §− b; }":                "minus sign",
+	"model { x = a *§* 2; }":               "write ^",
+	"model { i++§; }":                      "i += 1",
+	"model { if (a) {} §elif (b) {} }":     "else if",
 	"§#include other.stan":                 "cannot include other.stan",
 }
 
@@ -164,6 +167,14 @@ func TestAnErrorShowsItsLine(t *testing.T) {
 	want := "m.stan, line 2, column 6: expected an expression, but found \"*\"\n    2 |  x = * 2;\n      |      ^"
 	if err == nil || err.Error() != want {
 		t.Errorf("got\n%v\nwant\n%s", err, want)
+	}
+}
+
+func TestEncodings(t *testing.T) {
+	for _, text := range []string{"\uFEFFmodel {}", "model\u00a0{} // \xe9", "// old\rmodel {}", "\xff\xfem\x00o\x00d\x00e\x00l\x00{\x00}\x00"} {
+		if program, err := Parse("model", text, nil); err != nil || program.Blocks[Model] == nil {
+			t.Errorf("%q gave the error %v, or no model block", text, err)
+		}
 	}
 }
 

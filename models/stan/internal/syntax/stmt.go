@@ -42,6 +42,10 @@ func (p *parser) statement() Stmt {
 		return p.profile()
 	case ";":
 		return &Block{stmt: p.stmt(p.take().pos)}
+	case "elif", "elseif":
+		if p.peek().text == "(" && p.afterClosing(p.at+1, "(", ")").text == "{" {
+			p.fail("%s is not a statement; write else if", p.token.text)
+		}
 	case "else":
 		p.fail("this else follows no if; an if that controls several statements needs braces round them")
 	}

@@ -67,7 +67,7 @@ func (c *checker) unknownFunction(e *syntax.Call) {
 	case len(c.densityNames(name)) > 0:
 		c.fail(e.Pos(), "%s is a distribution, not a function; write y ~ %[1]s(...), or %s(y | ...) for its log density", name, c.densityNames(name)[0])
 	}
-	c.fail(e.Pos(), "there is no function %s%s", e.Name, syntax.Suggest(name, c.functionNames()))
+	c.fail(e.Pos(), "there is no function %s%s", e.Name, suggest(name, otherFunctions, c.functionNames()))
 }
 
 func (c *checker) functionNames() []string {
@@ -193,45 +193,6 @@ func (c *checker) mustResolve(pos syntax.Pos, name string, args []value.Type) *C
 		c.fail(pos, "%s cannot take %s\nIt takes:%s", name, typeList(args), c.signatures(name))
 	}
 	return callee
-}
-
-func typeList(types []value.Type) string {
-	const most = 30
-	var names []string
-	for _, t := range types[:min(len(types), most)] {
-		names = append(names, t.String())
-	}
-	if len(types) > most {
-		names = append(names, "...")
-	}
-	return "(" + strings.Join(names, ", ") + ")"
-}
-
-// signatures lists a name's first signatures, one on a line.
-func (c *checker) signatures(name string) string {
-	const most = 12
-	var list []string
-	for _, f := range c.functions[name] {
-		list = append(list, f.signature())
-	}
-	for _, f := range builtin.Lookup(name) {
-		for signature := range strings.SplitSeq(f.Signatures, ";") {
-			list = append(list, resultFirst(name, strings.TrimSpace(signature)))
-		}
-	}
-	if len(list) > most {
-		list = append(list[:most], "and others")
-	}
-	return "\n  " + strings.Join(list, "\n  ")
-}
-
-// resultFirst turns the registry's "(real) int" into "int name(real)".
-func resultFirst(name, signature string) string {
-	params, result, ok := strings.Cut(signature, ") ")
-	if !ok {
-		return name + signature
-	}
-	return result + " " + name + params + ")"
 }
 
 // dataArguments lists, from 0, the arguments of built-in functions that must not depend on the parameters.

@@ -55,7 +55,7 @@ func (f *Func) signature() string {
 			params[i] = "data " + params[i]
 		}
 	}
-	return f.Result.String() + " " + f.Decl.Name + "(" + strings.Join(params, ", ") + ")"
+	return f.Decl.Name + "(" + strings.Join(params, ", ") + ") returns " + f.Result.String()
 }
 
 // checkSignature applies the rules that go with a function's name.

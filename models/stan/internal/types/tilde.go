@@ -52,13 +52,6 @@ func outcomeHint(density string, outcome value.Type) string {
 	return ""
 }
 
-// otherNames has what R and BUGS call some distributions.
-var otherNames = map[string]string{
-	"dnorm": "normal, which takes a standard deviation", "gaussian": "normal", "dbern": "bernoulli", "dbin": "binomial", "dbinom": "binomial",
-	"dpois": "poisson", "dunif": "uniform", "dexp": "exponential", "dt": "student_t", "t": "student_t", "dcat": "categorical",
-	"laplace": "double_exponential", "half_normal": "normal, with a lower bound of 0", "half_cauchy": "cauchy, with a lower bound of 0",
-}
-
 func (c *checker) unknownDistribution(s *syntax.Tilde) {
 	if isUnsupported(s.Name+"_lpdf") || isUnsupported(s.Name+"_lpmf") {
 		c.fail(s.Pos(), "the distribution %s is not supported", s.Name)
@@ -72,10 +65,8 @@ func (c *checker) unknownDistribution(s *syntax.Tilde) {
 			distributions = append(distributions, name[:len(name)-len("_lpdf")])
 		}
 	}
-	hint := syntax.Suggest(s.Name, distributions)
-	if name, ok := otherNames[s.Name]; ok {
-		hint = "; did you mean " + name + "?"
-	} else if c.functions[s.Name] != nil {
+	hint := suggest(s.Name, otherDistributions, distributions)
+	if c.functions[s.Name] != nil {
 		hint = "; to use the function as one, end its name in _lpdf or _lpmf"
 	}
 	c.fail(s.Pos(), "there is no distribution %s%s", s.Name, hint)

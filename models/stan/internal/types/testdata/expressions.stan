@@ -54,6 +54,8 @@ transformed data {
   print(pi); // ERROR write pi(...)
   print(v(1)); // ERROR square brackets
   print(sqr(x)); // ERROR did you mean sqrt?
+  print(length(v)); // ERROR did you mean num_elements?
+  print(normal_lpdf(m | 0, 1)); // ERROR reals stands for
   print(normal(0, 1)); // ERROR normal_lpdf(y | ...)
   print(mean(x)); // ERROR mean cannot take (real)
   print(normal_lpdf(x, 0, 1)); // ERROR a | must follow
