@@ -7,7 +7,10 @@ import (
 )
 
 const (
-	ascentLimit = 400 // gradients
+	// ascentLimit counts gradients.
+	ascentLimit = 400
+	// largeGain, for each dimension, is more than a step of Hamilton's equations would add to the log density.
+	largeGain = 2
 	// patience is the number of moves without a large gain that end an ascent.
 	patience = 8
 	// leastGain is what a coordinate's move must promise to add to the log density. Each coordinate
@@ -30,7 +33,7 @@ func (t *trajectory) ascend() {
 	}
 	start := t.drawn
 	t.candidate, t.ends[0].point, t.ends[1].point = start, start, start
-	large := float64(2 * (t.dimension + 10))
+	large := float64(largeGain * (t.dimension + 10))
 	level, idle, far := t.current().logDensity, 0, false
 	for try := 0; try < ascentLimit && idle < patience; try++ {
 		if t.moveUphill(lengths) {
@@ -55,7 +58,7 @@ func (t *trajectory) moveUphill(lengths []float64) bool {
 			to.position[i] += math.Copysign(length, from.gradient[i])
 		}
 	}
-	t.evaluate(to)
+	t.evaluateAnew(to)
 	rejected := !to.isFinite()
 	better, overshot := !rejected && to.logDensity >= from.logDensity, false
 	for i := range lengths {

@@ -11,7 +11,7 @@ const (
 	// divergence is the rise in energy past which the integrator is taken to have failed.
 	divergence = 1000
 	// stepTolerance is the change in energy past which one step is made again in shorter parts.
-	stepTolerance = 3.0
+	stepTolerance = 5.0
 	mostParts     = 16
 )
 
@@ -60,6 +60,12 @@ func (n *integrator) evaluate(p *point) {
 	n.gradients++
 	p.logDensity = n.target.Gradient(p.gradient[:d:d], p.position[:d:d])
 	n.metric.whiten(p.force, p.gradient)
+}
+
+// evaluateAnew is evaluate for a position that no step led to, whose padding may hold a rejected point's NaNs.
+func (n *integrator) evaluateAnew(p *point) {
+	clear(p.position[n.dimension:])
+	n.evaluate(p)
 }
 
 // leapfrog makes one step, in place or not, and returns the squared length of the new momentum.

@@ -87,7 +87,7 @@ func (s *Sampler) SetPosition(position []float64) bool {
 	next := s.spare()
 	p := &s.points[next]
 	copy(p.position, position[:s.dimension])
-	s.evaluate(p)
+	s.evaluateAnew(p)
 	if !p.isFinite() {
 		return false
 	}

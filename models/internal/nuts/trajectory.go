@@ -101,6 +101,7 @@ func (t *trajectory) spare() int {
 func (t *trajectory) launch() stretch {
 	momentum, p := t.ends[0].momentum, t.current()
 	t.rand.Normals(momentum[:t.dimension])
+	clear(momentum[t.dimension:]) // a rejected point leaves NaNs in the padding too
 	squared := linear.Dot(momentum, momentum)
 	t.ends[0].point, t.ends[1].point, t.candidate = t.drawn, t.drawn, t.drawn
 	p.energy = squared/2 - p.logDensity

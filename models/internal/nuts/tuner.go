@@ -5,8 +5,11 @@ import (
 	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
-// longestStep keeps the step finite on a flat density.
-const longestStep = 1e30
+// These keep the step finite on a flat density, and above zero where nothing is accepted.
+const (
+	shortestStep = 1e-100
+	longestStep  = 1e30
+)
 
 // stepTuner finds the step size that gives a mean acceptance, by Robbins and Monro's (1951) method.
 type stepTuner struct {
@@ -18,12 +21,11 @@ func (t *stepTuner) update(acceptance float64) {
 	t.count++
 	// The share refused grows about as a power of the step, so this is a change in the step's log.
 	change := (acceptance - t.goal) / (1 - t.goal) / (t.count + 3)
-	t.step = min(t.step*elementary.Exp(max(change, -1)), longestStep)
+	t.step = max(shortestStep, min(t.step*elementary.Exp(max(change, -1)), longestStep))
 }
 
 // restart begins again from the longest step, to within a factor of two, that is accurate in so many trials.
 func (t *stepTuner) restart(chain *trajectory, trials int) {
-	const doublings = 200
 	least := elementary.Log(t.goal)
 	accurate := func(step float64) bool {
 		for range trials {
@@ -38,7 +40,7 @@ func (t *stepTuner) restart(chain *trajectory, trials int) {
 	for t.step < longestStep && accurate(2*t.step) {
 		t.step *= 2
 	}
-	for i := 0; t.step <= from && i < doublings && !accurate(t.step); i++ {
+	for t.step <= from && t.step > shortestStep && !accurate(t.step) {
 		t.step /= 2
 	}
 }

@@ -130,6 +130,23 @@ func TestApproximationIsTheFirstMetric(t *testing.T) {
 	}
 }
 
+func TestANaNGradientLeavesNoTrace(t *testing.T) {
+	for _, d := range []int{3, 45} {
+		tied := tiedSum(d)
+		cut := density{dimension: d, function: func(gradient, x []float64) float64 {
+			lp := tied.function(gradient, x)
+			if math.Abs(x[0]) > 2.5 {
+				gradient[0] = math.NaN()
+			}
+			return lp
+		}}
+		result := model{density: cut}.run(t, 300, 500)
+		if x := result.Summary.Variable("x[1]"); !(math.Abs(x.Mean) < 4*x.MCSEMean && x.ESSBulk > 500) {
+			t.Errorf("in %d dimensions the mean is %v, with an ESS of %v", d, x.Mean, x.ESSBulk)
+		}
+	}
+}
+
 func TestSetPositionRefusesARejectedPoint(t *testing.T) {
 	s := model{density: logGammas(2, 1)}.warmedUp(t, 50)
 	if !s.SetPosition([]float64{0, 0}) || s.SetPosition([]float64{0, 1000}) || !slices.Equal(s.Position(), []float64{0, 0}) || s.LogDensity() != -2 {
