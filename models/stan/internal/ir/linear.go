@@ -67,6 +67,17 @@ func (g *Graph) closeLinear(start int, constant float64) Scalar {
 		g.terms = g.terms[:start]
 		return terms[0].Of
 	}
+	return g.addLinear(start, constant)
+}
+
+// Copy returns a linear node that equals a node, for a row that should have its neighbours' shape.
+func (g *Graph) Copy(of Scalar) Scalar {
+	g.addTerm(0, 1, of)
+	return g.addLinear(len(g.terms)-1, 0)
+}
+
+func (g *Graph) addLinear(start int, constant float64) Scalar {
+	terms := g.terms[start:]
 	n := Node{Op: OpLinear, Args: [3]Scalar{Const(constant), Scalar(start), Scalar(len(g.terms))}}
 	if g.plain {
 		for _, term := range terms {

@@ -19,8 +19,13 @@ func isWrittenOut(m *ir.Matrix) bool {
 // additions and constant factors is one linear node. That gives all rows of a model the same shape,
 // whichever of their terms happened to vanish or to be shared.
 func Outputs(g *ir.Graph, outputs []ir.Scalar) (*ir.Graph, []ir.Scalar) {
-	f := flattener{g: g, uses: g.Uses(outputs), needed: make([]bool, len(g.Nodes))}
+	return flatten(g, outputs, g.Uses(outputs))
+}
+
+func flatten(g *ir.Graph, outputs []ir.Scalar, uses []int32) (*ir.Graph, []ir.Scalar) {
+	f := flattener{g: g, uses: uses, needed: make([]bool, len(g.Nodes))}
 	f.measure()
+	f.findScaled()
 	count := f.markNeeded(outputs)
 	f.lean, f.renamed = ir.NewLike(g, 2*count), hugepage.Slice[ir.Scalar](len(g.Nodes))
 	f.summer = NewSummer(f.lean)
@@ -43,6 +48,8 @@ type flattener struct {
 	uses    []int32
 	sizes   []uint8 // the terms that a linear node stands for, up to 255
 	sharing map[uint16]*sharing
+	// scaled has, for a place whose operand is in most rows a multiple of a node, the site of those multiples.
+	scaled  map[place]uint16
 	needed  []bool
 	renamed []ir.Scalar
 	// The needed linear nodes' sums, last node first.
@@ -177,6 +184,7 @@ func (f *flattener) rebuild(id int32) ir.Scalar {
 		return ir.OfNode(f.rename(n.Args[0]).ID() + 1 + n.Index)
 	}
 	a, b, c := f.rename(n.Args[0]), f.rename(n.Args[1]), f.rename(n.Args[2])
+	a = f.keepShape(n, a)
 	switch n.Op {
 	case ir.OpInput:
 		return f.lean.Input(0)

@@ -14,7 +14,10 @@ func Density(g *ir.Graph, logDensity ir.Scalar, others ...ir.Scalar) (*ir.Graph,
 	constant, terms := collect(g, logDensity)
 	terms = reduceSquares(g, terms, g.Uses([]ir.Scalar{logDensity}))
 	g.Site = 0
-	return Outputs(g, append([]ir.Scalar{g.Linear(constant, terms)}, others...))
+	outputs := append([]ir.Scalar{g.Linear(constant, terms)}, others...)
+	uses := g.Uses(outputs)
+	partByWeight(g, terms, uses)
+	return flatten(g, outputs, uses)
 }
 
 // collect writes a scalar as a weighted sum of nodes that are not sums themselves. Since the graph

@@ -51,7 +51,7 @@ func (s *Summer) Linear(constant float64, terms []ir.Term) ir.Scalar {
 	}
 	s.early, s.late = s.early[:0], s.late[:0]
 	for _, term := range terms {
-		if s.depth(term.Of) > first {
+		if s.depth(term.Of) > (first+deepest)/2 {
 			s.late = append(s.late, term)
 		} else {
 			s.early = append(s.early, term)

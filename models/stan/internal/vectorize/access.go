@@ -56,11 +56,9 @@ func isReduction(op kernels.Op) bool {
 	return op == kernels.Sum || op == kernels.Dot || op == kernels.CountOutside || op == kernels.MatTVec
 }
 
-func hasSecondResult(op kernels.Op) bool { return op == kernels.Logistic || op == kernels.LogSumExp }
-
 func eachWritten(in *kernels.Instruction, visit func(Span)) {
 	visit(written(in))
-	if hasSecondResult(in.Op) {
+	if in.Op.WritesC() {
 		visit(Span{in.C, in.N})
 	}
 }

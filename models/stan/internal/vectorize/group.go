@@ -127,7 +127,7 @@ func (e *emitter) operation(ids []int32) {
 	}
 	dst := e.allocateFor(ids, false)
 	own, twin, second := dst, dst, int32(0)
-	if hasSecondResult(kernel) {
+	if kernel.WritesC() {
 		twin = e.allocateFor(ids, true)
 		second = twin - dst
 		if _, comesSecond := twinOf(op); comesSecond {

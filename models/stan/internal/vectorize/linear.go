@@ -290,6 +290,8 @@ func (p *product) reduce(run []term) (kernels.Instruction, float64) {
 	if isUniform(weights) {
 		return in, weights[0]
 	}
-	in.Op, in.B = kernels.Dot, p.vector(weights)
-	return in, 1
+	in.Op = kernels.Dot
+	var factor float64
+	in.B, factor = p.multipleOf(weights)
+	return in, factor
 }

@@ -30,6 +30,7 @@ type emitter struct {
 	seed      maphash.Seed
 	scalars   map[uint64]int32
 	vectors   map[uint64]Constants
+	byLength  map[int][]Constants
 	gathered  map[uint64]gathered
 	wide      []Span
 	unsettled Span // cells that are still being added to
@@ -44,7 +45,7 @@ type gathered struct {
 func newEmitter(g *ir.Graph, s *scheduler, firstAdjoint int) *emitter {
 	e := &emitter{g: g, s: s, firstAdjoint: firstAdjoint, shelves: map[shelfKey]Span{},
 		plan: &Plan{Inputs: len(g.Inputs)}, cell: hugepage.Slice[int32](len(g.Nodes)), tally: hugepage.Slice[int32](len(g.Nodes)),
-		seed: maphash.MakeSeed(), scalars: map[uint64]int32{}, vectors: map[uint64]Constants{}, gathered: map[uint64]gathered{}}
+		seed: maphash.MakeSeed(), scalars: map[uint64]int32{}, vectors: map[uint64]Constants{}, byLength: map[int][]Constants{}, gathered: map[uint64]gathered{}}
 	e.findHarmless()
 	first := e.allocate(len(g.Inputs))
 	for i, input := range g.Inputs {
@@ -159,9 +160,28 @@ func (e *emitter) vector(values []float64) int32 {
 	if !found || !slices.Equal(bytesOf(constants.Values), bytesOf(values)) {
 		constants = Constants{e.allocate(len(values)), values}
 		e.vectors[hash] = constants
+		const mostAlike = 64
+		if alike := e.byLength[len(values)]; len(alike) < mostAlike {
+			e.byLength[len(values)] = append(alike, constants)
+		}
 		e.plan.Constants = append(e.plan.Constants, constants)
 	}
 	return constants.From
+}
+
+// multipleOf is [emitter.vector] for a caller that can apply a factor. The weights of a gradient are
+// often those of the density times −1 or a count, and then take no memory of their own.
+func (e *emitter) multipleOf(values []float64) (first int32, factor float64) {
+	const long = 200
+	if len(values) >= long && values[0] != 0 {
+		for _, known := range e.byLength[len(values)] {
+			factor := values[0] / known.Values[0]
+			if finite.Is(factor) && slices.EqualFunc(values, known.Values, func(x, y float64) bool { return x == factor*y }) {
+				return known.From, factor
+			}
+		}
+	}
+	return e.vector(values), 1
 }
 
 // constantCells returns a cell for each value: the same one if they are all equal.

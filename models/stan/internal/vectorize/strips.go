@@ -34,7 +34,7 @@ func laneOperands(in *kernels.Instruction) []*int32 {
 			cells = append(cells, cell)
 		}
 	}
-	if hasSecondResult(in.Op) {
+	if in.Op.WritesC() {
 		cells = append(cells, &in.C)
 	}
 	return cells

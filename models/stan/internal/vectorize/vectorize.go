@@ -68,6 +68,7 @@ func Graph(g *ir.Graph, firstAdjoint int, outputs ...[]ir.Scalar) *Plan {
 	}
 	e.endStep(nil)
 	fuse(e.plan)
+	markSummed(e.plan)
 	cutIntoStrips(e.plan, e.wide, e.zero)
 	return e.plan
 }
