@@ -13,7 +13,8 @@ linters:
             - github.com/manychain/manychain/internal/text
             - github.com/manychain/manychain/internal/machine
             - github.com/manychain/manychain/internal/version
-          files: ["**/internal/numeric/**", "**/internal/text/**", "**/internal/machine/**", "**/internal/store/**", "**/internal/datasets/**", "**/internal/version/**", "!$test"]
+            - github.com/manychain/manychain/internal/findings
+          files: ["**/internal/numeric/**", "**/internal/text/**", "**/internal/machine/**", "**/internal/store/**", "**/internal/datasets/**", "**/internal/version/**", "**/internal/findings/**", "**/internal/prepare/**", "!$test"]
           deny:
             - {pkg: github.com/manychain/manychain, desc: only summary and testkit may import a public package}
         chains:
@@ -65,6 +66,7 @@ linters:
             - {pkg: github.com/manychain/manychain/models/stan/internal/lower, desc: a stage imports no later stage}
             - {pkg: github.com/manychain/manychain/models/stan/internal/optimize, desc: a stage imports no later stage}
             - {pkg: github.com/manychain/manychain/models/stan/internal/autodiff, desc: a stage imports no later stage}
+            - {pkg: github.com/manychain/manychain/models/stan/internal/vectorize, desc: a stage imports no later stage}
             - {pkg: github.com/manychain/manychain/models/stan/internal/vm, desc: a stage imports no later stage}
         stan-types:
           files: ["**/stan/internal/types/**", "!$test"]
@@ -72,28 +74,37 @@ linters:
             - {pkg: github.com/manychain/manychain/models/stan/internal/lower, desc: a stage imports no later stage}
             - {pkg: github.com/manychain/manychain/models/stan/internal/optimize, desc: a stage imports no later stage}
             - {pkg: github.com/manychain/manychain/models/stan/internal/autodiff, desc: a stage imports no later stage}
+            - {pkg: github.com/manychain/manychain/models/stan/internal/vectorize, desc: a stage imports no later stage}
             - {pkg: github.com/manychain/manychain/models/stan/internal/vm, desc: a stage imports no later stage}
         stan-lower:
           files: ["**/stan/internal/lower/**", "!$test"]
           deny:
             - {pkg: github.com/manychain/manychain/models/stan/internal/optimize, desc: a stage imports no later stage}
             - {pkg: github.com/manychain/manychain/models/stan/internal/autodiff, desc: a stage imports no later stage}
+            - {pkg: github.com/manychain/manychain/models/stan/internal/vectorize, desc: a stage imports no later stage}
             - {pkg: github.com/manychain/manychain/models/stan/internal/vm, desc: a stage imports no later stage}
         stan-optimize:
           files: ["**/stan/internal/optimize/**", "!$test"]
           deny:
             - {pkg: github.com/manychain/manychain/models/stan/internal/autodiff, desc: a stage imports no later stage}
+            - {pkg: github.com/manychain/manychain/models/stan/internal/vectorize, desc: a stage imports no later stage}
             - {pkg: github.com/manychain/manychain/models/stan/internal/vm, desc: a stage imports no later stage}
         stan-autodiff:
           files: ["**/stan/internal/autodiff/**", "!$test"]
           deny:
+            - {pkg: github.com/manychain/manychain/models/stan/internal/vectorize, desc: a stage imports no later stage}
+            - {pkg: github.com/manychain/manychain/models/stan/internal/vm, desc: a stage imports no later stage}
+        stan-vectorize:
+          files: ["**/stan/internal/vectorize/**", "!$test"]
+          deny:
             - {pkg: github.com/manychain/manychain/models/stan/internal/vm, desc: a stage imports no later stage}
         stan-foundations:
-          files: ["**/stan/internal/ir/**", "**/stan/internal/builtin/**", "**/stan/internal/kernels/**", "!$test"]
+          files: ["**/stan/internal/ir/**", "**/stan/internal/builtin/**", "**/stan/internal/kernels/**", "**/stan/internal/value/**", "**/stan/internal/transform/**", "**/stan/internal/linalg/**", "**/stan/internal/special/**", "**/stan/internal/solver/**", "!$test"]
           deny:
             - {pkg: github.com/manychain/manychain/models/stan/internal/lower, desc: the stages stand on this package}
             - {pkg: github.com/manychain/manychain/models/stan/internal/optimize, desc: the stages stand on this package}
             - {pkg: github.com/manychain/manychain/models/stan/internal/autodiff, desc: the stages stand on this package}
+            - {pkg: github.com/manychain/manychain/models/stan/internal/vectorize, desc: the stages stand on this package}
             - {pkg: github.com/manychain/manychain/models/stan/internal/vm, desc: the stages stand on this package}
     forbidigo:
       forbid:

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/internal/store"
@@ -21,7 +22,7 @@ import (
 // run. Chains, Warmup, Thin, Seed and the shard are always the stored ones.
 //
 // If the sampler's [State.Revision] has changed, every saved draw is kept, each chain goes on from its
-// last one after a new warm-up, and [Result.Notes] says so. If the model is refused or a chain fails,
+// last one after a new warm-up, and [Result.Note] says so. If the model is refused or a chain fails,
 // the run is left as it was.
 func Resume(ctx context.Context, model Model, dir string, options Options) (result *Result, err error) {
 	open := store.Open
@@ -67,7 +68,7 @@ func resume(ctx context.Context, model Model, writer *store.Writer, options Opti
 	r.writer = writer
 	result, err := r.finish(ctx, true)
 	if result != nil {
-		result.Notes = slices.Concat(notes, r.revisionNotes(), result.Notes)
+		result.Note = strings.Join(append(notes, r.revisionNotes()...), " ")
 	}
 	return result, err
 }

@@ -43,12 +43,12 @@ func TestAnotherRevisionWarmsUpAgainFromTheLastDraw(t *testing.T) {
 	options := engine.Options{Chains: 2, Warmup: 10, Thin: 2, Draws: 2, Out: filepath.Join(t.TempDir(), "run")}
 	run(t, stepping(1), options)
 	result := resume(t, placeableModel(stepping(100)), options.Out, engine.Options{Draws: 4})
-	if len(result.Notes) != 1 || !strings.Contains(result.Notes[0], "2 chains went on from their last draws") {
-		t.Errorf("the notes are %q", result.Notes)
+	if !strings.Contains(result.Note, "2 chains went on from their last draws") {
+		t.Errorf("the note is %q", result.Note)
 	}
 	result = resume(t, placeableModel(stepping(100)), options.Out, engine.Options{Draws: 5})
-	if got := result.Draws.Chain(0, 1); !slices.Equal(got, []float64{12, 14, 1214, 1414, 1614}) || result.Notes != nil {
-		t.Errorf("got %v, with the notes %q", got, result.Notes)
+	if got := result.Draws.Chain(0, 1); !slices.Equal(got, []float64{12, 14, 1214, 1414, 1614}) || result.Note != "" {
+		t.Errorf("got %v, with the note %q", got, result.Note)
 	}
 }
 
@@ -57,8 +57,8 @@ func TestASamplerThatCannotBePlacedStartsAnew(t *testing.T) {
 	run(t, stepping(1), options)
 	model := altered{stepping(100), "x", func(s *fakeSampler) engine.Sampler { return revised{s} }}
 	result := resume(t, model, options.Out, engine.Options{Draws: 3})
-	if got := result.Draws.Chain(0, 0); !slices.Equal(got, []float64{11, 12, 1100}) || !strings.Contains(result.Notes[0], "a new start") {
-		t.Errorf("got %v, with the notes %q", got, result.Notes)
+	if got := result.Draws.Chain(0, 0); !slices.Equal(got, []float64{11, 12, 1100}) || !strings.Contains(result.Note, "a new start") {
+		t.Errorf("got %v, with the note %q", got, result.Note)
 	}
 }
 

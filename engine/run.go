@@ -22,8 +22,8 @@ type Result struct {
 	Stop Stop
 	// Discarded counts the draws of each chain that the rounds added to the warm-up.
 	Discarded int
-	// Notes says, a sentence each, how a resumed run differs from an uninterrupted one, if it does.
-	Notes []string
+	// Note says how a resumed run differs from an uninterrupted one. It is empty if it does not.
+	Note string
 }
 
 // Stop is a reason for a run to end.

@@ -40,7 +40,10 @@ type Config struct {
 
 // Model is the posterior of a mixture of autoregressions, for [engine.Run]. Its variables are w[k],
 // intercept[k], phi[k,j], sigma2[k] or sigma2, and lp__.
-type Model struct {
+type Model struct{ *parts }
+
+// parts is behind a pointer so that Model stays a comparable type, as it was when first released.
+type parts struct {
 	posterior mixcore.Posterior
 	design    *conjugate.Design
 	prior     *conjugate.Prior
@@ -66,7 +69,7 @@ func New(y []float64, config Config) (*Model, error) {
 	if err := cmp.Or(design.CheckNoise(0), design.CheckSums()); err != nil {
 		return nil, err
 	}
-	m := &Model{design: design, given: maps.Clone(config.Prior)}
+	m := &Model{&parts{design: design, given: maps.Clone(config.Prior)}}
 	m.posterior = mixcore.Posterior{Layout: layout, Series: vec.NewSeries(y, design.Shift, layout.Order), Spread: design.ResidualVariance()}
 	m.posterior.Schema = m.Schema()
 	reader := prior.Read(config.Prior)
@@ -101,7 +104,7 @@ func (m *Model) noise() float64 {
 // withPrior returns a copy of the model with the priors that are read, whose defaults are weak beside a
 // variance of about noise.
 func (m *Model) withPrior(reader *prior.Reader, noise float64) *Model {
-	c := *m
+	c := Model{new(*m.parts)}
 	c.prior = m.design.ReadPrior(reader, noise, 0.01)
 	c.posterior.Shape, c.posterior.Scale = c.prior.Shape, c.prior.Scale
 	c.posterior.Alpha = reader.Positive("w.alpha", 1)

@@ -99,10 +99,14 @@ func (s *session) run(ctx context.Context, planned Job, result *Result) error {
 	defer s.memory.Release(reserved)
 	options.Pool, options.Progress = s.pool, func(engine.Progress) { s.report(0) }
 	outcome, err := j.Run(ctx, options, options.Out != "")
-	if err == nil {
-		result.Summary, result.Notes = outcome.Summary, append(result.Notes, outcome.Notes...)
+	if err != nil {
+		return err
 	}
-	return err
+	result.Summary = outcome.Summary
+	if outcome.Note != "" {
+		result.Notes = append(result.Notes, outcome.Note)
+	}
+	return nil
 }
 
 // Part returns one of so many parts of the jobs, counted from 1. It deals them out in turn, since

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/manychain/manychain/cmd/manychain/internal/datafile"
@@ -120,7 +121,7 @@ func (j *Job) Resume(ctx context.Context, options engine.Options) (*engine.Resul
 	}
 	result, err := engine.Resume(ctx, j, j.stored.Dir, options)
 	if result != nil && !exact {
-		result.Notes = append(result.Notes, store.PriorsUnknown)
+		result.Note = strings.TrimSpace(store.PriorsUnknown + " " + result.Note)
 	}
 	return j.completed(result, err)
 }

@@ -25,7 +25,9 @@ func sample(cmd *cobra.Command, f *results.SummaryFlags, j *job.Job, options eng
 	if result == nil {
 		return err
 	}
-	cli.Note(cmd, result.Notes...)
+	if result.Note != "" {
+		cli.Note(cmd, result.Note)
+	}
 	s := results.Source{Draws: result.Draws, Job: j}
 	if result.Stop == engine.Interrupted {
 		return printInterrupted(cmd, f, s, options)
