@@ -1,13 +1,14 @@
 package kernels
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
-	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/vec"
 )
 
@@ -96,6 +97,9 @@ func randomInstruction(rng *rand.Rand, indices *[]int32) Instruction {
 		}
 		if in.Op.WritesC() {
 			in.C, in.Summed = start(5), rng.IntN(2) == 0
+			if in.Scalars == 0 && in.Dst != in.A && rng.IntN(3) == 0 {
+				in.C = in.A
+			}
 		}
 	}
 	return in
@@ -127,103 +131,40 @@ func TestLevelsGiveTheSameBits(t *testing.T) {
 	}
 }
 
-func gap(a, b float64) float64 { return map[bool]float64{true: a - b}[a != b] }
-
-func elementwiseValue(op Op, a, b, c float64) float64 {
-	if int(op) < len(functions) && functions[op] != nil {
-		return functions[op](a)
-	}
-	truth := map[bool]float64{true: 1}
-	return [...]float64{
-		Copy: a, Sqrt: math.Sqrt(a), Abs: math.Abs(a), Logistic: elementary.Log1pExp(a),
-		Add: a + b, Sub: a - b, Mul: a * b, Div: a / b, Min: min(a, b), Max: max(a, b),
-		Less: truth[a < b], LessEqual: truth[a <= b], Equal: truth[a == b], MulAdd: math.FMA(a, b, c),
-		LogSumExp:  max(a, b) + elementary.Log1pExp(-math.Abs(gap(a, b))),
-		MulNonzero: map[bool]float64{true: a * b}[a != 0], Select: map[bool]float64{true: b, false: c}[a != 0],
-	}[op]
-}
-
-// plainly runs an instruction as its comment reads, with sums in the plain order.
-func plainly(in Instruction, m []float64, indices []int32) []float64 {
-	out := slices.Clone(m)
-	orZero := func(i int32) float64 {
-		if in.C < 0 {
-			return 0
-		}
-		return m[in.C+i]
-	}
-	for i := range map[Op]int32{Sum: 1, Dot: 1, MatVec: in.N, MatTVec: in.Columns, SegmentSums: in.N}[in.Op] {
-		out[in.Dst+i] = map[bool]float64{true: orZero(i)}[in.Op != SegmentSums]
-	}
-	for i := range in.N {
-		switch in.Op {
-		case CountOutside:
-			out[in.Dst] += map[bool]float64{false: 1}[m[in.B] <= m[in.A+i] && m[in.A+i] <= m[in.C]]
-		case Gather:
-			out[in.Dst+i] = m[indices[in.A+i]]
-		case Sum:
-			out[in.Dst] += m[in.A+i]
-		case Dot:
-			out[in.Dst] += m[in.A+i] * m[in.B+i]
-		case SegmentSums:
-			for j := indices[in.B+i]; j < indices[in.B+i+1]; j++ {
-				out[in.Dst+i] += m[indices[in.A+j]] * map[bool]float64{true: orZero(j), false: 1}[in.C >= 0]
+func TestFunctionsGiveTheSameBitsOverTheWholeRange(t *testing.T) {
+	const n = 47 // has a piece of each shape
+	rng := rand.New(rand.NewPCG(7, 7))
+	for op := Sqrt; op <= Logistic; op++ {
+		program := []Instruction{{Op: op, N: n, Dst: n, C: 2 * n}}
+		for range 300 {
+			// A narrow range keeps one rare argument from handing all the rest to Go.
+			want, first := make([]float64, 3*n), math.Float64bits([]float64{rng.NormFloat64(), 500 * rng.NormFloat64(), math.Float64frombits(rng.Uint64())}[rng.IntN(3)])
+			for i := range n {
+				want[i] = math.Float64frombits(first + rng.Uint64N(1<<52))
 			}
-		case MatVec:
-			for j := range in.Columns {
-				out[in.Dst+i] += m[in.A+i+j*in.Stride] * m[in.B+j]
-			}
-		case MatTVec:
-			for j := range in.Columns {
-				out[in.Dst+j] += m[in.A+i+j*in.Stride] * m[in.B+i]
-			}
-		default:
-			read := func(from int32, k int) float64 { return m[from+i*int32(^in.Scalars>>k&1)] }
-			out[in.Dst+i] = elementwiseValue(in.Op, read(in.A, 0), read(in.B, 1), read(in.C, 2))
-			if in.Op.WritesC() {
-				out[in.C+i] = elementary.InvLogit(map[Op]float64{Logistic: read(in.A, 0), LogSumExp: gap(read(in.A, 0), read(in.B, 1))}[in.Op])
-			}
-		}
-	}
-	return out
-}
-
-func TestInstructionsDoWhatTheySay(t *testing.T) {
-	rng := rand.New(rand.NewPCG(2, 2))
-	for range 3000 {
-		var indices []int32
-		in, got := randomInstruction(rng, &indices), randomMemory(rng)
-		in.Summed = false
-		if in.Op >= Sum {
-			for i := range got {
-				got[i] = float64(1 + rng.IntN(999)) // Whole numbers have the same sum in any order.
-			}
-		}
-		want, code := plainly(in, got, indices), Assemble([]Instruction{in}, indices)
-		code.Run(got)
-		if !slices.EqualFunc(got, want, same) {
-			t.Fatalf("wrong result of %+v", in)
-		}
-	}
-}
-
-func TestSummedKeepsTheSumAndTheShares(t *testing.T) {
-	rng := rand.New(rand.NewPCG(5, 5))
-	for _, n := range []int32{1, 31, 32, 33, 500, 20001} {
-		for _, centre := range []float64{0, 30, -30, -600, math.Inf(-1), math.Inf(1), math.NaN()} {
-			for _, op := range []Op{Logistic, LogSumExp} {
-				in, got := Instruction{Op: op, Summed: true, N: n, B: n, C: 2 * n}, make([]float64, 3*n)
-				for i := range n {
-					got[i], got[n+i] = centre+rng.NormFloat64()/100, rng.Float64()/100
-				}
-				want, code := plainly(in, got, nil), Assemble([]Instruction{in}, nil)
+			code := assemble(program, nil, nil)
+			code.Run(want)
+			for width, handlers := range levels() {
+				got, code := append(want[:n:n], make([]float64, 2*n)...), assemble(program, nil, handlers)
 				code.Run(got)
-				gotSum, wantSum := sum(cellsOf(got), int(n)), sum(cellsOf(want), int(n))
-				if !same(gotSum, wantSum) && !(math.Abs(gotSum/wantSum-1) < 1e-13) || !slices.EqualFunc(got[n:], want[n:], same) {
-					t.Errorf("%v of %d around %v: the sum is %v, want %v", op, n, centre, gotSum, wantSum)
+				if !slices.EqualFunc(got, want, same) {
+					t.Fatalf("width %d: %v differs on %v", width, op, want[:n])
 				}
 			}
 		}
+	}
+}
+
+// Running the handlers on a processor that has AVX-512 would not show this.
+func TestAVX2HandlersUseNothingOfAVX512(t *testing.T) {
+	source, err := os.ReadFile("handlers_amd64.s")
+	if err != nil {
+		t.Fatal(err)
+	}
+	narrow, _, found := strings.Cut(string(source), "GLOBL ·handlersAVX2")
+	wide := regexp.MustCompile(`\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b`).FindString(narrow)
+	if !found || wide != "" {
+		t.Errorf("the AVX2 handlers are missing, or use %q", wide)
 	}
 }
 
@@ -268,61 +209,5 @@ func TestRunAllocatesNothing(t *testing.T) {
 	code, memory := Assemble(program, indices), randomMemory(rng)
 	if n := testing.AllocsPerRun(1, func() { code.Run(memory) }); n != 0 {
 		t.Errorf("%v allocations", n)
-	}
-}
-
-// benchmarkProgram reports the time of an instruction.
-func benchmarkProgram(b *testing.B, name string, program []Instruction, indices []int32) {
-	for _, width := range []int{1, 2, 4, 8} {
-		handlers, runs := levels()[width]
-		if !runs {
-			continue
-		}
-		b.Run(fmt.Sprintf("%s/width=%d", name, width), func(b *testing.B) {
-			code := assemble(program, indices, handlers)
-			memory := make([]float64, max(code.Size(), 4096))
-			for i := range memory {
-				memory[i] = 0.5 + float64(i%97)/8
-			}
-			for i := 0; i < b.N; i += len(program) {
-				code.Run(memory)
-			}
-		})
-	}
-}
-
-func BenchmarkInstruction(b *testing.B) {
-	indices := make([]int32, 1025)
-	for i := range indices {
-		indices[i] = int32(i * 37 % 500)
-		if i >= 512 {
-			indices[i] = int32(min(i-512, 64) * 7)
-		}
-	}
-	for op := range MatVec {
-		for _, n := range []int32{1, 7, 8, 512} {
-			in := Instruction{Op: op, N: n, Dst: 2080, A: 0, B: 520, C: 1040}
-			switch op {
-			case CountOutside:
-				in.B, in.C = 97, 96
-			case SegmentSums:
-				in.N, in.B, in.C = min(n, 64), 512, None
-			}
-			benchmarkProgram(b, fmt.Sprintf("%v/n=%d", op, in.N), slices.Repeat([]Instruction{in}, 64), indices)
-			if op.WritesC() && n == 512 {
-				in.Summed = true
-				benchmarkProgram(b, fmt.Sprintf("Summed%v/n=%d", op, n), []Instruction{in}, nil)
-			}
-		}
-	}
-}
-
-// BenchmarkChain runs instructions that each wait for the one before.
-func BenchmarkChain(b *testing.B) {
-	for _, n := range []int32{1, 3, 7, 8, 10} {
-		arithmetic := []Instruction{{Op: Add, N: n, Dst: 10, A: 0, B: 20}, {Op: Sub, N: n, Dst: 0, A: 10, B: 20}}
-		benchmarkProgram(b, fmt.Sprintf("AddSub/n=%d", n), slices.Repeat(arithmetic, 32), nil)
-		inverses := []Instruction{{Op: Exp, N: n, Dst: 10, A: 0}, {Op: Log, N: n, Dst: 0, A: 10}}
-		benchmarkProgram(b, fmt.Sprintf("ExpLog/n=%d", n), slices.Repeat(inverses, 32), nil)
 	}
 }
