@@ -154,7 +154,9 @@ func (e *Evaluator) forEach(s *syntax.ForEach) {
 		case container.Arrays() > 0 && i < container.Dims[0]:
 			v.Value = e.clone(container.Element(i))
 		case container.Arrays() == 0 && i < len(container.Scalars):
-			v.Value = value.NewScalar(e.g, value.Real, container.Scalars[i])
+			// Stan visits a matrix row by row, although its manual says column by column.
+			rows, columns := container.Rows(), container.Columns()
+			v.Value = value.NewScalar(e.g, value.Real, container.Scalars[i%columns*rows+i/columns])
 		default:
 			return false
 		}

@@ -39,7 +39,7 @@ func TestStatementsMeanWhatTheManualSays(t *testing.T) {
 		"vector[3] h = x; h[picks] = [7, 8, 9]'; target += h' * [1, 10, 100]';":                  739,
 		"array[2] int i = {2, 1}; i[i] = {5, 6}; target += 10 * i[1] + i[2];":                    65,
 		"matrix[2, 3] H = M; H[1] = x'; H[, 3] *= 2; target += H[1, 3] + H[2, 3] + H[1, 1];":     56,
-		"real h = 0; for (m in M) h = 2 * h + m; target += h;":                                   32*11 + 16*21 + 8*12 + 4*22 + 2*13 + 23,
+		"real h = 0; for (m in M) h = 2 * h + m; target += h;":                                   32*11 + 16*12 + 8*13 + 4*21 + 2*22 + 23,
 		"for (i in 1:3) { if (x[i] < 2.5) continue; if (x[i] > 3.5) break; target += x[i]; }":    3,
 		"int n = 2; for (i in 1:n) { n = 3; target += 1; }":                                      3,
 		"real h = a; int n = 0; while (h > 1) { h /= 2; n += 1; } target += n + h;":              3.625,
