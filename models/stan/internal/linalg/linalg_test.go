@@ -233,6 +233,7 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 func TestWorkersAreReusableAndAllocateNothing(t *testing.T) {
 	for name, build := range identities {
 		s := &source{Graph: ir.NewPlain()}
+		build(s, 3)
 		build(s, 19)
 		for _, call := range s.Calls {
 			in := ir.Floats(Map(s.Graph, call.In, func(x ir.Scalar) ir.Scalar { return ir.Const(s.Value(x)) }))

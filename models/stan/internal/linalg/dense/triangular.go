@@ -30,7 +30,7 @@ func Cholesky(m View) bool {
 				return false
 			}
 			root := math.Sqrt(pivot)
-			scale(column, 1/root)
+			Scale(column, 1/root)
 			column[0] = root
 		}
 	}
@@ -70,7 +70,8 @@ func CholeskyBackward(adjoint, factor View) {
 	}
 }
 
-func scale(x []float64, factor float64) {
+// Scale multiplies each number by a factor.
+func Scale(x []float64, factor float64) {
 	for i := range x {
 		x[i] *= factor
 	}

@@ -57,9 +57,6 @@ func (v View) AddToDiagonal(x float64) {
 	}
 }
 
-// Scale multiplies a whole matrix by a factor.
-func (v View) Scale(factor float64) { scale(v.Values, factor) }
-
 // PackLower copies the lower triangle, column by column.
 func (v View) PackLower(packed []float64) {
 	for j := range min(v.Rows, v.Columns) {
@@ -101,4 +98,25 @@ func (w *Workspace) MulAdd(c View, sign float64, a, b View) {
 		a = upright
 	}
 	kernels.MatMulAdd(c.Values, c.Across, sign, a.Values, a.Across, b.Values, b.Down, b.Across, c.Rows, c.Columns, a.Columns)
+}
+
+// SquareMulAdd adds a b to c, where all are whole square matrices of n rows.
+func SquareMulAdd(c, a, b []float64, n int) {
+	switch n {
+	case 2:
+		for j := 0; j < 4; j += 2 {
+			c[j] += float64(a[0]*b[j]) + float64(a[2]*b[j+1])
+			c[j+1] += float64(a[1]*b[j]) + float64(a[3]*b[j+1])
+		}
+	case 3:
+		left := (*[9]float64)(a)
+		for j := 0; j < 9; j += 3 {
+			column, x, y, z := (*[3]float64)(c[j:]), b[j], b[j+1], b[j+2]
+			column[0] += float64(left[0]*x) + float64(left[3]*y) + float64(left[6]*z)
+			column[1] += float64(left[1]*x) + float64(left[4]*y) + float64(left[7]*z)
+			column[2] += float64(left[2]*x) + float64(left[5]*y) + float64(left[8]*z)
+		}
+	default:
+		kernels.MatMulAdd(c, n, 1, a, n, b, 1, n, n, n, n)
+	}
 }
