@@ -2,6 +2,7 @@ package lower
 
 import (
 	"runtime"
+	"slices"
 
 	"github.com/manychain/manychain/models/stan/internal/builtin"
 	"github.com/manychain/manychain/models/stan/internal/ir"
@@ -65,14 +66,19 @@ func (e *Evaluator) call(node syntax.Node, args ...syntax.Expr) value.Value {
 func (e *Evaluator) apply(node syntax.Node, callee *types.Callee, passed *types.Func, args ...value.Value) value.Value {
 	e.at(node)
 	if callee.User != nil {
-		return e.invoke(callee.User, args)
+		return e.inlineOrCall(callee.User, args)
 	}
-	call := builtin.Call{Graph: e.g, Args: args, Result: callee.Result, AddJacobian: e.addJacobian}
+	call := &e.frame.call
+	call.Graph, call.Args, call.Result = e.g, args, callee.Result
+	if call.AddJacobian == nil {
+		call.AddJacobian = e.addJacobian
+	}
 	if passed != nil {
-		call.Host = &host{Compiler: e.model.compiler, outer: e, function: passed}
+		// A solver may keep its call.
+		call = &builtin.Call{Graph: e.g, Args: slices.Clone(args), Result: callee.Result, Host: &host{e.model.compiler, e, passed}}
 	}
 	e.function = callee.Builtin.Name
-	result := callee.Builtin.Eval(&call)
+	result := callee.Builtin.Eval(call)
 	e.function = ""
 	return result
 }
@@ -88,13 +94,13 @@ func (e *Evaluator) invoke(f *types.Func, args []value.Value) value.Value {
 	if g.When != ir.One && caller.isWithin(f) {
 		e.needPoint()
 	}
-	callee := &frame{function: f, caller: caller, depth: caller.depth + 1, site: g.Site, locals: make([]variable, f.NumSlots)}
+	callee := caller.enter(f, g.Site)
 	for i, arg := range args {
 		arg.Base = f.Params[i].Base
 		callee.locals[i].Value = arg
 	}
-	when, jumps, loop := g.When, e.jumps, e.loop
-	e.frame, e.loop = callee, nil
+	when, jumps := g.When, e.jumps
+	e.frame = callee
 	e.statement(f.Decl.Body)
 	if g.When != ir.Zero && f.Result.Base != value.Void {
 		e.pos = f.Decl.Pos()
@@ -103,9 +109,20 @@ func (e *Evaluator) invoke(f *types.Func, args []value.Value) value.Value {
 			e.needPoint()
 		}
 	}
-	e.frame, e.loop, g.When, e.jumps = caller, loop, when, jumps
+	e.frame, g.When, e.jumps = caller, when, jumps
 	callee.result.Base = f.Result.Base
 	return callee.result
+}
+
+// enter returns the frame for a call from this one.
+func (f *frame) enter(function *types.Func, site uint16) *frame {
+	if f.callee == nil {
+		f.callee = &frame{caller: f, depth: f.depth + 1}
+	}
+	callee := f.callee
+	callee.function, callee.site, callee.result, callee.returns = function, site, value.Value{}, 0
+	callee.locals = slices.Grow(callee.locals[:0], function.NumSlots)[:function.NumSlots]
+	return callee
 }
 
 func (f *frame) isWithin(function *types.Func) bool {
@@ -128,8 +145,12 @@ func (e *Evaluator) failIf(condition ir.Scalar, message string) {
 	e.g.RejectIf(condition, message)
 }
 
-// Compiler is what the later stages do for a solver: the parts of [builtin.Host] but Invoke.
+// Tape fills dst with the derivatives of a scalar in some inputs of a plain graph.
+type Tape func(dst []float64, g *ir.Graph, of ir.Scalar, inputs []ir.Scalar)
+
+// Compiler is what the later stages do for this one. It has the parts of [builtin.Host] but Invoke.
 type Compiler interface {
+	NewTape() Tape
 	Gradient(g *ir.Graph, of ir.Scalar, inputs []ir.Scalar) []ir.Scalar
 	Compile(inputs int, body func(g *ir.Graph, in []ir.Scalar) []ir.Scalar) func() builtin.Evaluator
 }
@@ -145,12 +166,12 @@ func (h *host) Invoke(g *ir.Graph, args ...value.Value) (result value.Value) {
 	if e := h.outer; g == e.g {
 		name, pos, site := e.function, e.pos, g.Site
 		e.function = ""
-		result = e.invoke(h.function, args)
+		result = e.inlineOrCall(h.function, args)
 		e.function, e.pos, g.Site = name, pos, site
 		return result
 	}
-	const mostTicks = 100_000_000
-	e := &Evaluator{model: h.outer.model, info: h.outer.info, g: g, frame: new(frame), mostTick: mostTicks}
+	e := h.outer.model.functionEvaluator(g)
+	e.mostTicks = 100_000_000
 	if fault := e.run(func() { result = e.invoke(h.function, args) }); fault != nil {
 		panic(fault)
 	}

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/internal/machine/hugepage"
+	"github.com/manychain/manychain/models/stan/internal/builtin"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 	"github.com/manychain/manychain/models/stan/internal/syntax"
 	"github.com/manychain/manychain/models/stan/internal/types"
@@ -27,25 +28,34 @@ type Evaluator struct {
 	Prints ir.Scalar
 	// MayFail is set once a symbolic graph has a check whose failure should end the run.
 	MayFail bool
+	// Interpreted lists the places that have set a function apart from a symbolic graph.
+	Interpreted []syntax.Pos
 
 	model *Model
 	info  *types.Info
 	g     *ir.Graph
 
 	globals []variable
-	frame   *frame
-	loop    *loop
 	terms   []ir.Scalar // of the target
 	fixed   float64     // the target's constant part
-	stack   []ir.Scalar // arguments of scalar calls
-	values  []value.Value
+	apart   map[*types.Func]*apart
+	progress
+
+	ticks     int
+	mostTicks int // if not 0, the iterations after which a loop counts as endless
+}
+
+// progress is where an evaluator stands in the program.
+type progress struct {
+	frame  *frame
+	loop   loop
+	stack  []ir.Scalar // the arguments of the calls under way, and their indices
+	values []value.Value
 
 	pos      syntax.Pos
 	function string // the built-in function that is running, if any
 	jumps    int    // breaks, continues and returns so far
-	ticks    int
-	mostTick int // if not 0, the iterations after which a loop counts as endless
-	spent    int // work on code that may not run
+	spent    int    // work on code that may not run
 }
 
 // variable owns its value's scalars, unless it is an argument or a loop's variable.
@@ -59,22 +69,31 @@ type variable struct {
 // frame is a call of a user's function.
 type frame struct {
 	function *types.Func
-	caller   *frame
-	depth    int
-	site     uint16
-	locals   []variable
-	result   value.Value
-	returns  int
+	// callee is kept for the next call, which then allocates nothing.
+	caller, callee *frame
+	call           builtin.Call
+	depth          int
+	site           uint16
+	locals         []variable
+	result         value.Value
+	returns        int
 }
 
 // NewEvaluator returns an evaluator that adds to the graph.
 func (m *Model) NewEvaluator(g *ir.Graph) *Evaluator {
-	return &Evaluator{Jacobian: true, model: m, info: m.info, g: g, globals: slices.Clone(m.globals), frame: new(frame)}
+	e := m.functionEvaluator(g)
+	e.Jacobian, e.globals = true, slices.Clone(m.globals)
+	return e
+}
+
+// functionEvaluator returns an evaluator for the user's functions alone, which see no other variables.
+func (m *Model) functionEvaluator(g *ir.Graph) *Evaluator {
+	return &Evaluator{model: m, info: m.info, g: g, progress: progress{frame: new(frame)}}
 }
 
 // run runs code, and gives its fault the place where it arose.
 func (e *Evaluator) run(code func()) *ir.Fault {
-	root := e.frame
+	before := e.progress
 	fault := ir.Catch(code)
 	if fault == nil {
 		return nil
@@ -89,7 +108,7 @@ func (e *Evaluator) run(code func()) *ir.Fault {
 			fault.Message = e.function + ": " + fault.Message
 		}
 	}
-	e.frame, e.loop, e.function, e.stack, e.values, e.g.When = root, nil, "", e.stack[:0], e.values[:0], ir.One
+	e.progress, e.g.When = before, ir.One
 	return fault
 }
 
@@ -158,8 +177,8 @@ func (e *Evaluator) tick() {
 		e.g.Fail("the program was stopped")
 	default:
 	}
-	if e.mostTick > 0 && e.ticks > e.mostTick {
-		e.g.Fail("a function that a solver calls has looped over %d times; is this loop endless?", e.mostTick)
+	if e.mostTicks > 0 && e.ticks > e.mostTicks {
+		e.g.Fail("a function that a solver calls has looped over %d times; is this loop endless?", e.mostTicks)
 	}
 }
 

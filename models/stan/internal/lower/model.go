@@ -23,6 +23,7 @@ type Model struct {
 	tree     *syntax.Program
 	info     *types.Info
 	compiler Compiler
+	print    func(line string)
 	globals  []variable
 }
 
@@ -51,7 +52,7 @@ type Setting struct {
 
 // Bind reads and checks the data, runs the transformed data, and finds the sizes of everything else.
 func Bind(ctx context.Context, tree *syntax.Program, info *types.Info, data Source, setting Setting) (*Model, error) {
-	m := &Model{tree: tree, info: info, compiler: setting.Compiler, globals: make([]variable, info.NumSlots)}
+	m := &Model{tree: tree, info: info, compiler: setting.Compiler, print: setting.Print, globals: make([]variable, info.NumSlots)}
 	e := m.NewEvaluator(ir.NewPlain())
 	e.g.Stream, e.g.Done, e.Print, e.globals = setting.Stream, ctx.Done(), setting.Print, m.globals
 	fault := e.run(func() {

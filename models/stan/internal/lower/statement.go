@@ -99,7 +99,7 @@ func (e *Evaluator) branch(s *syntax.If) {
 // repeat runs a body for as long as next says, which is told whether the loop may have been left.
 func (e *Evaluator) repeat(s, body syntax.Stmt, next func(mayBeOver bool) bool) {
 	g, outer, entry, returns, jumps := e.g, e.loop, e.g.When, e.frame.returns, e.jumps
-	e.loop = new(loop)
+	e.loop = loop{}
 	for g.When != ir.Zero && next(g.When != entry) {
 		e.pos = s.Pos()
 		e.tick()

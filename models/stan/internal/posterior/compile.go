@@ -31,6 +31,8 @@ type compiled struct {
 	mayFail bool
 	// obstacle is why there is no program.
 	obstacle *ir.Fault
+	// interpreted lists the places that keep single functions out of the program.
+	interpreted []syntax.Pos
 }
 
 // The lists of outputs of a density's program. A draw's has only the first.
@@ -71,7 +73,7 @@ func (p *Posterior) build(ctx context.Context, goal goal, result *compiled) *ir.
 		// A second, plain evaluation would print other random numbers than those of the draw.
 		return &ir.Fault{Kind: ir.NeedsPoint, Message: "the generated quantities print"}
 	}
-	result.mayFail = e.MayFail
+	result.mayFail, result.interpreted = e.MayFail, e.Interpreted
 	return ir.Catch(func() {
 		if goal >= parameters {
 			lean, columns := optimize.Outputs(g, p.columns(nil, e, goal))
@@ -125,15 +127,25 @@ func (p *Posterior) columns(dst []ir.Scalar, e *lower.Evaluator, goal goal) []ir
 // Obstacles says which of the density and the generated quantities cannot be compiled, and why.
 // It compiles the others, and so finds the wrong sizes and indices that no point avoids.
 func (p *Posterior) Obstacles(ctx context.Context) (notes []string, err error) {
+	subjects, noted := map[goal]string{density: "the model is", wholeDraw: "the generated quantities are"}, map[int32]bool{}
+	note := func(place int32, subject string) {
+		if !noted[place] {
+			noted[place] = true
+			notes = append(notes, p.Reason(&ir.Fault{Place: place,
+				Message: "the work to be done here is not known in advance, so " + subject + " interpreted, which is far slower than compiled code"}))
+		}
+	}
 	for _, goal := range []goal{density, wholeDraw} {
 		result, err := p.compile(ctx, goal)
 		if err != nil {
 			return nil, err
 		}
-		if result.obstacle != nil && result.obstacle.Kind == ir.NeedsPoint && result.obstacle.Place != 0 {
-			notes = append(notes, p.Reason(&ir.Fault{Place: result.obstacle.Place,
-				Message: "the length of a loop, a size or an index depends on the parameters here, so the program is interpreted, which is far slower"}))
+		for _, place := range result.interpreted {
+			note(int32(place), "this function is")
+		}
+		if o := result.obstacle; o != nil && o.Kind == ir.NeedsPoint && o.Place != 0 {
+			note(o.Place, subjects[goal])
 		}
 	}
-	return slices.Compact(notes), nil
+	return notes, nil
 }

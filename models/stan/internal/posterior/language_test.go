@@ -64,6 +64,26 @@ func TestStatementsMeanWhatTheManualSays(t *testing.T) {
 	}
 }
 
+func TestOnlyTheFunctionThatNeedsItIsInterpreted(t *testing.T) {
+	target := compareWithPlain(t, `functions {
+		  real series(vector x, vector w, int k) {
+		    real sum = 0, term = x[k];
+		    if (x[1] > 1) reject("too large");
+		    while (abs(term) > 1e-3) { sum += w[k] * term; term *= inv_logit(x[2]); }
+		    return sum;
+		  }
+		}
+		parameters { vector[2] x; }
+		model { vector[2] w = [1, 2]'; for (k in 1:2) { if (x[2] < 1) target += square(series(x, w, k)); w[2] = 5; } }`, nil)
+	notes, err := target.Obstacles(t.Context())
+	if !target.isCompiled() || err != nil || len(notes) != 1 || !strings.Contains(notes[0], "line 5") {
+		t.Errorf("the notes are %q, and the error is %v", notes, err)
+	}
+	if at := []float64{2, 0}; !math.IsNaN(target.evaluate(at)[2]) || !strings.Contains(target.Rejection(at), "line 4: too large") {
+		t.Errorf("the function's rejection is %q", target.Rejection(at))
+	}
+}
+
 func TestFaultsNameTheirLine(t *testing.T) {
 	for statements, want := range map[string]string{
 		"target += x[4];":                            "the index is 4, but x has only the indices 1 to 3",

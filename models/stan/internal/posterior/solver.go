@@ -6,6 +6,7 @@ import (
 	"github.com/manychain/manychain/models/stan/internal/autodiff"
 	"github.com/manychain/manychain/models/stan/internal/builtin"
 	"github.com/manychain/manychain/models/stan/internal/ir"
+	"github.com/manychain/manychain/models/stan/internal/lower"
 	"github.com/manychain/manychain/models/stan/internal/optimize"
 	"github.com/manychain/manychain/models/stan/internal/vectorize"
 	"github.com/manychain/manychain/models/stan/internal/vm"
@@ -15,6 +16,8 @@ import (
 type compiler struct{}
 
 type body = func(g *ir.Graph, in []ir.Scalar) []ir.Scalar
+
+func (compiler) NewTape() lower.Tape { return new(autodiff.Tape).Gradient }
 
 func (compiler) Gradient(g *ir.Graph, of ir.Scalar, inputs []ir.Scalar) []ir.Scalar {
 	return autodiff.Gradient(g, of, inputs)
