@@ -117,3 +117,10 @@ func stepLimit(c *Call, i int, subject string) int {
 	const most = 1<<31 - 1
 	return int(min(control(c, i, ir.Domain{Low: 1, High: ir.Positive.High, Words: "at least 1"}, subject), most))
 }
+
+// checkMemory ends the run if a solver would hold more numbers than a value may.
+func checkMemory(c *Call, numbers float64) {
+	if numbers > value.MaxSize {
+		c.Fail("the solver would hold about %.2g numbers, past the limit of %d; give it fewer unknowns, or pass it fewer parameters", numbers, value.MaxSize)
+	}
+}

@@ -67,9 +67,8 @@ func solveODE(c *Call, method solver.Method, passed []value.Value, controls int)
 			ode.VaryingStates = append(ode.VaryingStates, i)
 		}
 	}
-	// The sensitivities at every time are kept, so they too must be within the limit on a value's size.
-	value.Size(c.Graph, []int{len(times), n, 1 + ode.Derivatives() + len(ode.VaryingStates)})
 	user.jacobian = ode.NeedsJacobian()
+	checkMemory(c, ode.Numbers())
 	ode.New = user.compile(c, ode.Derivatives())
 	states := c.Graph.Call(ode.Routine(), user.passed.parameters, initial, start, times)
 	return value.Value{Base: base, Dims: []int{len(times), n}, Scalars: states}

@@ -50,7 +50,7 @@ func findRoot(c *Call, root solver.Root, passed []value.Value, controls int) val
 		own: func(in []ir.Scalar) []value.Value { return []value.Value{value.NewVector(in[:n])} },
 	}
 	root.System, root.Unknowns = user.system(c), n
-	value.Size(c.Graph, []int{n, n + root.Derivatives()}) // the Jacobian must be within the limit
+	checkMemory(c, 3*float64(n)*float64(n+root.Derivatives()))
 	root.New = user.compile(c, root.Derivatives())
 	return value.NewVector(c.Graph.Call(root.Routine(), user.passed.parameters, guess))
 }

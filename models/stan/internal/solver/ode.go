@@ -50,6 +50,17 @@ func (o *ODE) columns() int {
 // NeedsJacobian reports whether the system must give ∂f/∂y.
 func (o *ODE) NeedsJacobian() bool { return o.columns() > 0 || o.Method >= Adams }
 
+// Numbers bounds how many numbers a worker holds.
+func (o *ODE) Numbers() float64 {
+	const states, jacobians = 40, 8
+	n := float64(o.States)
+	numbers := float64(o.Times+states) * n * float64(1+padded(o.columns()))
+	if o.NeedsJacobian() {
+		numbers += jacobians * n * n
+	}
+	return numbers
+}
+
 // Routine returns the solver.
 func (o *ODE) Routine() ir.Routine {
 	return ir.Routine{Outputs: o.Times * o.States, New: func() ir.Worker { return newODEWorker(o) }}

@@ -1,10 +1,12 @@
 package solver_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/manychain/manychain/models/stan"
 )
@@ -18,6 +20,8 @@ vector pulled(real t, vector y, real stiffness) { return [-stiffness * (y[1] - s
 vector switched(real t, vector y, real rate) { if (t < 1) return [rate]'; return -y; }
 vector looping(real t, vector y, real rate) { real r = 0; while (r < y[1]) r += 100; return -rate * y * r / 100; }
 vector guarded(real t, vector y, real rate) { if (y[1] < 0) reject("negative"); return -rate * y; }
+vector van_der_pol(real t, vector y, real mu) { return [y[2], mu * ((1 - square(y[1])) * y[2] - y[1])]'; }
+vector heat(real t, vector y, real k) { int n = rows(y); return k * (append_row(0, y[:n - 1]) - 2 * y + append_row(y[2:], 0)); }
 vector explosive(real t, vector y) { return y .* y; }
 vector wrong(real t, vector y) { return [1, 2, 3]'; }
 vector refusing(real t, vector y) { if (t > 1) reject("too late"); return y; }
@@ -51,18 +55,22 @@ vector shard(vector shared, vector own, array[] real r, array[] int i) { return 
 
 var point = []float64{0.7, 1.3, 0.2}
 
-func density(t testing.TB, expression string) *stan.Density {
-	t.Helper()
+func compile(ctx context.Context, expression string) (*stan.Density, error) {
 	source := "functions {" + functions + "} parameters { real a, b, c; } model { real inf = positive_infinity(); target += " + expression + "; }"
 	program, err := stan.Compile("model", source, nil)
 	if err != nil {
-		t.Fatal(err)
+		return nil, err
 	}
-	model, err := program.Bind(t.Context(), stan.Data{}, stan.Config{})
+	model, err := program.Bind(ctx, stan.Data{}, stan.Config{})
 	if err != nil {
-		t.Fatal(err)
+		return nil, err
 	}
-	d, err := model.Density(t.Context(), false)
+	return model.Density(ctx, false)
+}
+
+func density(t testing.TB, expression string) *stan.Density {
+	t.Helper()
+	d, err := compile(t.Context(), expression)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -111,6 +119,9 @@ func TestODEs(t *testing.T) {
 		}
 		agree(t, "ode_"+method+"(switched, [b]', 0, {2}, a)[1, 1]", "(a + b) * exp(-1)", 1e-4)
 		agree(t, "ode_"+method+"(guarded, [b]', 0, {2e-3}, 2000 * a)[1, 1]", "b * exp(-4 * a)", 1e-5)
+		agree(t, "ode_"+method+"(decay, [b]', 1e6, {1e6 + 2}, a)[1, 1]", "b * exp(-2 * a)", 1e-5)
+		// A sine is an eigenvector of the second differences.
+		agree(t, "ode_"+method+"(heat, b * sin(pi() * linspaced_vector(19, 1, 19) / 20), 0, {10}, a)[1, 10]", "b * exp(-20 * a * (1 - cos(pi() / 20)))", 1e-5)
 		agree(t, "a * ode_"+method+"(decay, [1]', 0, {2}, 1)[1, 1]", "a * exp(-2)", 1e-5)
 	}
 	for _, name := range []string{"integrate_ode", "integrate_ode_rk45", "integrate_ode_adams", "integrate_ode_bdf"} {
@@ -125,6 +136,11 @@ func TestStiffODEsTakeFewSteps(t *testing.T) {
 	got := evaluate(t, density(t, "ode_bdf_tol(robertson, [1, 0, 0]', 0, {40, 4e10}, 1e-9, 1e-12, 3000, a * 0.04 / 0.7)[1, 1]"))[0]
 	if want := 0.7158270687; math.Abs(got-want) > 1e-7 {
 		t.Errorf("Robertson's first species is %v, want %v", got, want)
+	}
+	// Van der Pol's oscillator from the same set, through two of its jumps.
+	got = evaluate(t, density(t, "ode_bdf_tol(van_der_pol, [2, 0]', 0, {2}, 1e-8, 1e-8, 20000, a * 1e6 / 0.7)[1, 1]"))[0]
+	if want := 1.7061677321; math.Abs(got-want) > 1e-5 {
+		t.Errorf("Van der Pol's position is %v, want %v", got, want)
 	}
 }
 
@@ -201,10 +217,26 @@ func TestRejections(t *testing.T) {
 	}
 }
 
-func TestAFunctionOfTheWrongSizeEndsTheRun(t *testing.T) {
-	_, err := density(t, "ode_rk45(wrong, [a, b]', 0, {1})").Gradient(make([]float64, 3), point)
-	if err == nil || !strings.Contains(err.Error(), "returns 3 values, but the initial state has 2") {
-		t.Errorf("the error is %v", err)
+func TestFaultsThatEndTheRun(t *testing.T) {
+	for expression, want := range map[string]string{
+		"ode_rk45(wrong, [a, b]', 0, {1})":                   "returns 3 values, but the initial state has 2",
+		"ode_bdf(decay, rep_vector(1, 20000), 0, {1}, a)":    "past the limit",
+		"map_rect(shard, [a]', {[b]'}, {{2.0}}, {{1}, {2}})": "must be equal",
+		// This would take hours, and is interrupted.
+		"ode_rk45_tol(spring, [b, 0]', 0, {1e9}, 1e-9, 1e-9, 2000000000, (1, a))": "",
+	} {
+		ctx, cancel := context.WithCancel(t.Context())
+		d, err := compile(ctx, expression)
+		if want == "" {
+			time.AfterFunc(10*time.Millisecond, cancel)
+		}
+		if err == nil {
+			_, err = d.Gradient(make([]float64, 3), point)
+		}
+		cancel()
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gave the error %v, want %q", expression, err, want)
+		}
 	}
 }
 
