@@ -215,11 +215,12 @@ func (r *run) planNextRound(ctx context.Context, draws *chains.Draws, summary *d
 }
 
 // moreDrawsMayHelp reports whether the summary fails for a reason that longer chains could mend. They
-// cannot mend a heavy mode that no chain has reached.
+// cannot mend a heavy mode that no chain has reached, or that the model could not describe.
 func moreDrawsMayHelp(summary *diag.Summary) bool {
 	unvisited := func(mode diag.Mode) bool { return mode.Share == 0 && mode.Mass >= findings.Heavy }
+	uneven := func(r diag.Reason) bool { return r.Code == diag.CodeMissedMode && len(r.Variables) > 0 }
 	return hasReason(summary, diag.CodeRhat, diag.CodeESSBulk, diag.CodeESSTail, diag.CodeStuck) ||
-		hasReason(summary, diag.CodeMissedMode) && !slices.ContainsFunc(summary.Modes, unvisited)
+		slices.ContainsFunc(summary.Reasons, uneven) && !slices.ContainsFunc(summary.Modes, unvisited)
 }
 
 func hasReason(summary *diag.Summary, codes ...diag.Code) bool {

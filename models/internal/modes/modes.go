@@ -12,6 +12,7 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/findings"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/prepare"
 	"github.com/manychain/manychain/models/internal/nuts"
 )
@@ -79,8 +80,8 @@ type Result struct {
 	floor float64
 	// jumps is the number of jumps to try in a sweep.
 	jumps int
-	// Gradients counts the evaluations of the density that the search made.
-	Gradients int
+	// tooMany says that more maxima may hold mass than could be weighed.
+	tooMany bool
 }
 
 // Search looks for the modes. Its result depends on the seed, and not on the number of workers.
@@ -104,11 +105,6 @@ func Search(ctx context.Context, problem *Problem, setup prepare.Setup) (*Result
 		// A chain in a funnel's neck is not in another mode, and must stay to show its divergences.
 		result.negligible = slices.DeleteFunc(result.negligible, func(r *region) bool { return !r.peak.isMaximum() })
 	}
-	for _, e := range s.explorers {
-		if e != nil {
-			result.Gradients += e.evaluations
-		}
-	}
 	return result, ctx.Err()
 }
 
@@ -128,7 +124,7 @@ func (s *search) weighPeaks(result *Result, peaks []*peak) {
 	if len(open) == 0 {
 		return
 	}
-	open = open[:min(len(open), mostRegions)]
+	open, unweighed := open[:min(len(open), mostRegions)], open[min(len(open), mostRegions):]
 	if slices.ContainsFunc(open, s.hasDistinctImage) {
 		result.mirrors = s.symmetry
 	}
@@ -149,6 +145,7 @@ func (s *search) weighPeaks(result *Result, peaks []*peak) {
 		return
 	}
 	s.weigh(regions)
+	result.tooMany = mayBeHeavy(unweighed, open)
 	result.heavy = nil
 	for _, r := range regions {
 		if r.mass >= findings.Negligible {
@@ -164,4 +161,18 @@ func (s *search) weighPeaks(result *Result, peaks []*peak) {
 	for _, r := range regions {
 		r.draws, r.heights = nil, nil
 	}
+}
+
+// mayBeHeavy reports whether some maxima together hold a share of the mass that must not be missed,
+// going by their curvatures.
+func mayBeHeavy(some, others []*peak) bool {
+	mass := func(peaks []*peak) (total float64) {
+		for _, p := range peaks {
+			if p.isMaximum() {
+				total += elementary.Exp(p.logMass - others[0].logMass)
+			}
+		}
+		return total
+	}
+	return mass(some) > findings.Heavy*(mass(some)+mass(others))
 }

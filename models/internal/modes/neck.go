@@ -11,7 +11,7 @@ const (
 	// A coordinate leads into a neck if a climb takes it neckSpreads outside a chain's draws, and a peak
 	// lies in the neck if it is farSpreads outside them.
 	neckSpreads, farSpreads = 3, 5
-	mostNecks               = 4
+	mostNecks, mostRescued  = 4, 2
 )
 
 // avoidNecks returns better peaks for a posterior that is far from normal about some of them. A pilot
@@ -22,16 +22,15 @@ func (s *search) avoidNecks(peaks []*peak) []*peak {
 	s.each(1, func(e *explorer, _ int) {
 		typical = e.typicalPoint(number)
 		if typical != nil {
+			s.raiseFloor(typical)
 			summit = e.findNecks(typical.cloud)
-			peaks = slices.DeleteFunc(peaks, func(p *peak) bool {
-				return !p.normal && s.inNeck(p, typical.cloud) || summit != nil && e.findSame([]*peak{summit}, p) == 0
-			})
+			peaks = slices.DeleteFunc(peaks, func(p *peak) bool { return summit != nil && e.findSame([]*peak{summit}, p) == 0 })
+			peaks = e.leaveNecks(peaks)
 		}
 	})
 	if typical == nil {
 		return peaks
 	}
-	s.floor = max(s.floor, typical.bound)
 	if s.held != nil && summit != nil {
 		peaks = append(peaks, s.scoutHeld(typical, summit)...)
 	}
@@ -75,22 +74,46 @@ func (e *explorer) findNecks(cloud *shape) *peak {
 			return end
 		}
 		if s.held == nil {
-			s.held, s.heldAt = make([]bool, s.dimension), cloud
+			s.held, s.heldAt, s.necks = make([]bool, s.dimension), cloud, make([]float64, s.dimension)
 		}
 		for i, z := range outside {
-			s.held[i] = s.held[i] || math.Abs(z) > max(neckSpreads, furthest/3)
+			if math.Abs(z) > max(neckSpreads, furthest/3) {
+				s.held[i], s.necks[i] = true, math.Copysign(1, z)
+			}
 		}
 	}
 	return nil
 }
 
-func (s *search) inNeck(p *peak, cloud *shape) bool {
-	for i, held := range s.held {
-		if held && math.Abs(p.position[i]-cloud.centre[i]) > farSpreads*cloud.scales[i] {
-			return true
+// leaveNecks drops the peaks that lie in a neck. A few that are far off in other ways too may belong to
+// another mode with a neck of its own, and are kept as starts for a pilot.
+func (e *explorer) leaveNecks(peaks []*peak) (kept []*peak) {
+	s := e.search
+	if s.held == nil {
+		return peaks
+	}
+	outside, rescued := make([]float64, s.dimension), 0
+	for _, p := range peaks {
+		s.heldAt.whiten(outside, p.position)
+		start, inNeck, elsewhere := slices.Clone(p.position), false, false
+		for i, z := range outside {
+			if z*s.necks[i] > farSpreads {
+				start[i], inNeck = s.heldAt.centre[i], true
+			} else if math.Abs(z) > 2*farSpreads {
+				elsewhere = true
+			}
+		}
+		switch {
+		case p.normal || !inNeck:
+			kept = append(kept, p)
+		case elsewhere && rescued < mostRescued && p.height > s.floorHeight:
+			rescued++
+			moved := &peak{position: start, scales: s.heldAt.scales, height: e.height(start), logMass: s.floor, bound: math.Inf(-1)}
+			e.addPivot(moved)
+			kept = append(kept, moved)
 		}
 	}
-	return false
+	return kept
 }
 
 // scoutHeld returns the peaks other than summit that the free coordinates have. With the rest held,
@@ -99,10 +122,10 @@ func (s *search) scoutHeld(typical, summit *peak) []*peak {
 	if !slices.Contains(s.held, false) {
 		return nil
 	}
-	floor := s.floor
-	s.floor, summit.bound = summit.logMass, math.Inf(1)
+	floor, floorHeight := s.floor, s.floorHeight
+	s.floor, s.floorHeight, summit.bound = summit.logMass, summit.height, math.Inf(1)
 	others := slices.DeleteFunc(s.scout([]*peak{summit}), func(p *peak) bool { return p == summit || !p.level })
-	s.floor = floor
+	s.floor, s.floorHeight = floor, floorHeight
 	for _, p := range others {
 		p.logMass += typical.logMass - summit.logMass
 	}

@@ -11,7 +11,7 @@ import (
 
 const (
 	// mostRegions limits the peaks that get a pilot chain.
-	mostRegions = 12
+	mostRegions = 16
 	pilotDepth  = 6
 	// A short pilot shows whether a peak is a mode of its own, and a long one measures that mode.
 	shortWarmup, shortDraws = 80, 80

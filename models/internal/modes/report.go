@@ -32,6 +32,11 @@ func (r *Result) Report() *prepare.Report {
 				"Mode %d could be weighed only roughly, since its shape is unlike the others'. Its mass may be far from the figure given.", i+1)})
 		}
 	}
+	if r.tooMany {
+		report.Notes = append(report.Notes, findings.Note{Code: string(diag.CodeMissedMode), Message: fmt.Sprintf(
+			"The posterior has more modes than the %d that can be weighed, so the draws and the masses given leave part of it out. "+
+				"Use priors or constraints that leave fewer modes.", mostRegions)})
+	}
 	report.NewClassifier = r.newClassifier
 	return report
 }

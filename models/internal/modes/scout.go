@@ -150,7 +150,7 @@ func (e *explorer) drawIn(start []float64) {
 func (e *explorer) admit(peaks []*peak, end *peak) []*peak {
 	s := e.search
 	at := e.findSame(peaks, end)
-	if at >= 0 && (s.held != nil || !improves(end, peaks[at])) || at < 0 && end.logMass < s.floor-50-float64(5*s.dimension) {
+	if at >= 0 && (s.held != nil || !improves(end, peaks[at])) || at < 0 && s.isHopeless(end) {
 		return peaks
 	}
 	e.examine(end)
@@ -168,7 +168,7 @@ func (e *explorer) admit(peaks []*peak, end *peak) []*peak {
 	if s.held == nil && !s.isNegligible(end) {
 		end.bound = e.boundMass(end, s.stream(s.reserveStreams(1)))
 		end.normal = end.level && math.Abs(end.bound-end.logMass) < 2+float64(s.dimension)/10
-		s.floor = max(s.floor, end.bound)
+		s.raiseFloor(end)
 	}
 	sortPeaks(peaks)
 	return peaks[:min(len(peaks), mostPeaks)]
@@ -246,13 +246,26 @@ func (p *peak) shape() *shape {
 }
 
 // isNegligible reports whether the guess at a peak's mass is so far under the floor that no error of
-// the guess could make the peak count.
+// the guess could make the peak count. A climber's own scales can be wrong by any amount, so without
+// the curvature the peak must also be far too low.
 func (s *search) isNegligible(p *peak) bool {
-	margin := 20 + float64(s.dimension)
 	if p.laplace != nil {
-		margin = 11 + float64(s.dimension)/4
+		return p.logMass+11+float64(s.dimension)/4 < s.floor
 	}
-	return p.logMass+margin < s.floor
+	margin := 20 + float64(s.dimension)
+	return p.logMass+margin < s.floor && p.height+margin < s.floorHeight
+}
+
+// isHopeless reports whether a peak is not even worth measuring.
+func (s *search) isHopeless(p *peak) bool {
+	margin := 50 + 5*float64(s.dimension)
+	return p.logMass+margin < s.floor && p.height+margin < s.floorHeight
+}
+
+func (s *search) raiseFloor(p *peak) {
+	if p.bound > s.floor {
+		s.floor, s.floorHeight = p.bound, p.height
+	}
 }
 
 // boundMass returns a lower bound on the logarithm of the whole mass: the mean log density under a

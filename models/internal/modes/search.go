@@ -24,11 +24,13 @@ type search struct {
 	// and the like, for which a few units are already far.
 	linear   []bool
 	symmetry *symmetry
-	// floor is a lower bound on the logarithm of the whole mass.
-	floor float64
+	// floor is a lower bound on the logarithm of the whole mass, and floorHeight that of the peak that gave it.
+	floor, floorHeight float64
 	// held, unless it is nil, marks the coordinates that climbs keep at the centre of heldAt.
 	held   []bool
 	heldAt *shape
+	// necks holds, for each held coordinate, 1 if the neck lies above that centre and −1 if below.
+	necks []float64
 }
 
 func newSearch(ctx context.Context, problem *Problem, setup prepare.Setup) (*search, error) {
@@ -92,12 +94,8 @@ func (s *search) explorer(worker int) *explorer {
 	if err != nil {
 		return nil
 	}
-	e := s.newExplorer(t)
-	if old != nil {
-		e.evaluations = old.evaluations
-	}
-	s.explorers[worker] = e
-	return e
+	s.explorers[worker] = s.newExplorer(t)
+	return s.explorers[worker]
 }
 
 // explorer is one worker's target, with its scratch space.
