@@ -34,7 +34,7 @@ const (
 // respondToDivergences decides from a round's summary. Neither more draws nor smaller steps are likely to
 // mend many divergences, or any that come with a low E-BFMI, and smaller steps are tried only once the chains roughly agree.
 func (r *run) respondToDivergences(draws *chains.Draws, summary *diag.Summary) (response, error) {
-	const roughAgreement = 1.1
+	const roughAgreement = 1.05
 	if draws.Findings == nil || !hasReason(summary, diag.CodeDivergences) {
 		return carryOn, nil
 	}
@@ -48,7 +48,7 @@ func (r *run) respondToDivergences(draws *chains.Draws, summary *diag.Summary) (
 	switch {
 	case many || hasReason(summary, diag.CodeLowEBFMI) || len(draws.Findings.Retries) == len(retryAcceptances):
 		return giveUp, nil
-	case hasReason(summary, diag.CodeNonFinite, diag.CodeDuplicateChains, diag.CodeStuck) || evidence.Of(summary).Rhat > roughAgreement:
+	case hasReason(summary, diag.CodeNonFinite, diag.CodeDuplicateChains, diag.CodeStuck, diag.CodeMissedMode) || evidence.Of(summary).Rhat > roughAgreement:
 		return carryOn, nil
 	}
 	return retry, nil

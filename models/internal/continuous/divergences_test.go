@@ -13,10 +13,10 @@ import (
 	"github.com/manychain/manychain/internal/testkit/enginetest"
 )
 
-// wall is a standard normal whose sd falls to a fifth above 1.5, which long steps cannot follow.
+// wall is a standard normal that ends above 2.5 in a slope too steep for long steps.
 func wall(gradient, x []float64) float64 {
-	const stiffness = 25
-	over := max(x[0]-1.5, 0)
+	const stiffness = 1e6
+	over := max(x[0]-2.5, 0)
 	gradient[0], gradient[1] = -x[0]-stiffness*over*over, -x[1]
 	return -x[0]*x[0]/2 - stiffness*over*over*over/3 - x[1]*x[1]/2
 }
@@ -72,7 +72,7 @@ func TestTheUsersOwnSettingsStand(t *testing.T) {
 }
 
 func TestManyDivergencesEndTheRunAndNameTheNeck(t *testing.T) {
-	definition, _ := define(2, funnel(1.5, 0), "log_scale", "x")
+	definition, _ := define(2, funnel(4, 0), "log_scale", "x")
 	summary := run(t, definition, engine.Options{Seed: 1}).Summary
 	divergences := reason(summary, diag.CodeDivergences)
 	if divergences == nil || summary.Draws != 1000 || !strings.Contains(divergences.Message, "gather where log_scale is low.") {
