@@ -51,7 +51,7 @@ func (w *walker) sweep() {
 
 // adapt follows each sweep. progress is the log density, or NaN if its constant changes.
 func (w *walker) adapt(progress float64) {
-	if w.shape.Observe(w.u, progress, nil) {
+	if w.shape.Observe(w.u, progress) {
 		w.slice.Restart()
 		if w.metropolis != nil {
 			w.metropolis.Restart()

@@ -6,6 +6,7 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
@@ -66,13 +67,13 @@ func (m *Metropolis) tune(accepted bool) {
 func (m *Metropolis) Jump(s *random.Stream, x []float64, logDensity float64, target Target) (newLogDensity float64, accepted bool) {
 	const df = 4
 	s.Normals(m.z)
-	widening := -2 / math.Log(s.Uniform()*s.Uniform()) // df / χ²
+	widening := -2 / elementary.Log(s.Uniform()*s.Uniform()) // df / χ²
 	m.shape.Shift(m.proposal, m.shape.centre, math.Sqrt(widening), m.z)
 	squared := 0.0
 	for _, z := range m.z {
 		squared += z * z
 	}
-	correction := float64(df+len(x)) / 2 * math.Log((df+widening*squared)/(df+m.shape.whiten(x)))
+	correction := float64(df+len(x)) / 2 * elementary.Log((df+widening*squared)/(df+m.shape.whiten(x)))
 	proposed := target(m.proposal)
 	if !accept(s, proposed-logDensity+correction) {
 		return logDensity, false
@@ -87,7 +88,7 @@ func accept(s *random.Stream, logRatio float64) bool {
 
 // Adapt ends a sweep, for a caller that does not itself call [Shape.Observe] and Restart.
 func (m *Metropolis) Adapt(x []float64) {
-	if m.shape.Observe(x, math.NaN(), nil) {
+	if m.shape.Observe(x, math.NaN()) {
 		m.Restart()
 	}
 }

@@ -11,32 +11,29 @@ import (
 
 // moments describes one window of a chain.
 type moments struct {
-	points, gradients Covariance
-	previous, jumps   []float64 // the last point, and the sums of squared changes
+	points          Covariance
+	previous, jumps []float64 // the last point, and the sums of squared changes
 }
 
 func newMoments(d int, dense bool) moments {
 	return moments{
-		points: NewCovariance(d, dense), gradients: NewCovariance(d, false),
+		points:   NewCovariance(d, dense),
 		previous: pad.Slice[float64](d), jumps: pad.Slice[float64](d),
 	}
 }
 
 func (m *moments) reset() {
 	m.points.Reset()
-	m.gradients.Reset()
 	clear(m.jumps)
 }
 
 func (m *moments) persist(state *engine.State) {
 	m.points.Persist(state)
-	m.gradients.Persist(state)
 	state.Floats(m.previous, m.jumps)
 }
 
-func (m *moments) add(x, gradient []float64) {
+func (m *moments) add(x []float64) {
 	m.points.Add(x)
-	m.gradients.Add(gradient)
 	if m.points.Count > 1 {
 		for i, value := range x {
 			m.jumps[i] += (value - m.previous[i]) * (value - m.previous[i])
@@ -53,12 +50,8 @@ func (m *moments) moved() bool {
 
 func usable(spread float64) bool { return spread > 0 && finite.Is(spread) }
 
-// scale estimates the sd of coordinate i. With gradients it is (var x / var gradient)^¼, which is
-// exact for independent normals however little of them the window has explored.
+// scale estimates the sd of coordinate i.
 func (m *moments) scale(i int) float64 {
-	if ratio := m.squares(i) / m.gradients.Product(i, i); usable(ratio) {
-		return math.Sqrt(math.Sqrt(ratio))
-	}
 	if usable(m.squares(i)) {
 		return math.Sqrt(m.squares(i) / float64(m.points.Count-1))
 	}

@@ -44,7 +44,7 @@ var sweeps = map[string]func(*Shape) sweep{
 		m := NewSlice(shape)
 		return func(s *random.Stream, x []float64, logDensity float64) float64 {
 			logDensity = m.Sweep(s, x, logDensity, skewed)
-			if shape.Observe(x, logDensity, nil) {
+			if shape.Observe(x, logDensity) {
 				m.Restart()
 			}
 			return logDensity
@@ -92,7 +92,7 @@ func TestMovesKeepTheTargetAndStopAdapting(t *testing.T) {
 func windowEnds(warmup, climb int) (ends []int) {
 	s := newSchedule(warmup, 1)
 	for sweep := 1; sweep <= warmup; sweep++ {
-		if closes, _ := s.advance(100 * float64(min(sweep, climb))); closes {
+		if s.advance(100 * float64(min(sweep, climb))) {
 			ends = append(ends, sweep)
 		}
 	}

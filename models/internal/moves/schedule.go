@@ -43,23 +43,19 @@ func (s *schedule) open() {
 	}
 }
 
-// advance counts a sweep. It reports whether that closes a window, and if so whether the window was
-// an early one, with longer ones to follow.
-func (s *schedule) advance(logDensity float64) (closes, early bool) {
+// advance counts a sweep, and reports whether that closes a window.
+func (s *schedule) advance(logDensity float64) bool {
 	s.seen++
 	if s.seen != s.end {
-		return false, false
+		return false
 	}
 	s.closed++
-	early = s.closed <= earlyWindows
-	if climbing := logDensity-s.level > s.climb; climbing {
-		early = true
-	} else if s.closed >= earlyWindows {
+	if climbing := logDensity-s.level > s.climb; !climbing && s.closed >= earlyWindows {
 		s.length *= 2
 	}
 	s.level = logDensity
 	s.open()
-	return true, early && s.end != 0
+	return true
 }
 
 func (s *schedule) persist(state *engine.State) {

@@ -89,24 +89,20 @@ func (s *Shape) Reopen(warmup int) {
 func (s *Shape) Adapting() bool { return s.schedule.seen < s.schedule.warmup }
 
 // Observe takes the chain's point, once a sweep, and reports whether the shape has changed. The log
-// density is NaN if it cannot be compared between sweeps. The gradient is in whitened coordinates,
-// or nil.
-func (s *Shape) Observe(x []float64, logDensity float64, gradient []float64) bool {
+// density is NaN if it cannot be compared between sweeps.
+func (s *Shape) Observe(x []float64, logDensity float64) bool {
 	if !s.Adapting() {
 		return false
 	}
 	s.whiten(x)
-	s.window.add(s.white, gradient)
-	closes, early := s.schedule.advance(logDensity)
-	if !closes {
+	s.window.add(s.white)
+	if !s.schedule.advance(logDensity) {
 		return false
 	}
-	// The first gradients tell the scales better than the first points tell the correlations.
-	scalesOnly := !s.dense || early && gradient != nil
 	moved := s.window.moved()
 	if moved {
 		s.Shift(s.centre, s.centre, 1, s.window.points.Mean)
-		if scalesOnly || !s.correlate() {
+		if !s.dense || !s.correlate() {
 			for i := range s.centre {
 				s.stretch(i, s.window.scale(i))
 			}
@@ -180,24 +176,6 @@ func (s *Shape) slide(dst, from []float64, step float64, j int) {
 	}
 }
 
-// WhitenGradient sets dst = Lᵀ·gradient.
-func (s *Shape) WhitenGradient(dst, gradient []float64) {
-	d := len(dst)
-	gradient = gradient[:d]
-	if !s.dense {
-		for i, scale := range s.factor[:d] {
-			dst[i] = scale * gradient[i]
-		}
-		return
-	}
-	for i, g := range gradient {
-		dst[i] = 0
-		for j, l := range s.factor[i*d:][:i+1] {
-			dst[j] += l * g
-		}
-	}
-}
-
 // whiten sets s.white = L⁻¹(x − centre) and returns its squared length.
 func (s *Shape) whiten(x []float64) (squared float64) {
 	d := len(s.white)
@@ -218,7 +196,7 @@ func (s *Shape) whiten(x []float64) (squared float64) {
 
 // Persist lists the shape's state for a checkpoint.
 func (s *Shape) Persist(state *engine.State) {
-	state.Revision("shape", 1)
+	state.Revision("shape", 2)
 	s.schedule.persist(state)
 	state.Floats(s.centre, s.factor)
 	s.window.persist(state)

@@ -13,8 +13,8 @@ const (
 	// wholeDimension is the largest at which the automatic metric examines every direction.
 	wholeDimension = 64
 	// ridge, as a share of the mean variance, keeps a covariance positive definite.
-	ridge      = 1e-10
-	edgeFactor = 1.0
+	ridge = 1e-10
+	// powerSteps is the number of passes over the draws that refine a basis.
 	powerSteps = 2
 )
 
@@ -52,27 +52,28 @@ func newSubspace(d, rank, draws int) subspace {
 }
 
 // fitDirections finds those in which the scaled posterior is much wider or narrower than a standard normal.
-func (f *fitter) fitDirections() {
+// It returns the agreement that they leave, or 0 if that is unknown.
+func (f *fitter) fitDirections(distinct int) (agreement float64) {
 	s, m, d := &f.subspace, f.metric, f.metric.dimension
 	f.invertScales()
 	size := d
 	s.basis.Rows = 0
-	if s.maxRank < d || d > wholeDimension && f.kind != Dense || 4*f.distinct < 5*d+8 {
-		f.findBasis(min(s.maxRank, f.distinct/2, 3*m.directions.Rows/2+12))
+	if s.maxRank < d || d > wholeDimension && f.kind != Dense || 4*distinct < 5*d+8 {
+		f.findBasis(min(s.maxRank, distinct/2, 3*m.directions.Rows/2+12))
 		size = s.basis.Rows
 	}
 	m.keepScales()
 	if size == 0 {
-		return
+		return 0
 	}
 	f.project(size)
 	agreement, solved := s.solve(d)
 	if !solved {
-		return
+		return 0
 	}
 	// Errors in a covariance's entries spread its log eigenvalues over a semicircle of this squared radius.
-	f.noise = 2 * (1 - float64(agreement*agreement)) * float64(d) / float64(f.distinct)
-	s.listDirections(f.noise, f.window.length)
+	noise := 2 * (1 - float64(agreement*agreement)) * float64(d) / float64(distinct)
+	s.listDirections(noise, f.window.length)
 	for _, found := range s.found[:f.worthwhileRank()] {
 		row, vector := m.addDirection(elementary.Exp(found.logVariance)), s.eigen.Vectors.Row(found.row)
 		if s.basis.Rows == 0 {
@@ -81,6 +82,7 @@ func (f *fitter) fitDirections() {
 			s.basis.Mix(row, vector)
 		}
 	}
+	return agreement
 }
 
 // findBasis finds the directions in which x + g varies most. A standard normal has g = −x, so these
@@ -179,7 +181,8 @@ func (s *subspace) solve(d int) (agreement float64, solved bool) {
 }
 
 // listDirections lists the eigenvectors that stand out from the noise, the most extreme first, and
-// takes out of each log variance what the noise has added to it.
+// takes out of each log variance what the noise has added to it. Only half the noise is allowed for,
+// since a direction that is missed costs more than one that is imagined.
 func (s *subspace) listDirections(noise float64, draws int) {
 	s.found = s.found[:0]
 	for j, variance := range s.eigen.Values {
@@ -192,7 +195,7 @@ func (s *subspace) listDirections(noise float64, draws int) {
 			variance = max(1, min(variance, reach*reach*linear.Dot(along, along)/float64(draws)))
 		}
 		logVariance := elementary.Log(variance)
-		if excess := float64(logVariance*logVariance) - float64(edgeFactor*noise); excess > 0 {
+		if excess := float64(logVariance*logVariance) - noise/2; excess > 0 {
 			s.found = append(s.found, direction{j, math.Copysign(math.Sqrt(excess), logVariance)})
 		}
 	}

@@ -3,7 +3,6 @@ package nuts
 import (
 	"math"
 
-	"github.com/manychain/manychain/internal/numeric/elementary"
 	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models/internal/nuts/internal/linear"
 )
@@ -11,9 +10,7 @@ import (
 const (
 	// reach is the most that a fitted sd may exceed the draws' own. Where the gradient hardly
 	// changes, it says nothing of how far away the density will begin to fall.
-	reach      = 30.0
-	joint      = 1
-	boostPower = 0.5
+	reach = 30.0
 )
 
 // fitter fits a metric to a window. It seeks the coordinates in which the draws' gradients are
@@ -30,17 +27,15 @@ type fitter struct {
 	meanX, meanG, varianceX, varianceG []float64
 	x, g, inverseScales, shrinks       []float64
 	subspace                           subspace
-
-	fitQuality
 }
 
-// fitQuality says what a fit rests on.
-type fitQuality struct {
-	distinct int // draws
-	// mixing is the effective share of the draws in the slowest coordinate, by its autocorrelation at lag 1.
-	mixing float64
-	// noise is the square of the largest error to be expected in the log variance of any direction.
-	noise float64
+// quality says what a fit rests on.
+type quality struct {
+	// effective is the slowest coordinate's effective number of draws, by its autocorrelation at lag 1.
+	effective float64
+	// agreement is the correlation of the whitened draws with their negated gradients. It is 1 for
+	// a normal posterior, and 0 if unknown.
+	agreement float64
 }
 
 func newFitter(w *window, m *metric, kind Metric, gradientCost float64) fitter {
@@ -57,23 +52,24 @@ func usable(spread float64) bool { return spread > 0 && finite.Is(spread) }
 
 // fit leaves the metric as it is if the chain has hardly moved. steady says that the chain has been
 // in the posterior for a while, so that the present metric is a fair one.
-func (f *fitter) fit(steady bool) {
+func (f *fitter) fit(steady bool) (q quality) {
 	f.findMeans()
 	f.findVariances()
-	f.measureMixing()
-	if f.distinct < 3 {
-		return
+	distinct, mixing := f.measureMixing()
+	if distinct < 3 {
+		return q
 	}
-	if joint > 0 && steady && f.metric.directions.Rows > 0 {
+	if steady && f.metric.directions.Rows > 0 {
 		f.correctScales()
 	} else {
 		f.fitScales()
 	}
-	f.fitDirections()
-	if steady && boostPower > 0 {
-		f.boostSlowest()
+	q = quality{effective: mixing * float64(f.window.length), agreement: f.fitDirections(distinct)}
+	if steady {
+		f.boostSlowest(distinct)
 	}
 	f.metric.assemble()
+	return q
 }
 
 func (f *fitter) findMeans() {
@@ -142,27 +138,28 @@ func (f *fitter) findStretchedVariances() {
 	}
 }
 
-func (f *fitter) measureMixing() {
+// measureMixing counts the distinct draws, and returns the share that is effective in the slowest coordinate.
+func (f *fitter) measureMixing() (distinct int, mixing float64) {
 	jumps, n := f.g, f.window.length
 	clear(jumps)
-	f.fitQuality = fitQuality{distinct: 1, mixing: 1, noise: math.Inf(1)}
+	distinct, mixing = 1, 1
 	for i := 1; i < n; i++ {
 		before, _ := f.window.draw(i - 1)
 		after, _ := f.window.draw(i)
 		linear.AddScaled(f.x, after, -1, before)
 		linear.AddProduct(jumps, jumps, 1/float64(n-1), f.x, f.x)
 		if linear.Dot(f.x, f.x) > 0 {
-			f.distinct++
+			distinct++
 		}
 	}
 	for i, variance := range f.varianceX[:f.metric.dimension] {
 		if !usable(variance) {
-			f.mixing = 0
-			return
+			return distinct, 0
 		}
 		renewed := min(1, jumps[i]/(2*variance)) // one less the autocorrelation
-		f.mixing = min(f.mixing, renewed/(2-renewed))
+		mixing = min(mixing, renewed/(2-renewed))
 	}
+	return distinct, mixing
 }
 
 // fitScales sets each scale to (var x / var g)^¼.
@@ -190,7 +187,7 @@ func (f *fitter) correctScales() {
 // boostSlowest lengthens the steps of the coordinates that are still wider than a standard normal,
 // such as a hierarchical sd. They need the longest trajectories, and among many coordinates a few
 // can be made stiffer at little cost to the step size.
-func (f *fitter) boostSlowest() {
+func (f *fitter) boostSlowest(distinct int) {
 	f.findStretchedVariances()
 	widths, stiffnesses := f.varianceX[:f.metric.dimension], f.varianceG
 	widest, total := 0.0, 0.0
@@ -198,7 +195,7 @@ func (f *fitter) boostSlowest() {
 		widest, total = max(widest, width), total+width
 	}
 	// Chance alone makes some coordinates this wide.
-	usual := total / float64(len(widths)) * (1 + 6/math.Sqrt(float64(f.distinct)))
+	usual := total / float64(len(widths)) * (1 + 6/math.Sqrt(float64(distinct)))
 	best, least := widest, math.Inf(1)
 	for limit := widest; limit > usual; limit *= 0.8 {
 		strain := 0.0
@@ -206,7 +203,7 @@ func (f *fitter) boostSlowest() {
 			stiffness := stiffnesses[i] * max(1, width/limit)
 			strain += float64(stiffness * stiffness)
 		}
-		if cost := elementary.Pow(limit, boostPower) * math.Sqrt(math.Sqrt(strain)); cost < least {
+		if cost := limit * math.Sqrt(strain); cost < least {
 			best, least = limit, cost
 		}
 	}

@@ -62,10 +62,9 @@ const (
 	Dense Metric = "dense"
 )
 
-// The defaults and limits of [Options].
 const (
-	DefaultAcceptance = 0.8
-	DefaultTreeDepth  = 10
+	defaultAcceptance = 0.8
+	defaultTreeDepth  = 10
 	depthLimit        = 30
 	denseLimit        = 2000
 )
@@ -74,7 +73,8 @@ const (
 type Options struct {
 	// Warmup is the number of first steps in which the sampler adapts.
 	Warmup int
-	// TargetAcceptance is the mean acceptance that the step size is tuned to.
+	// TargetAcceptance is the mean acceptance that the step size is tuned to. The default is 0.8, and
+	// more for a posterior that mixes slowly and is far from normal.
 	TargetAcceptance float64
 	// MaxTreeDepth limits a trajectory to 2^MaxTreeDepth points.
 	MaxTreeDepth int
@@ -111,8 +111,8 @@ func (o Options) Validate(dimension int) error {
 
 // WithDefaults returns the options with a default in place of each zero.
 func (o Options) WithDefaults() Options {
-	o.TargetAcceptance = cmp.Or(o.TargetAcceptance, DefaultAcceptance)
-	o.MaxTreeDepth = cmp.Or(o.MaxTreeDepth, DefaultTreeDepth)
+	o.TargetAcceptance = cmp.Or(o.TargetAcceptance, defaultAcceptance)
+	o.MaxTreeDepth = cmp.Or(o.MaxTreeDepth, defaultTreeDepth)
 	o.Metric = cmp.Or(o.Metric, Automatic)
 	return o
 }

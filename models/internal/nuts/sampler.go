@@ -46,10 +46,10 @@ func New(target Target, rand *random.Stream, start []float64, options Options) (
 	}
 	options = options.WithDefaults()
 	s := &Sampler{
-		trajectory: newTrajectory(target, rand, options), tuner: stepTuner{goal: options.TargetAcceptance, step: 1},
-		schedule: schedule{steps: options.Warmup, depth: firstDepth}, window: newWindow(d, options.Metric),
+		trajectory: newTrajectory(target, rand, options), tuner: stepTuner{step: 1},
+		schedule: newSchedule(options.Warmup, firstDepth, shortestGap), window: newWindow(d, options.Metric),
 	}
-	s.schedule.planFit(shortestGap)
+	s.tuner.request(options.TargetAcceptance)
 	s.fitter = newFitter(&s.window, &s.metric, options.Metric, gradientCost(target))
 	s.hasMetric = options.Approximation != nil && s.fitter.approximate(options.Approximation)
 	if !s.SetPosition(start) {
@@ -100,18 +100,14 @@ func (s *Sampler) SetPosition(position []float64) bool {
 // A targetAcceptance of 0 keeps the present one.
 func (s *Sampler) WarmUp(steps int, targetAcceptance float64) {
 	if targetAcceptance > 0 {
-		s.tuner.goal = targetAcceptance
+		s.tuner.request(targetAcceptance)
 	}
-	s.schedule, s.window.length = schedule{steps: steps, depth: len(s.halves)}, 0
 	// A fit to few draws would be worse than the metric that there is.
-	s.schedule.planFit(max(shortestGap, steps/5))
+	s.schedule, s.window.length = newSchedule(steps, len(s.halves), steps/5), 0
 }
 
 // Adapting reports whether the next step belongs to a warm-up.
 func (s *Sampler) Adapting() bool { return s.schedule.done < s.schedule.steps }
-
-// TargetAcceptance returns what the latest warm-up tuned the step size to.
-func (s *Sampler) TargetAcceptance() float64 { return s.tuner.goal }
 
 // Last describes the latest step.
 func (s *Sampler) Last() Transition { return s.last }
@@ -127,7 +123,7 @@ func (s *Sampler) Record(draw []float64) {
 
 // Persist lists the sampler's state for a checkpoint. It never calls the target.
 func (s *Sampler) Persist(state *engine.State) {
-	state.Revision("nuts", 3)
+	state.Revision("nuts", 4)
 	p := s.current()
 	state.Floats(p.position, p.gradient, p.force)
 	state.Float(&p.logDensity)

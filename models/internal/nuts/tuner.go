@@ -13,8 +13,20 @@ const (
 
 // stepTuner finds the step size that gives a mean acceptance, by Robbins and Monro's (1951) method.
 type stepTuner struct {
-	goal, step float64
-	count      float64 // of the transitions that the step size rests on
+	requested, goal float64 // mean acceptances
+	step            float64
+	count           float64 // of the transitions that the step size rests on
+}
+
+func (t *stepTuner) request(acceptance float64) { t.requested, t.goal = acceptance, acceptance }
+
+// allowFor raises the default goal, up to 0.92, by as much as the posterior is unlike a normal one.
+// Its curvature then varies, and a chain lingers wherever the usual step is too long. An agreement
+// of 0 is unknown.
+func (t *stepTuner) allowFor(agreement float64) {
+	if t.requested == defaultAcceptance && agreement > 0 {
+		t.goal = 1 - float64((1-defaultAcceptance)*max(0.4, agreement*agreement*agreement))
+	}
 }
 
 func (t *stepTuner) update(acceptance float64) {
@@ -45,4 +57,6 @@ func (t *stepTuner) restart(chain *trajectory, trials int) {
 	}
 }
 
-func (t *stepTuner) persist(state *engine.State) { state.Float(&t.goal, &t.step, &t.count) }
+func (t *stepTuner) persist(state *engine.State) {
+	state.Float(&t.requested, &t.goal, &t.step, &t.count)
+}

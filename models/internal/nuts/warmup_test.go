@@ -88,7 +88,7 @@ func TestStepSizeIsTunedToItsTargetAndThenStays(t *testing.T) {
 	const draws = 2000
 	s := model{standardAutoregression(20, 0), Options{TargetAcceptance: 0.7}}.warmedUp(t, 1000)
 	for _, goal := range []float64{0.7, 0.95} {
-		if goal != s.TargetAcceptance() {
+		if goal != s.tuner.requested {
 			s.WarmUp(500, goal)
 		}
 		for s.Adapting() {

@@ -64,17 +64,21 @@ func (w *window) forget(before, least int) {
 	}
 }
 
-// lastUnlike returns the step of the last draw whose log density lies far outside the range of
-// the latest third's, or 0 if none does. Far is that range's width and a margin more.
-func (w *window) lastUnlike(margin float64) int {
-	older := max(0, w.length-max(5, w.length/3))
-	low, high := math.Inf(1), math.Inf(-1)
-	for i := older; i < w.length; i++ {
+// usualRange returns the range of the log density in the latest third of the draws, widened so that
+// a chain which stays where it is will hardly leave it.
+func (w *window) usualRange(d int) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for i := max(0, w.length-max(5, w.length/3)); i < w.length; i++ {
 		low, high = min(low, w.logDensities[w.row(i)]), max(high, w.logDensities[w.row(i)])
 	}
-	margin += high - low
-	for i := older - 1; i >= 0; i-- {
-		if logDensity := w.logDensities[w.row(i)]; logDensity < low-margin || logDensity > high+margin {
+	margin := high - low + 3 + math.Sqrt(float64(d))
+	return low - margin, high + margin
+}
+
+// lastOutside returns the step of the last draw whose log density lies outside a range, or 0.
+func (w *window) lastOutside(low, high float64) int {
+	for i := w.length - 1; i >= 0; i-- {
+		if logDensity := w.logDensities[w.row(i)]; logDensity < low || logDensity > high {
 			return w.steps[w.row(i)]
 		}
 	}
