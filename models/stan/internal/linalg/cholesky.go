@@ -19,18 +19,14 @@ const (
 // matrix is symmetric and positive definite.
 func Cholesky(g *ir.Graph, a Matrix, subject Subject) Matrix {
 	CheckSymmetric(g, a, subject)
-	n := a.Rows
-	factor := New(g, n, n)
-	if n > smallFactor {
-		in := packLower(g, a)
-		triangle := g.Call(ir.Routine{Key: "cholesky", Outputs: len(in), New: func() ir.Worker {
-			return newCholeskyWorker(n, errors.New(notDefinite(subject)))
-		}}, in)
-		for j := range n {
-			triangle = triangle[copy(factor.Column(j)[j:], triangle):]
-		}
+	if factor, found := scaledFactor(g, a, subject); found {
 		return factor
 	}
+	n := a.Rows
+	if n > smallFactor {
+		return wholeCholesky(g, a, subject)
+	}
+	factor := New(g, n, n)
 	for j := range n {
 		pivot := eliminated(g, a, factor, j, j)
 		Require(g, pivot, math.SmallestNonzeroFloat64, math.MaxFloat64, func() string { return notDefinite(subject) })
@@ -51,6 +47,18 @@ func eliminated(g *ir.Graph, a, factor Matrix, i, j int) ir.Scalar {
 		rest = g.Sub(rest, g.Mul(factor.At(i, k), factor.At(j, k)))
 	}
 	return rest
+}
+
+func wholeCholesky(g *ir.Graph, a Matrix, subject Subject) Matrix {
+	n, in := a.Rows, packLower(g, a)
+	triangle := g.Call(ir.Routine{Key: "cholesky", Outputs: len(in), New: func() ir.Worker {
+		return newCholeskyWorker(n, errors.New(notDefinite(subject)))
+	}}, in)
+	factor := New(g, n, n)
+	for j := range n {
+		triangle = triangle[copy(factor.Column(j)[j:], triangle):]
+	}
+	return factor
 }
 
 func newCholeskyWorker(n int, failure error) ir.Worker {

@@ -269,6 +269,20 @@ func TestAFactorInALoopIsFoundOnce(t *testing.T) {
 	}
 }
 
+func TestAScaledConstantIsFactorisedOnce(t *testing.T) {
+	g := ir.NewSymbolic()
+	constant := Build(g, 6, 6, func(i, j int) ir.Scalar { return ir.Int(min(i, j) + 1) })
+	scale := g.Input(0)
+	factor, root, found := scaledConstant(g, Cholesky(g, constant.times(g, scale), Named("a")))
+	want := Build(g, 6, 6, func(i, j int) ir.Scalar { return ir.Bool(i >= j) })
+	if !found || root != g.Sqrt(scale) || !mat.EqualApprox(mat.NewVecDense(36, ir.Floats(factor.Scalars)), mat.NewVecDense(36, ir.Floats(want.Scalars)), 1e-14) {
+		t.Errorf("the factor is %v times node %d", ir.Floats(factor.Scalars), root.ID())
+	}
+	if len(g.Calls) != 0 || len(g.Checks) != 1 {
+		t.Errorf("there are %d calls and %d checks, want only the check of the scale", len(g.Calls), len(g.Checks))
+	}
+}
+
 func TestADataMatrixStaysWhole(t *testing.T) {
 	s := &source{Graph: ir.NewSymbolic()}
 	Product(s.Graph, s.constant(30, 3), s.matrix(3, 2))

@@ -45,9 +45,10 @@ func (w *filterWorker) Forward(out, in []float64) error {
 			total += filtered[j]
 		}
 		totals[t] = total
+		// After an impossible observation the zeros stay, so that the density is 0 and not NaN.
+		inverse := quotientOrZero(1, total)
 		for j := range filtered {
-			// After an impossible observation the zeros stay, so that the density is 0 and not NaN.
-			filtered[j] = quotientOrZero(filtered[j], total)
+			filtered[j] *= inverse
 		}
 	}
 	return nil

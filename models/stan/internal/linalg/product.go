@@ -15,6 +15,9 @@ const (
 
 // Product returns a b.
 func Product(g *ir.Graph, a, b Matrix) Matrix {
+	if constant, scale, found := scaledConstant(g, a); found && !a.isTransposeOf(b) {
+		return Product(g, constant, b).times(g, scale)
+	}
 	constantA, constantB := ir.AllConst(a.Scalars), ir.AllConst(b.Scalars)
 	symbolic := !g.IsPlain() && constantA != constantB
 	switch {

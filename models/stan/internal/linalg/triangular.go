@@ -25,6 +25,9 @@ func InverseByFactor(g *ir.Graph, l Matrix) Matrix {
 }
 
 func solveTriangular(g *ir.Graph, l, b Matrix, transposed bool) Matrix {
+	if constant, scale, found := scaledConstant(g, l); found {
+		return solveTriangular(g, constant, b, transposed).times(g, g.Inv(scale))
+	}
 	n := l.Rows
 	if n > 2*fewTerms && n*n*b.Columns/2 > fewProducts {
 		return wholeTriangularSolve(g, l, b, transposed)
