@@ -41,7 +41,7 @@ func (w *filterWorker) Forward(out, in []float64) error {
 			if t > 0 {
 				predicted[j] = shortDot(transitions[j*k:][:k], out[(t-1)*k:])
 			}
-			filtered[j] = predicted[j] * likelihood
+			filtered[j] = float64(predicted[j] * likelihood)
 			total += filtered[j]
 		}
 		totals[t] = total
