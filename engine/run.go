@@ -96,6 +96,9 @@ func (r *run) createFolder() error {
 		settings.Priors = model.ResolvedPriors()
 	}
 	origin, err := r.tryModel(&settings)
+	if err != nil && errors.Is(r.chainFailed(err), errTimeUp) {
+		return fmt.Errorf("the time limit of %s ran out before the first chain had started, so nothing was stored; allow more time", o.MaxTime)
+	}
 	if err != nil {
 		return err
 	}

@@ -269,4 +269,6 @@ func TestAnEndlessLoopCanBeStopped(t *testing.T) {
 			t.Errorf("%s gives %+v", text, got)
 		}
 	}
+	program := writeFile(t, "m.stan", "parameters { real x; } model { real y = 0; while (x < 100) y += x; }")
+	refuse(t, cli.ExitError, "ran out", "run", program, "--max-time", "0.2", "--out", filepath.Join(t.TempDir(), "run"))
 }

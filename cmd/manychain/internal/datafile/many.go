@@ -25,6 +25,8 @@ func ReadFields(source *textfile.Source, names []string) (fields []Field, notes 
 	t, err := findTable(source, "")
 	if errors.Is(err, textfile.ErrWorkbook) {
 		t, notes, err = findInWorkbook(source, names...)
+	} else if err != nil {
+		t, err = textTable(source, names, err)
 	}
 	if err != nil {
 		return nil, nil, err
@@ -55,6 +57,25 @@ func ReadFields(source *textfile.Source, names []string) (fields []Field, notes 
 		fields = append(fields, field)
 	}
 	return fields, g.notes, nil
+}
+
+// textTable lays out a table without a single column of numbers, whose header can be told only by a name
+// in its first row. If there is none it returns the problem that the usual layout met.
+func textTable(source *textfile.Source, names []string, problem error) (*table, error) {
+	sample, err := readSample(source)
+	if err != nil || len(sample) < 2 {
+		return nil, problem
+	}
+	for _, separator := range []textfile.Separator{',', '\t', ';', textfile.Spaces} {
+		for i := range sample {
+			sample[i].cells = separator.Split(nil, sample[i].text)
+		}
+		t := &table{source: source, separator: separator, width: len(sample[0].cells), header: sample[0], above: sample[:1], rows: sample[1:]}
+		if t.columns(func(column int) bool { return t.isWanted(column, names) }) != nil {
+			return t, nil
+		}
+	}
+	return nil, problem
 }
 
 // isWanted reports whether a column has one of the names, or another spelling of one that no column has exactly.

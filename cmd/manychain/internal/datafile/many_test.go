@@ -19,6 +19,8 @@ func TestReadFields(t *testing.T) {
 		{"a missing number", "g,y\na,1\nb,\nc,2\n", `t.csv, line 3, column "y": a value is missing`},
 		{"text among numbers", "g,y\na,1\nb,2\nc,x\nd,4\n", `t.csv, line 4, column "y": "x" is not a number`},
 		{"a row too wide", "g,y\na,1\nb,2,3\nc,2\nd,1\n", "t.csv, line 3 has 3 cells"},
+		{"only text", "g;h\nlow tide;a\nhigh;b\n", "[{g [] [low tide high]} {h [] []}] []"},
+		{"one column of text", "G\nlow tide\nhigh\n", "[{G [] [low tide high]}] []"},
 		{"no header", "1.5,2.5\n3.5,4.5\n", "t.csv has no header row"},
 	} {
 		fields, notes, err := ReadFields(textfile.FromBytes("t.csv", []byte(c.text)), []string{"year", "g", "y"})
