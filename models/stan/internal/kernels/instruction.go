@@ -103,7 +103,7 @@ const (
 	ScalarC
 )
 
-// None, as C, leaves out the weights of SegmentSums or what a matrix product is added to.
+// None as C leaves out the weights of SegmentSums or what a matrix product is added to.
 const None = -1
 
 // Instruction is one operation on N ≥ 1 elements. Dst, A, B and C are offsets in elements.

@@ -145,7 +145,7 @@ func TestFunctionsGiveTheSameBitsOverTheWholeRange(t *testing.T) {
 			code := assemble(program, nil, nil)
 			code.Run(want)
 			for width, handlers := range levels() {
-				got, code := append(want[:n:n], make([]float64, 2*n)...), assemble(program, nil, handlers)
+				got, code := slices.Concat(want[:n], make([]float64, 2*n)), assemble(program, nil, handlers)
 				code.Run(got)
 				if !slices.EqualFunc(got, want, same) {
 					t.Fatalf("width %d: %v differs on %v", width, op, want[:n])
