@@ -14,6 +14,8 @@ const (
 	wholeDimension = 64
 	// ridge, as a share of the mean variance, keeps a covariance positive definite.
 	ridge = 1e-10
+	// harmless is a variance that is too near 1 to lengthen the trajectories.
+	harmless = 1.7
 	// powerSteps is the number of passes over the draws that refine a basis.
 	powerSteps = 2
 )
@@ -211,7 +213,7 @@ func (f *fitter) worthwhileRank() int {
 		return len(found)
 	}
 	best, least := len(found), math.Inf(1)
-	widest, strain := 1.0, float64(d)
+	widest, strain := harmless, float64(d)
 	for rank := len(found); rank >= 0; rank-- {
 		if rank < len(found) {
 			variance := elementary.Exp(found[rank].logVariance)

@@ -74,7 +74,7 @@ type Options struct {
 	// Warmup is the number of first steps in which the sampler adapts.
 	Warmup int
 	// TargetAcceptance is the mean acceptance that the step size is tuned to. The default is 0.8, and
-	// more for a posterior that mixes slowly and is far from normal.
+	// more for a posterior that is far from normal.
 	TargetAcceptance float64
 	// MaxTreeDepth limits a trajectory to 2^MaxTreeDepth points.
 	MaxTreeDepth int

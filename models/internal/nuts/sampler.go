@@ -72,7 +72,7 @@ func (s *Sampler) Step() error {
 }
 
 func (s *Sampler) finalRules() rules {
-	return rules{step: s.tuner.step, maxDepth: len(s.halves), refine: true}
+	return rules{step: s.tuner.step, maxDepth: len(s.halves), leastCosine: s.tuner.leastCosine, refine: true}
 }
 
 // Position returns the chain's point. It is valid until the chain next moves, and must not be changed.
@@ -123,7 +123,7 @@ func (s *Sampler) Record(draw []float64) {
 
 // Persist lists the sampler's state for a checkpoint. It never calls the target.
 func (s *Sampler) Persist(state *engine.State) {
-	state.Revision("nuts", 4)
+	state.Revision("nuts", 5)
 	p := s.current()
 	state.Floats(p.position, p.gradient, p.force)
 	state.Float(&p.logDensity)

@@ -10,13 +10,9 @@ import (
 	"github.com/manychain/manychain/models/internal/nuts/internal/linear"
 )
 
-const (
-	// maxLogWeight keeps the sum of a trajectory's weights finite. Only a chain that is still falling
-	// towards the posterior can reach it.
-	maxLogWeight = 600
-	// leastCosine is that of the angle between the two halves of a trajectory that may go on growing.
-	leastCosine = 0.2
-)
+// maxLogWeight keeps the sum of a trajectory's weights finite. Only a chain that is still falling
+// towards the posterior can reach it.
+const maxLogWeight = 600
 
 // end is one end of a trajectory.
 type end struct {
@@ -30,10 +26,10 @@ type stretch struct {
 	squared float64 // the sum's length
 }
 
-// join makes s the stretch of a followed by b, and reports whether b turns away from a. On a normal
-// posterior that is after 157° of an orbit. Hoffman and Gelman's rule looks at the two ends alone,
-// so it costs more and can miss a trajectory that has come full circle.
-func (s *stretch) join(a, b *stretch) (turned bool) {
+// join makes s the stretch of a followed by b, and reports whether b turns away from a: whether
+// the cosine between them is under the least. Hoffman and Gelman's rule looks at the two ends
+// alone, so it costs more and can miss a trajectory that has come full circle.
+func (s *stretch) join(a, b *stretch, leastCosine float64) (turned bool) {
 	first, second := a.squared, b.squared
 	s.squared = linear.AddScaledNorm(s.sum, a.sum, 1, b.sum)
 	twiceProduct := s.squared - first - second
@@ -44,6 +40,8 @@ func (s *stretch) join(a, b *stretch) (turned bool) {
 type rules struct {
 	step     float64
 	maxDepth int
+	// leastCosine is that of the angle between the halves of a trajectory that may go on growing.
+	leastCosine float64
 	// refine allows an inaccurate step to be made again in shorter parts.
 	refine bool
 }
@@ -53,7 +51,8 @@ type rules struct {
 // storage that nothing refers to any more.
 type trajectory struct {
 	integrator
-	rand *random.Stream
+	rand  *random.Stream
+	rules rules
 
 	// points has room for the two ends, the draw, the new half's candidate for it, and the next point.
 	points           [5]point
@@ -65,7 +64,6 @@ type trajectory struct {
 
 	startEnergy float64
 	steps       int
-	refining    bool
 	last        Transition
 	// plainAcceptance is last.Acceptance as it would be with each step unrefined. The step size is
 	// tuned by it, since refining would make any step size look good.
@@ -111,7 +109,7 @@ func (t *trajectory) launch() stretch {
 
 // transition doubles a trajectory in random directions until it turns back on itself.
 func (t *trajectory) transition(r rules) {
-	t.last, t.refining = Transition{StepSize: r.step}, r.refine
+	t.last, t.rules = Transition{StepSize: r.step}, r
 	t.gradients, t.steps, t.plainAcceptance = 0, 0, 0
 	weight := t.begin(r.step)
 	sides := t.rand.Uint64()
@@ -122,7 +120,7 @@ func (t *trajectory) transition(r rules) {
 			break
 		}
 		t.prefer(added, weight)
-		if t.whole.join(&t.whole, &t.halves[depth]) {
+		if t.whole.join(&t.whole, &t.halves[depth], r.leastCosine) {
 			break
 		}
 		weight += added
@@ -142,7 +140,7 @@ func (t *trajectory) begin(step float64) float64 {
 	}
 	t.candidate = e.point
 	t.prefer(weight, 1)
-	t.whole.join(&start, &stretch{e.momentum, squared}) // one step is too short to turn
+	t.whole.join(&start, &stretch{e.momentum, squared}, 0) // one step is too short to turn
 	return 1 + weight
 }
 
@@ -180,9 +178,9 @@ func (t *trajectory) extend(e *end, depth int, step float64) (weight float64) {
 		// The pair completes a stretch of each length that divides the count of points so far.
 		longest := 1 + bits.TrailingZeros(pairs)
 		joined := &t.halves[longest]
-		joined.join(first, &second)
+		joined.join(first, &second, 0)
 		for i := 1; i < longest; i++ {
-			if joined.join(&t.halves[i], joined) {
+			if joined.join(&t.halves[i], joined, t.rules.leastCosine) {
 				return -1
 			}
 		}
@@ -205,7 +203,7 @@ func (t *trajectory) advance(e *end, momentum, from []float64, step float64) (sq
 	t.steps++
 	weight = t.weigh(p.point)
 	t.plainAcceptance += min(1, weight)
-	if math.Abs(p.energy-old.energy) > stepTolerance && t.refining {
+	if math.Abs(p.energy-old.energy) > stepTolerance && t.rules.refine {
 		var reversible bool
 		squared, reversible = t.refine(p, old, step)
 		if !reversible {

@@ -16,7 +16,7 @@ func TestTransitionsKeepAFunnel(t *testing.T) {
 	const d, draws = 3, 30_000
 	for _, r := range []rules{
 		{step: 0.3, maxDepth: 6},
-		{step: 0.7, maxDepth: 3},
+		{step: 0.7, maxDepth: 3, leastCosine: 0.5},
 		{step: 2, maxDepth: 4, refine: true},
 	} {
 		t.Run(fmt.Sprint(r), func(t *testing.T) {

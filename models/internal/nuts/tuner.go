@@ -11,21 +11,30 @@ const (
 	longestStep  = 1e30
 )
 
-// stepTuner finds the step size that gives a mean acceptance, by Robbins and Monro's (1951) method.
+// stepTuner finds the step size that gives a mean acceptance, by Robbins and Monro's (1951) method,
+// and decides how far a trajectory may turn.
 type stepTuner struct {
 	requested, goal float64 // mean acceptances
 	step            float64
+	leastCosine     float64 // of the rules
 	count           float64 // of the transitions that the step size rests on
 }
 
 func (t *stepTuner) request(acceptance float64) { t.requested, t.goal = acceptance, acceptance }
 
-// allowFor raises the default goal, up to 0.92, by as much as the posterior is unlike a normal one.
-// Its curvature then varies, and a chain lingers wherever the usual step is too long. An agreement
-// of 0 is unknown.
+// allowFor suits the trajectories to how like a normal the posterior is. An agreement of 0 is unknown.
+//
+// On a normal posterior, a little under half an orbit gives the most effective draws for each
+// gradient. On others the curvature varies: the tails take longer to reach, and a chain lingers
+// wherever the usual step is too long. So the default goal rises, to at most 0.92.
 func (t *stepTuner) allowFor(agreement float64) {
+	t.leastCosine = 0
+	if agreement > nearlyNormal {
+		t.leastCosine = 0.35
+	}
 	if t.requested == defaultAcceptance && agreement > 0 {
-		t.goal = 1 - float64((1-defaultAcceptance)*max(0.4, agreement*agreement*agreement))
+		squared := agreement * agreement
+		t.goal = 1 - float64((1-defaultAcceptance)*max(0.4, squared*squared))
 	}
 }
 
@@ -58,5 +67,5 @@ func (t *stepTuner) restart(chain *trajectory, trials int) {
 }
 
 func (t *stepTuner) persist(state *engine.State) {
-	state.Float(&t.requested, &t.goal, &t.step, &t.count)
+	state.Float(&t.requested, &t.goal, &t.step, &t.leastCosine, &t.count)
 }

@@ -74,7 +74,7 @@ func (s *Sampler) refit() {
 	quality := s.fitter.fit(c.age() >= steadyAfter)
 	s.metric.whiten(s.current().force, s.current().gradient)
 
-	if c.age() >= c.steps/3 {
+	if c.age() >= steadyAfter {
 		s.tuner.allowFor(quality.agreement)
 	}
 	if c.age() < 3*steadyAfter/2 {
