@@ -72,6 +72,9 @@ func (a *analysis) noteGenerated() {
 	}
 	if poor != nil {
 		seen = append(seen, "R-hat or ESS falls short for "+wording.List(poor))
+		if a.alignment != nil && !a.alignment.unchanged {
+			seen[len(seen)-1] += ", which may depend on the labels"
+		}
 	}
 	if seen != nil {
 		a.add(CodeGeneratedQuantities, slices.Concat(nonFinite, poor), nil, capital(strings.Join(seen, ", and "))+

@@ -18,7 +18,8 @@ type Mode struct {
 	MassError float64 `json:"mass_error"`
 	// Share is the share of the draws that lie in the mode.
 	Share float64 `json:"share"`
-	// Variables names the few that set the mode apart, the most telling first.
+	// Variables names the few that set the mode apart from the heaviest, the most telling first. The
+	// heaviest mode lists those of the others.
 	Variables []string `json:"variables"`
 	// Values is a typical point of the mode.
 	Values []ModeValue `json:"values"`
@@ -55,11 +56,7 @@ func (a *analysis) checkModes() {
 		if mode.missed(s.Chains * s.Draws) {
 			seen = append(seen, fmt.Sprintf("mode %d has %s of the mass and %s of the draws", i+1, wording.Percent(mode.Mass), wording.Percent(mode.Share)))
 			unvisited = unvisited || mode.Share == 0
-			for _, name := range mode.Variables {
-				if !slices.Contains(variables, name) {
-					variables = append(variables, name)
-				}
-			}
+			variables = appendNew(variables, mode.Variables)
 		}
 	}
 	if seen == nil {
@@ -95,21 +92,35 @@ func listModes(found *findings.Run) []Mode {
 	slices.SortStableFunc(listed, func(i, j int) int { return cmp.Compare(found.Modes[j].Mass, found.Modes[i].Mass) })
 	modes := make([]Mode, len(listed))
 	for place, i := range listed {
-		mode, other := found.Modes[i], found.Modes[listed[0]]
-		if place == 0 {
-			other = found.Modes[listed[1]]
+		mode := found.Modes[i]
+		modes[place] = Mode{Mass: mode.Mass, MassError: mode.Error, Share: counts[i] / total}
+		if place > 0 {
+			modes[place].Variables = setApart(found.Names, mode, found.Modes[listed[0]])
+			modes[0].Variables = appendNew(modes[0].Variables, modes[place].Variables)
 		}
-		modes[place] = Mode{Mass: mode.Mass, MassError: mode.Error, Share: counts[i] / total, Variables: setApart(found.Names, mode, other)}
 		for column, value := range mode.Centre[:min(len(mode.Centre), len(found.Names))] {
 			modes[place].Values = append(modes[place].Values, ModeValue{found.Names[column], value})
 		}
 	}
+	modes[0].Variables = modes[0].Variables[:min(len(modes[0].Variables), mostApart+1)]
 	return modes
 }
 
+func appendNew(names, more []string) []string {
+	for _, name := range more {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// mostApart limits the variables that are said to set a mode apart from the heaviest.
+const mostApart = 3
+
 // setApart names the variables in which two modes lie the most spreads apart.
 func setApart(names []string, one, other findings.Mode) (apart []string) {
-	const most, clearly = 3, 2
+	const clearly = 2
 	gaps := make([]float64, min(len(names), len(one.Centre), len(other.Centre)))
 	order := make([]int, len(gaps))
 	for i := range gaps {
@@ -126,7 +137,7 @@ func setApart(names []string, one, other findings.Mode) (apart []string) {
 		}
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(gaps[j], gaps[i]) })
-	for place, i := range order[:min(most, len(order))] {
+	for place, i := range order[:min(mostApart, len(order))] {
 		if place == 0 || gaps[i] > clearly {
 			apart = append(apart, names[i])
 		}

@@ -3,14 +3,17 @@
 // It knows no model and prints nothing. A figure that is undefined is NaN, and null in JSON.
 package diag
 
-import "github.com/manychain/manychain/internal/text/nulljson"
+import (
+	"github.com/manychain/manychain/internal/findings"
+	"github.com/manychain/manychain/internal/text/nulljson"
+)
 
 // The thresholds of the verdict.
 const (
 	MaxRhat  = 1.01 // the largest R-hat that passes
 	MinESS   = 400  // the least bulk or tail effective sample size that passes
 	minDraws = 10   // in a chain, for R-hat and ESS to mean anything
-	minEBFMI = 0.3
+	minEBFMI = findings.LeastEBFMI
 )
 
 // Summary is the diagnosis of a set of draws.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/findings"
@@ -46,9 +48,9 @@ func (r *run) respondToDivergences(draws *chains.Draws, summary *diag.Summary) (
 	}
 	many := float64(summary.HMC.Divergences) > findings.FewDivergences*float64(summary.Chains*summary.Draws)
 	switch {
-	case many || hasReason(summary, diag.CodeLowEBFMI) || len(draws.Findings.Retries) == len(retryAcceptances):
+	case many || stat.Mean(summary.HMC.EBFMI, nil) < findings.LeastEBFMI || len(draws.Findings.Retries) == len(retryAcceptances):
 		return giveUp, nil
-	case hasReason(summary, diag.CodeNonFinite, diag.CodeDuplicateChains, diag.CodeStuck, diag.CodeMissedMode) || evidence.Of(summary).Rhat > roughAgreement:
+	case hasReason(summary, diag.CodeNonFinite, diag.CodeDuplicateChains, diag.CodeStuck, diag.CodeMissedMode, diag.CodeLowEBFMI) || evidence.Of(summary).Rhat > roughAgreement:
 		return carryOn, nil
 	}
 	return retry, nil

@@ -16,6 +16,9 @@ const (
 // FewDivergences is the largest share of divergent transitions that smaller steps are likely to cure.
 const FewDivergences = 0.02
 
+// LeastEBFMI is the lowest E-BFMI that passes.
+const LeastEBFMI = 0.3
+
 // Run is everything known about one run.
 type Run struct {
 	Model

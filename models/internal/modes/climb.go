@@ -132,6 +132,13 @@ func (c *climber) end(level bool) *peak {
 
 // isAt reports whether the climber is plainly within a peak.
 func (c *climber) isAt(p *peak) bool {
+	if p.normal && p.laplace != nil {
+		// A point as low as the peak's normal predicts lies on its slope. The direction is spent, and free.
+		const lowest = 40
+		if fall := p.height - c.at.height; fall > 0 && fall < lowest && math.Abs(p.laplace.whiten(c.direction, c.at.position)/2-fall) < 0.2+fall/10 {
+			return true
+		}
+	}
 	if !p.level || math.Abs(p.height-c.at.height) > 1+float64(len(p.scales))/2 || c.at.height > p.height+0.1 {
 		return false
 	}

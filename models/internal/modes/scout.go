@@ -17,9 +17,9 @@ const (
 	climbLimit  = 200
 	mostPeaks   = 32
 
-	plainBudget, plainScouts = 1800, 512
+	plainBudget, plainScouts = 1300, 512
 	// A posterior that has shown a second peak gets more, and far more if that peak may be heavy.
-	lesserPeakFactor, rivalFactor = 2, 10
+	lesserPeakFactor, rivalFactor = 3, 14
 )
 
 // findPeaks returns the distinct peaks, first those that are known to hold the most mass.
