@@ -56,12 +56,6 @@ func (s *Set) Put(name, json string) error {
 	return nil
 }
 
-// IsFile reports whether a path's extension is that of JSON or of R's dump format, and not of a table.
-func IsFile(path string) bool {
-	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
-	return slices.Contains([]string{".json", ".r", ".rdump"}, extension)
-}
-
 // ReadFile reads a file as [Parse] does.
 func ReadFile(path string) (*Set, error) {
 	source, err := textfile.Open(path, bytes.NewReader(nil))
@@ -73,7 +67,13 @@ func ReadFile(path string) (*Set, error) {
 }
 
 // Parse reads JSON or R's dump format, whichever the content is. It may be gzipped, or in UTF-16.
-func Parse(name string, content []byte) (*Set, error) { return read(textfile.FromBytes(name, content)) }
+func Parse(name string, content []byte) (*Set, error) {
+	// Plain JSON needs no decoding, which would copy it twice.
+	if len(content) > 1 && content[0] == '{' && content[1] != 0 {
+		return parseJSON(name, content)
+	}
+	return read(textfile.FromBytes(name, content))
+}
 
 func read(source *textfile.Source) (*Set, error) {
 	text, err := decode(source)

@@ -88,11 +88,8 @@ func (a *augmented) size() int { return a.n * (1 + a.columns) }
 
 // evaluateAt finds f and its derivatives at the y with which state starts.
 func (a *augmented) evaluateAt(t float64, state []float64) error {
-	in := a.in[:1+a.n]
-	in[0] = t
-	for i, y := range state[:a.n] {
-		in[1+i] = y
-	}
+	a.in[0] = t
+	copy(a.in[1:], state[:a.n])
 	return a.evaluate()
 }
 
@@ -101,9 +98,7 @@ func (a *augmented) slope(dst []float64, t float64, state []float64) error {
 	if err := a.evaluateAt(t, state); err != nil {
 		return err
 	}
-	for i, f := range a.out[:a.n] {
-		dst[i] = f
-	}
+	copy(dst, a.out[:a.n])
 	if a.columns > 0 {
 		a.sensitivitySlopes(dst[a.n:], state[a.n:])
 	}
@@ -115,12 +110,8 @@ func (a *augmented) sensitivitySlopes(dst, s []float64) {
 	n, m, p := a.n, a.columns, a.derivatives
 	for i := range n {
 		row := dst[i*m:][:m]
-		for j, x := range a.forcing[i*p:][:p] {
-			row[j] = x
-		}
-		for j := p; j < m; j++ {
-			row[j] = 0
-		}
+		copy(row, a.forcing[i*p:][:p])
+		clear(row[p:])
 		for k, c := range a.jacobian[i*n:][:n] {
 			if c != 0 {
 				addScaled(row, c, s[k*m:])

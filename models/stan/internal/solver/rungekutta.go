@@ -186,10 +186,7 @@ func (r *rungeKutta) attempt(h, end float64) (float64, error) {
 		slope, forcing := memory[r.k+(stage+1)*r.width:][:n], out[len(out)-n*p:]
 		for i := range slope {
 			slope[i] = out[i]
-			row := memory[r.forcings[stage]+i*r.rowWidth:][:p]
-			for j, x := range forcing[i*p:][:p] {
-				row[j] = x
-			}
+			copy(memory[r.forcings[stage]+i*r.rowWidth:], forcing[i*p:][:p])
 		}
 	}
 	copy(memory[r.state:], y)

@@ -23,7 +23,7 @@ func Parse(name, text string, include Includer) (program *Program, err error) {
 	return p.program, nil
 }
 
-// Recover, when deferred, turns a panic with an *Error into *err. That is how a walk of the tree ends at its first error.
+// Recover turns a panic with an *Error into *err, when it is deferred. That is how a walk of the tree ends at its first error.
 func Recover(err *error) {
 	switch r := recover().(type) {
 	case nil:

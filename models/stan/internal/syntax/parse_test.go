@@ -112,7 +112,7 @@ func TestOlderSyntaxIsNormalised(t *testing.T) {
 // In each of these, § marks the place of the error.
 var faulty = map[string]string{
 	"parameters {\n  real x§\n}":           `expected ";" after the declaration, but found "}"`,
-	"§paramters { }":                       "did you mean parameters?",
+	"§parametrs { }":                       "did you mean parameters?",
 	"§generated quantites { }":             "did you mean generated quantities?",
 	"model { } §data { }":                  "must come before the model block",
 	"data { } §data { }":                   "second data block",
