@@ -15,7 +15,7 @@ const (
 	// ridge, as a share of the mean variance, keeps a covariance positive definite.
 	ridge = 1e-10
 	// harmless is a variance that is too near 1 to lengthen the trajectories.
-	harmless = 1.7
+	harmless = 1.5
 	// powerSteps is the number of passes over the draws that refine a basis.
 	powerSteps = 2
 )

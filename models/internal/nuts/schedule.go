@@ -17,6 +17,7 @@ type schedule struct {
 	arrival     int // the step since which the log density has kept its level
 	nextFit     int // 0 if there is none
 	depth       int // the limit on the first trees
+	refined     int // counts the transitions with a refined step
 	// ceiling is a log density past which a chain that has stopped learning has found a better place.
 	ceiling float64
 }
@@ -58,6 +59,6 @@ func (c *schedule) maxDepth() int { return c.depth + c.done*depthRises/c.steps }
 func (c *schedule) spacing(capacity int) int { return 1 + (c.nextFit-c.arrival)*2/3/capacity }
 
 func (c *schedule) persist(state *engine.State) {
-	state.Int(&c.steps, &c.done, &c.arrival, &c.nextFit, &c.depth)
+	state.Int(&c.steps, &c.done, &c.arrival, &c.nextFit, &c.depth, &c.refined)
 	state.Float(&c.ceiling)
 }

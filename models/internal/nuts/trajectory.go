@@ -64,6 +64,7 @@ type trajectory struct {
 
 	startEnergy float64
 	steps       int
+	refined     bool // any of them
 	last        Transition
 	// plainAcceptance is last.Acceptance as it would be with each step unrefined. The step size is
 	// tuned by it, since refining would make any step size look good.
@@ -110,7 +111,7 @@ func (t *trajectory) launch() stretch {
 // transition doubles a trajectory in random directions until it turns back on itself.
 func (t *trajectory) transition(r rules) {
 	t.last, t.rules = Transition{StepSize: r.step}, r
-	t.gradients, t.steps, t.plainAcceptance = 0, 0, 0
+	t.gradients, t.steps, t.refined, t.plainAcceptance = 0, 0, false, 0
 	weight := t.begin(r.step)
 	sides := t.rand.Uint64()
 	for depth := 1; weight > 0 && depth < r.maxDepth; depth++ {
@@ -205,6 +206,7 @@ func (t *trajectory) advance(e *end, momentum, from []float64, step float64) (sq
 	t.plainAcceptance += min(1, weight)
 	if math.Abs(p.energy-old.energy) > stepTolerance && t.rules.refine {
 		var reversible bool
+		t.refined = true
 		squared, reversible = t.refine(p, old, step)
 		if !reversible {
 			return 0, -1

@@ -25,14 +25,15 @@ func (t *stepTuner) request(acceptance float64) { t.requested, t.goal = acceptan
 // allowFor suits the trajectories to how like a normal the posterior is. An agreement of 0 is unknown.
 //
 // On a normal posterior, a little under half an orbit gives the most effective draws for each
-// gradient. On others the curvature varies: the tails take longer to reach, and a chain lingers
-// wherever the usual step is too long. So the default goal rises, to at most 0.92.
-func (t *stepTuner) allowFor(agreement float64) {
+// gradient. On others the tails take longer to reach. If the curvature is uneven too, so that steps
+// have been refined, a chain lingers wherever the usual step is too long, and the default goal
+// rises to at most 0.92.
+func (t *stepTuner) allowFor(agreement float64, uneven bool) {
 	t.leastCosine = 0
 	if agreement > nearlyNormal {
 		t.leastCosine = 0.35
 	}
-	if t.requested == defaultAcceptance && agreement > 0 {
+	if t.requested == defaultAcceptance && agreement > 0 && uneven {
 		squared := agreement * agreement
 		t.goal = 1 - float64((1-defaultAcceptance)*max(0.4, squared*squared))
 	}

@@ -29,6 +29,7 @@ func (s *Sampler) warmUp() {
 	}
 	s.transition(r)
 	s.tuner.update(s.plainAcceptance)
+	c.refined += choose(s.refined, 1, 0)
 	c.done++
 	if c.learning() && (c.done%c.spacing(s.window.capacity()) == 0 || s.window.length < shortestGap) {
 		s.window.add(s.current(), c.done)
@@ -75,7 +76,7 @@ func (s *Sampler) refit() {
 	s.metric.whiten(s.current().force, s.current().gradient)
 
 	if c.age() >= steadyAfter {
-		s.tuner.allowFor(quality.agreement)
+		s.tuner.allowFor(quality.agreement, 100*c.refined >= c.age())
 	}
 	if c.age() < 3*steadyAfter/2 {
 		s.tuner.restart(&s.trajectory, 2)
