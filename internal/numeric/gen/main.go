@@ -22,14 +22,9 @@ const (
 
 func main() {
 	forStatistics := flag.Bool("vecstat", false, "write the kernels of package vecstat")
-	forLinear := flag.Bool("linear", false, "write the kernels of package linear")
 	flag.Parse()
 	build.ConstraintExpr("!noasm")
 	for _, set := range []isa{{name: "AVX512", width: 8}, {name: "AVX2", width: 4}} {
-		if *forLinear {
-			set.linearKernels()
-			continue
-		}
 		if *forStatistics {
 			set.statisticsKernels()
 			continue

@@ -58,7 +58,7 @@ func (t *trajectory) moveUphill(lengths []float64) bool {
 			to.position[i] += math.Copysign(length, from.gradient[i])
 		}
 	}
-	t.evaluateAnew(to)
+	t.evaluate(to)
 	rejected := !to.isFinite()
 	better, overshot := !rejected && to.logDensity >= from.logDensity, false
 	for i := range lengths {

@@ -55,26 +55,25 @@ func newIntegrator(target Target, kind Metric) integrator {
 	return integrator{target: target, dimension: d, metric: newMetric(d, kind), reversed: phase{&scratch, linear.NewVector(d)}}
 }
 
-func (n *integrator) evaluate(p *point) {
+func (n *integrator) differentiate(p *point) {
 	d := n.dimension
 	n.gradients++
 	p.logDensity = n.target.Gradient(p.gradient[:d:d], p.position[:d:d])
-	n.metric.whiten(p.force, p.gradient)
 }
 
-// evaluateAnew is evaluate for a position that no step led to, whose padding may hold a rejected point's NaNs.
-func (n *integrator) evaluateAnew(p *point) {
-	clear(p.position[n.dimension:])
-	n.evaluate(p)
+// evaluate completes a point at a position that no step led to.
+func (n *integrator) evaluate(p *point) {
+	clear(p.position[n.dimension:]) // a rejected point leaves NaNs in the padding too
+	n.differentiate(p)
+	n.metric.whiten(p)
 }
 
 // leapfrog makes one step, in place or not, and returns the squared length of the new momentum.
 // A rejected point has an infinite energy.
 func (n *integrator) leapfrog(to, from phase, step float64) (squared float64) {
-	linear.AddScaled(to.momentum, from.momentum, step/2, from.force)
-	n.metric.move(to.position, from.position, step, to.momentum)
-	n.evaluate(to.point)
-	squared = linear.AddScaledNorm(to.momentum, to.momentum, step/2, to.force)
+	n.metric.drift(to, from, step)
+	n.differentiate(to.point)
+	squared = n.metric.kick(to, step)
 	to.energy = squared/2 - to.logDensity
 	if !finite.Is(to.energy) {
 		to.energy = math.Inf(1)

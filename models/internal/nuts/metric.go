@@ -12,7 +12,8 @@ const (
 	// numberLimit bounds the size of each matrix in high dimensions.
 	numberLimit = 1 << 21
 	// smallDimension is the largest at which any rank is quicker applied as a whole matrix.
-	smallDimension = 16
+	smallDimension  = 16
+	cachedDimension = 40
 )
 
 // metric is a factor A of the posterior's covariance AAᵀ. From the whitened coordinates, it boosts
@@ -27,6 +28,8 @@ type metric struct {
 	directions                linear.Matrix
 	// columns holds those of A, if the rank is high enough for that to be quicker. Else it has no rows.
 	columns linear.Matrix
+	// rows is its transpose, which is quicker still for as long as both stay in the nearest cache.
+	rows linear.Matrix
 
 	along, scratch []float64
 }
@@ -63,29 +66,44 @@ func newMetric(d int, kind Metric) metric {
 	if wholeIsQuicker(d, rank) {
 		m.columns = linear.NewMatrix(d, d)
 	}
-	m.directions.Rows, m.columns.Rows = 0, 0
+	if wholeIsQuicker(d, rank) && d <= cachedDimension {
+		m.rows = linear.NewMatrix(d, d)
+	}
+	m.directions.Rows, m.columns.Rows, m.rows.Rows = 0, 0, 0
 	for i := range d {
 		m.scales[i], m.boosts[i] = 1, 1
 	}
 	return m
 }
 
-// move sets dst = from + step·A·momentum.
-func (m *metric) move(dst, from []float64, step float64, momentum []float64) {
+// drift makes the first part of a leapfrog step: half the change in momentum, and all the change in position.
+func (m *metric) drift(to, from phase, step float64) {
 	if m.columns.Rows > 0 {
-		m.columns.Combine(dst, from, step, momentum)
+		m.columns.Drift(to.position, from.position, step, to.momentum, from.momentum, from.force)
 		return
 	}
+	linear.AddScaled(to.momentum, from.momentum, step/2, from.force)
+	velocity := to.momentum
 	if m.directions.Rows > 0 {
-		linear.Multiply(m.scratch, m.boosts, momentum)
-		m.stretch(m.scratch, m.stretches)
-		momentum = m.scratch
+		velocity = m.scratch
+		linear.Multiply(velocity, m.boosts, to.momentum)
+		m.stretch(velocity, m.stretches)
 	}
-	linear.AddProduct(dst, from, step, m.scales, momentum)
+	linear.AddProduct(to.position, from.position, step, m.scales, velocity)
 }
 
-// whiten sets dst = Aᵀ·gradient.
-func (m *metric) whiten(dst, gradient []float64) {
+// kick ends a leapfrog step, once the gradient is known. It returns the momentum's squared length.
+func (m *metric) kick(p phase, step float64) float64 {
+	if m.rows.Rows > 0 {
+		return m.rows.Kick(p.force, p.momentum, step/2, p.gradient)
+	}
+	m.whiten(p.point)
+	return linear.AddScaledNorm(p.momentum, p.momentum, step/2, p.force)
+}
+
+// whiten sets a point's force to Aᵀ·gradient.
+func (m *metric) whiten(p *point) {
+	dst, gradient := p.force, p.gradient
 	if m.columns.Rows > 0 {
 		m.columns.Dots(dst, gradient)
 		return
@@ -109,7 +127,7 @@ func (m *metric) stretch(v, by []float64) {
 func (m *metric) keepScales() {
 	clear(m.directions.Values())
 	clear(m.stretches)
-	m.directions.Rows, m.columns.Rows = 0, 0
+	m.directions.Rows, m.columns.Rows, m.rows.Rows = 0, 0, 0
 	for i := range m.dimension {
 		m.boosts[i] = 1
 	}
@@ -138,11 +156,20 @@ func (m *metric) assemble() {
 		m.stretch(column, m.stretches)
 		linear.Multiply(column, column, m.scales)
 	}
+	if m.dimension > cachedDimension {
+		return
+	}
+	m.rows.Rows = m.dimension
+	for i := range m.dimension {
+		for j := range m.dimension {
+			m.rows.Row(i)[j] = m.columns.Row(j)[i]
+		}
+	}
 }
 
 func (m *metric) persist(state *engine.State) {
 	state.Floats(m.scales, m.stretches, m.boosts)
-	for _, matrix := range [...]*linear.Matrix{&m.directions, &m.columns} {
+	for _, matrix := range [...]*linear.Matrix{&m.directions, &m.columns, &m.rows} {
 		persistCount(state, &matrix.Rows, matrix.Capacity())
 		state.Floats(matrix.Values())
 	}

@@ -87,7 +87,7 @@ func (s *Sampler) SetPosition(position []float64) bool {
 	next := s.spare()
 	p := &s.points[next]
 	copy(p.position, position[:s.dimension])
-	s.evaluateAnew(p)
+	s.evaluate(p)
 	if !p.isFinite() {
 		return false
 	}
@@ -123,7 +123,7 @@ func (s *Sampler) Record(draw []float64) {
 
 // Persist lists the sampler's state for a checkpoint. It never calls the target.
 func (s *Sampler) Persist(state *engine.State) {
-	state.Revision("nuts", 6)
+	state.Revision("nuts", 7)
 	p := s.current()
 	state.Floats(p.position, p.gradient, p.force)
 	state.Float(&p.logDensity)

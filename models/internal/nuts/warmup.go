@@ -48,7 +48,7 @@ func (s *Sampler) approach() {
 		for i, g := range p.gradient[:s.dimension] {
 			s.metric.scales[i] = 1 / math.Sqrt(max(1, math.Abs(g)))
 		}
-		s.metric.whiten(p.force, p.gradient)
+		s.metric.whiten(p)
 	}
 	s.hasMetric = true
 	s.tuner.restart(&s.trajectory, 2)
@@ -73,7 +73,7 @@ func (s *Sampler) refit() {
 	// Even draws from the way in show correlations, if there are more of them than dimensions.
 	w.forget(c.arrival+c.age()/4, max(shortestGap, min(3*s.dimension/2+4, steadyAfter, 2*c.done/3)))
 	quality := s.fitter.fit(c.age() >= steadyAfter)
-	s.metric.whiten(s.current().force, s.current().gradient)
+	s.metric.whiten(s.current())
 
 	if c.age() >= steadyAfter {
 		s.tuner.allowFor(quality.agreement, 100*c.refined >= c.age())

@@ -4,7 +4,7 @@
 // Every vector is padded with zeros to a positive multiple of [Lanes], so that no kernel has a tail.
 package linear
 
-//go:generate go run -C ../../../../../internal/numeric/gen . -linear -out ../../../models/internal/nuts/internal/linear/kernels_amd64.s -stubs ../../../models/internal/nuts/internal/linear/kernels_amd64.go -pkg linear
+//go:generate go run -tags noasm ./gen
 
 import (
 	"unsafe"
@@ -55,22 +55,6 @@ func (m *Matrix) Row(i int) []float64 { return m.data[i*m.width:][:m.width] }
 
 // Values returns all the rows, one after another.
 func (m *Matrix) Values() []float64 { return m.data[:m.Rows*m.width] }
-
-// Dots sets dst[j] to the dot product of row j and v, and writes zeros up to a multiple of [RowGroup].
-func (m *Matrix) Dots(dst, v []float64) {
-	if m.Rows > 0 {
-		dots(dst[:wholeGroups(m.Rows)], m.data, v[:m.width])
-	}
-}
-
-// Combine sets dst = base + c·Σ weights[j]·(row j). dst may be base.
-func (m *Matrix) Combine(dst, base []float64, c float64, weights []float64) {
-	if m.Rows == 0 {
-		copy(dst, base)
-		return
-	}
-	combine(dst[:m.width], base[:m.width], m.data, weights[:m.Rows], c)
-}
 
 // Mix sets dst = Σ weights[j]·(row j).
 func (m *Matrix) Mix(dst, weights []float64) {

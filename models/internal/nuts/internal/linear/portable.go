@@ -7,7 +7,7 @@ type lanes = [Lanes]float64
 
 // total adds up the partial sums of a dot product.
 func total(s0, s1, s2, s3, s4, s5, s6, s7 float64) float64 {
-	return ((s0 + s4) + (s1 + s5)) + ((s2 + s6) + (s3 + s7))
+	return ((s0 + s4) + (s2 + s6)) + ((s1 + s5) + (s3 + s7))
 }
 
 func addScaledGo(dst, a []float64, c float64, b []float64) {
@@ -16,11 +16,6 @@ func addScaledGo(dst, a []float64, c float64, b []float64) {
 		z[0], z[1], z[2], z[3] = x[0]+float64(c*y[0]), x[1]+float64(c*y[1]), x[2]+float64(c*y[2]), x[3]+float64(c*y[3])
 		z[4], z[5], z[6], z[7] = x[4]+float64(c*y[4]), x[5]+float64(c*y[5]), x[6]+float64(c*y[6]), x[7]+float64(c*y[7])
 	}
-}
-
-func addScaledNormGo(dst, a []float64, c float64, b []float64) float64 {
-	addScaledGo(dst, a, c, b)
-	return dotGo(dst, dst)
 }
 
 func addProductGo(dst, a []float64, c float64, x, y []float64) {

@@ -1,5 +1,3 @@
-//go:build !noasm
-
 package linear
 
 import (
@@ -21,13 +19,18 @@ func everyKernel(n, rows int) []float64 {
 	rotate(v(3), v(4), 0.6, 0.8)
 	m.Dots(products, v(3))
 	m.Combine(v(4), v(4), 0.1, products)
-	sums := []float64{Dot(v(4), v(5)), AddScaledNorm(v(5), v(0), 0.9, v(4))}
+	var squared float64
+	if rows > 0 && rows <= n {
+		m.Drift(v(0), v(1), 0.2, v(2), v(3), v(4))
+		squared = m.Kick(v(1), v(3), 0.4, v(2))
+	}
+	sums := []float64{squared, Dot(v(4), v(5)), AddScaledNorm(v(5), v(0), 0.9, v(4))}
 	return slices.Concat(sums, guarded, products)
 }
 
 func TestVectorKernelsGiveThePortableBits(t *testing.T) {
 	best := width
-	if best < avx2 {
+	if best == 1 {
 		t.Skip("no vector kernels are in use")
 	}
 	defer func() { width = best }()
@@ -35,7 +38,7 @@ func TestVectorKernelsGiveThePortableBits(t *testing.T) {
 		for rows := range 10 {
 			width = 1
 			want := everyKernel(n, rows)
-			for width = avx2; width <= best; width *= 2 {
+			for width = min(best, 4); width <= best; width *= 2 {
 				if !slices.Equal(everyKernel(n, rows), want) {
 					t.Errorf("the kernels of width %d differ from Go's on %d rows of %d", width, rows, n)
 				}
