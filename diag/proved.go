@@ -47,8 +47,9 @@ func alignIfSwitching(t team, d *chains.Draws) *Alignment {
 	if err != nil || a.switching == nil && a.oddChains() == nil {
 		return nil
 	}
-	const clearFailure = 1.1
-	if a.identified() || raw > clearFailure && muchBetter(raw, l.worstRhat(w, a.source)) {
+	// Short chains fail by chance, and reordering then helps by chance too.
+	const clearFailure, longEnough = 1.1, 500
+	if a.identified() || raw > clearFailure && d.Len() >= longEnough && muchBetter(raw, l.worstRhat(w, a.source)) {
 		return a
 	}
 	return nil

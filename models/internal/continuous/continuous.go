@@ -34,6 +34,9 @@ type Program interface {
 	Rejections() []findings.Rejection
 	// ForgetRejections is Rejections without the cost of explaining them.
 	ForgetRejections()
+	// Explore marks a target of the search's own. It should print nothing and, unless ordinary is nil, fail
+	// rather than loop far longer than it does at that point.
+	Explore(ordinary []float64)
 }
 
 // Definition describes a posterior.
@@ -144,7 +147,13 @@ func (m *Model) problem(ctx context.Context) *modes.Problem {
 	}
 	problem := &modes.Problem{
 		Names: d.Names, Labels: d.Labels, GradientFree: d.NewWalker != nil,
-		NewTarget: func() (Target, error) { return d.NewTarget(ctx) },
+		NewTarget: func(ordinary []float64) (Target, error) {
+			t, err := d.NewTarget(ctx)
+			if program, isProgram := t.(Program); isProgram && err == nil {
+				program.Explore(ordinary)
+			}
+			return t, err
+		},
 		NewKernel: m.newKernel,
 		Start:     func(t Target, rand *random.Stream) ([]float64, error) { return m.findStart(t, rand, 0) },
 		Generate:  generate,

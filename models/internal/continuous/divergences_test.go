@@ -73,9 +73,10 @@ func TestTheUsersOwnSettingsStand(t *testing.T) {
 
 func TestManyDivergencesEndTheRunAndNameTheNeck(t *testing.T) {
 	definition, _ := define(2, funnel(4, 0), "log_scale", "x")
-	summary := run(t, definition, engine.Options{Seed: 1}).Summary
+	result := run(t, definition, engine.Options{Seed: 1, MaxDraws: 20000})
+	summary := result.Summary
 	divergences := reason(summary, diag.CodeDivergences)
-	if divergences == nil || summary.Draws != 1000 || !strings.Contains(divergences.Message, "gather where log_scale is low.") {
+	if divergences == nil || result.Stop != engine.Finished || !strings.Contains(divergences.Message, "gather where log_scale is low.") {
 		t.Errorf("%d draws give the reasons %v", summary.Draws, summary.Reasons)
 	}
 }

@@ -73,6 +73,8 @@ func (p *program) Rejections() (since []findings.Rejection) {
 
 func (p *program) ForgetRejections() { p.rejected = 0 }
 
+func (*program) Explore([]float64) {}
+
 func (p *program) Err() error { return p.err }
 
 func (p program) define() continuous.Definition {

@@ -58,7 +58,8 @@ type Problem struct {
 	// GradientFree says that the target's gradient is not to be used, and that kernels need not be reversible.
 	GradientFree bool
 
-	NewTarget func() (Target, error)
+	// NewTarget is given an ordinary point if the target will be taken far from such points, and else nil.
+	NewTarget func(ordinary []float64) (Target, error)
 	NewKernel func(t Target, rand *random.Stream, start []float64, tuning Tuning) (Kernel, error)
 	// Start returns a point of finite density, such as a chain would start from.
 	Start func(t Target, rand *random.Stream) ([]float64, error)

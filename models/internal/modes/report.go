@@ -43,7 +43,7 @@ func (r *Result) Report() *prepare.Report {
 
 // newClassifier returns a function from the parameters' values to their heavy region.
 func (r *Result) newClassifier() func(values []float64) int {
-	t, err := r.problem.NewTarget()
+	t, err := r.problem.NewTarget(nil)
 	if err != nil { // the chains fail for the same reason, and report it
 		return func([]float64) int { return -1 }
 	}

@@ -16,6 +16,7 @@ const (
 	firstLimit  = 300 // for one climb, until a peak is known
 	climbLimit  = 200
 	mostPeaks   = 32
+	faultCost   = 5 // a fault takes a new target, and may have ended a long loop
 
 	plainBudget, plainScouts = 1300, 512
 	// A posterior that has shown a second peak gets more, and far more if that peak may be heavy.
@@ -53,6 +54,7 @@ func (s *search) scout(peaks []*peak) []*peak {
 		costs, first := [wave]int{1, 1, 1, 1}, s.reserveStreams(wave)
 		s.each(wave, func(e *explorer, i int) {
 			ends[i], costs[i] = e.climb(e.scatter(s.stream(first+i), sent+i, peaks), peaks, limit)
+			costs[i] += faultCost * e.faults
 		})
 		for _, cost := range costs {
 			spent += cost

@@ -34,25 +34,25 @@ type search struct {
 }
 
 func newSearch(ctx context.Context, problem *Problem, setup prepare.Setup) (*search, error) {
-	t, err := problem.NewTarget()
+	t, err := problem.NewTarget(nil)
 	if err != nil {
 		return nil, err
 	}
 	s := &search{ctx: ctx, problem: problem, seed: setup.Seed, dimension: t.Dimension(), explorers: make([]*explorer, max(1, setup.Workers)), floor: math.Inf(-1)}
-	s.explorers[0] = s.newExplorer(t)
 	if s.start, err = problem.Start(t, s.stream(s.reserveStreams(1))); err != nil {
 		return nil, err
 	}
-	s.findLinear(s.explorers[0])
+	s.findLinear(t)
 	return s, t.Err()
 }
 
 // findLinear looks for each coordinate of the start among the parameters' values.
-func (s *search) findLinear(e *explorer) {
-	e.Expand(e.draw, s.start)
+func (s *search) findLinear(t Target) {
+	draw := make([]float64, len(s.problem.Names))
+	t.Expand(draw, s.start)
 	values := make(map[float64]bool, len(s.problem.Parameters))
 	for _, column := range s.problem.Parameters {
-		values[e.draw[column]] = true
+		values[draw[column]] = true
 	}
 	s.linear = make([]bool, s.dimension)
 	for i, x := range s.start {
@@ -90,7 +90,7 @@ func (s *search) explorer(worker int) *explorer {
 	if old != nil && !old.broken {
 		return old
 	}
-	t, err := s.problem.NewTarget()
+	t, err := s.problem.NewTarget(s.start)
 	if err != nil {
 		return nil
 	}
@@ -136,7 +136,7 @@ func (e *explorer) replaceTarget() {
 	if e.faults > mostFaults || e.search.ctx.Err() != nil {
 		return
 	}
-	if t, err := e.search.problem.NewTarget(); err == nil {
+	if t, err := e.search.problem.NewTarget(e.search.start); err == nil {
 		e.Target = t
 	}
 }

@@ -26,6 +26,10 @@ type Target struct {
 	scalars   []ir.Scalar
 
 	rejections rejections
+
+	// These are set by Explore.
+	silent         bool
+	mostIterations int
 }
 
 // runner has a nil machine for a goal that is evaluated plainly.
@@ -93,7 +97,7 @@ func (t *Target) Gradient(gradient, point []float64) float64 {
 	}
 	copy(m.Inputs, point)
 	err := m.Run()
-	if m.Outputs[printsOutput][0] != 0 && t.isListening() {
+	if m.Outputs[printsOutput][0] != 0 && !t.silent && t.isListening() {
 		t.plainly(t.goal, point, true, t.printer())
 	}
 	logDensity := m.Outputs[logDensityOutput][0]
@@ -121,6 +125,7 @@ func (t *Target) gradientPlainly(gradient, point []float64) float64 {
 func (t *Target) plainly(goal goal, point []float64, asConstants bool, listener func(string)) *ir.Fault {
 	t.graph.Reset()
 	t.evaluator.Print = listener
+	t.limitIterations(goal)
 	fault := t.runBlocks(t.evaluator, goal, point, asConstants)
 	t.graph.Stream = nil
 	t.endIfFatal(fault)
