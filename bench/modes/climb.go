@@ -12,10 +12,20 @@ import (
 	"github.com/manychain/manychain/engine/random"
 )
 
-// byWeight returns the point with its heaviest components first.
-func (at point) byWeight() point {
-	return slices.SortedFunc(slices.Values(at), func(a, b component) int { return cmp.Compare(b.weight, a.weight) })
+// mostPermuted is the most components whose every order is tried. More are kept in the order of their means.
+const mostPermuted = 4
+
+// arranged returns the point with its heaviest components first, or in the order of their means if they are many.
+func (at point) arranged() point {
+	return slices.SortedFunc(slices.Values(at), func(a, b component) int {
+		if len(at) > mostPermuted {
+			return byMean(a, b)
+		}
+		return cmp.Compare(b.weight, a.weight)
+	})
 }
+
+func byMean(a, b component) int { return cmp.Compare(a.beta[0], b.beta[0]) }
 
 // top is a local maximum of the posterior's density, or near one.
 type top struct {
@@ -24,7 +34,7 @@ type top struct {
 }
 
 // starts returns points that know the truth: each gives some of the true components a fitted one to
-// themselves, with any variance. It adds as many that are wholly random.
+// themselves, with any variance. It adds as many that are wholly random, and some that join clusters.
 func (p *posterior) starts(s *random.Stream, count int) (points []point) {
 	spread := stat.Variance(p.y, nil)
 	for i := range 2 * count {
@@ -44,7 +54,27 @@ func (p *posterior) starts(s *random.Stream, count int) (points []point) {
 		}
 		points = append(points, at)
 	}
+	if p.order > 0 || len(p.truth) <= p.components {
+		return points
+	}
+	for range count * p.components / 4 {
+		points = append(points, p.joinClusters(s))
+	}
 	return points
+}
+
+// joinClusters gives each component a random run of neighbouring clusters.
+func (p *posterior) joinClusters(s *random.Stream) point {
+	sizes := slices.Repeat([]int{1}, p.components)
+	for range len(p.truth) - p.components {
+		sizes[s.IntN(len(sizes))]++
+	}
+	at, means := make(point, p.components), slices.Concat(p.truth...)
+	for k, size := range sizes {
+		mean, variance := stat.PopMeanVariance(means[:size], nil)
+		at[k], means = component{float64(size) / float64(len(p.truth)), 1 + variance, []float64{mean}}, means[size:]
+	}
+	return at
 }
 
 // tops returns the distinct maxima that the starts lead to and that could hold any mass, the highest first.
@@ -53,7 +83,7 @@ func (p *posterior) tops(starts []point) (tops []top) {
 	for _, start := range starts {
 		found := p.climb(start)
 		isSame := func(other top) bool {
-			a, b := found.byWeight()[0], other.byWeight()[0]
+			a, b := found.arranged()[0], other.arranged()[0]
 			return math.Abs(other.logDensity-found.logDensity) < 0.1 && math.Abs(a.beta[0]-b.beta[0]) < 0.2*math.Sqrt(a.variance)
 		}
 		if !math.IsNaN(found.logDensity) && !slices.ContainsFunc(tops, isSame) {
@@ -128,7 +158,7 @@ func (p *posterior) regress(chances [][]float64, k int) (beta []float64, count, 
 // laplace returns a t distribution with the curvature of a top, or nil. It takes each eigenvalue's size,
 // since the top is that of a slightly different density.
 func (p *posterior) laplace(t top, identity []int) *student {
-	centre := p.coordinates(nil, t.byWeight().logs(), identity)
+	centre := p.coordinates(nil, t.arranged().logs(), identity)
 	d := len(centre)
 	hessian := mat.NewSymDense(d, nil)
 	fd.Hessian(hessian, func(x []float64) float64 { return p.logDensity(p.pointAt(x)) }, centre, &fd.Settings{Formula: fd.Central, Step: 1e-4})

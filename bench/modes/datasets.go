@@ -33,6 +33,7 @@ type family struct {
 var families = []family{
 	{"too few components", func(s *random.Stream) (dataset, error) { return tooFew(s, "separate") }},
 	{"too few, shared variance", func(s *random.Stream) (dataset, error) { return tooFew(s, "shared") }},
+	{"too few, 5 to 9 components", manyClusters},
 	{"narrow within wide", narrowWithinWide},
 	{"a spare component", spare},
 	{"a tight regime", tightRegime},
@@ -67,6 +68,12 @@ func drawMixture(s *random.Stream, n float64, p models.Parameters, components in
 func tooFew(s *random.Stream, variance string) (dataset, error) {
 	components := 2 + s.IntN(3)
 	return drawMixture(s, logBetween(s, 40, 250), clusters(s, components+1+s.IntN(2)), components, variance)
+}
+
+func manyClusters(s *random.Stream) (dataset, error) {
+	components := 5 + s.IntN(5)
+	count := components + 1 + s.IntN(3)
+	return drawMixture(s, float64(count)*between(s, 20, 45), clusters(s, count), components, "separate")
 }
 
 func spare(s *random.Stream) (dataset, error) {

@@ -43,7 +43,7 @@ func TestDrawsThatLeaveOutAModeAreFoundWrong(t *testing.T) {
 		t.Errorf("the whole draws are weighed %t, with %d tops and the fault %q", o.weighed, o.heavyTops, o.fault)
 	}
 	for i, chain := range chains {
-		chains[i] = slices.DeleteFunc(chain, func(at point) bool { return at.byWeight()[0].beta[0] < 0 })[:500]
+		chains[i] = slices.DeleteFunc(chain, func(at point) bool { return at.arranged()[0].beta[0] < 0 })[:500]
 	}
 	if p.judge(rand, chains).fault == "" {
 		t.Error("the draws of one mode are found right")

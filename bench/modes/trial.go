@@ -82,7 +82,7 @@ func hints(rand *random.Stream, draws [][]point) []point {
 	points := make([]point, 1000)
 	for i := range points {
 		chain := draws[i%len(draws)]
-		points[i] = chain[rand.IntN(len(chain))]
+		points[i] = chain[rand.IntN(len(chain))].arranged()
 	}
 	return points
 }

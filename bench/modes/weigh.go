@@ -12,7 +12,7 @@ import (
 )
 
 // sampler draws from a posterior by importance sampling. Its proposal is a mixture of t distributions, which
-// begins with one at each top and is summed over all the orders of the components.
+// begins with one at each top and is summed over all the orders of the components, if they are few.
 type sampler struct {
 	*posterior
 	rand   *random.Stream
@@ -37,7 +37,11 @@ func (p *posterior) weigh(rand *random.Stream, starts, hints []point) (weighted 
 		mostRounds, drawsPerRound, goodEfficiency = 4, 2000, 0.2
 		goalEffective, mostDraws                  = 3000, 16000
 	)
-	s := &sampler{posterior: p, rand: rand, orders: combin.Permutations(p.components, p.components)}
+	s := &sampler{posterior: p, rand: rand}
+	s.orders = combin.Combinations(p.components, p.components) // which is the identity alone
+	if p.components <= mostPermuted {
+		s.orders = combin.Permutations(p.components, p.components)
+	}
 	var logMasses []float64
 	for _, t := range p.tops(starts) {
 		if part := p.laplace(t, s.orders[0]); part != nil {
@@ -79,6 +83,9 @@ func (s *sampler) cover(points []point) {
 func (s *sampler) draw(count int) (weighted sample) {
 	for range count {
 		at := s.pointAt(s.parts[s.rand.Categorical(s.shares)].draw(s.rand))
+		if len(at) > mostPermuted && !slices.IsSortedFunc(at, byMean) {
+			continue
+		}
 		if logWeight := s.logDensity(at) - math.Log(s.visit(at, nil)); math.Abs(logWeight) < math.MaxFloat64 {
 			weighted.points, weighted.weights = append(weighted.points, at), append(weighted.weights, logWeight)
 		}
@@ -160,7 +167,7 @@ func (s *sampler) addParts(points []point, weights []float64) {
 // partAt returns a part with the shape of the nearest.
 func (s *sampler) partAt(at point) *student {
 	added, most := *s.parts[0], 0.0
-	added.centre = s.coordinates(nil, at.byWeight().logs(), s.orders[0])
+	added.centre = s.coordinates(nil, at.arranged().logs(), s.orders[0])
 	s.visit(at, func(part int, x []float64, density, _ float64) {
 		if density > most {
 			added, most = *s.parts[part], density

@@ -114,16 +114,17 @@ type Posterior struct {
 
 func (p *Posterior) rows() int { return len(p.Series.Values()) - p.Order }
 
-// effort is the share of the usual number of sweeps that the preparation can afford: 1, unless a sweep
-// takes more than some tens of microseconds.
-func (p *Posterior) effort() float64 {
-	const affordable = 2e5
+// sweepCost counts a sweep's arithmetic, in units of which several take a nanosecond.
+func (p *Posterior) sweepCost() float64 {
 	components, order := float64(p.Components), float64(p.Order)
-	return min(1, affordable/(float64(p.rows())*(components*(order+4)+order*order/2)+components*order*order*order)) / max(1, p.Haste)
+	return float64(p.rows())*(components*(order+4)+order*order/2) + components*(400+order*order*order)
 }
 
-// afford scales a count by the effort, but not below least.
-func (p *Posterior) afford(usual, least int) int { return max(least, int(float64(usual)*p.effort())) }
+// afford scales down a count of sweeps, but not below least, if each takes more than some tens of microseconds.
+func (p *Posterior) afford(usual, least int) int {
+	const affordable = 2e5
+	return max(least, int(float64(usual)*min(1, affordable/p.sweepCost())/max(1, p.Haste)))
+}
 
 // Conditionals is the rest of a model, with one chain's scratch space. It keeps no state of its own.
 type Conditionals interface {

@@ -19,6 +19,8 @@ const (
 	highJumpsPerSweep, fairJumpsPerSweep = 8, 2
 	// A step makes enough cycles, up to mostCycles, for about goalSteps steps to be worth an independent draw.
 	goalSteps, mostCycles = 4, 24
+	// stepBudget limits the cycles where sweeps are costly, to a step of about a fifth of a millisecond.
+	stepBudget = 5e5
 	// The pilot chains' steps double in each round.
 	firstPilotSteps, mostPilotRounds = 128, 5
 	// leastMass is that of a part which is worth proposing.
@@ -83,7 +85,8 @@ func (r *preparation) tune(s *search) *prepare.Report {
 		slowness = run.stepsPerEffective()
 		lastRound := round == mostPilotRounds-1 || steps == p.afford(2*firstPilotSteps<<round, 32)
 		hopeless := round > 1 && run.acceptance < leastAcceptance/10
-		if round > 0 && (lastRound || hopeless || slowness < goalSteps) {
+		// Each round costs more than all before it, and so must promise more.
+		if round > 0 && (lastRound || hopeless || slowness < goalSteps*max(1, float64(round*round)/3)) {
 			break
 		}
 		masses = s.refine(masses, run, round > 0)
@@ -93,8 +96,8 @@ func (r *preparation) tune(s *search) *prepare.Report {
 		return nil
 	}
 	r.known, r.heavy = r.known.with(masses), masses
-	r.choosePlan(s, run, slowness)
 	groups := s.groupParts(masses, run)
+	r.choosePlan(s, run, slowness, groups[0])
 	for i, g := range groups {
 		if i == 0 || g.mass >= findings.Heavy {
 			r.starts = append(r.starts, masses.parts[g.parts[0]])
@@ -145,25 +148,29 @@ func (s *search) weighWith(proposal *approximation, earlier []float64, run *pilo
 }
 
 // choosePlan picks the cheapest moves that mix well.
-func (r *preparation) choosePlan(s *search, run *pilot, slowness float64) {
+func (r *preparation) choosePlan(s *search, run *pilot, slowness float64, heaviest group) {
+	const mainShare = 0.9
+	var main *approximation
+	if first := heaviest.parts[0]; heaviest.mass > 1-findings.Heavy && r.heavy.shares[first] > mainShare {
+		main = r.heavy.above(mainShare).proposal()
+	}
 	if heavy := r.heavy.above(findings.Negligible / 10); len(heavy.parts) == 1 {
 		r.heavy = heavy
 	}
 	single, autocorrelation := len(r.heavy.parts) == 1, s.modes[0].autocorrelation
-	main := r.heavy.above(1 - findings.Heavy)
 	moves := plan{proposal: r.heavy.proposal(), cycles: 1, sweepEvery: 1}
 	switch mixes := slowness < goalSteps; {
 	case mixes && single && run.acceptance > highAcceptance:
 		moves.sweepEvery, moves.main = highJumpsPerSweep, moves.proposal
-	case mixes && len(main.parts) == 1 && run.acceptance > highAcceptance:
-		moves.sweepEvery, moves.main = highJumpsPerSweep, main.proposal()
+	case mixes && main != nil && run.acceptance > highAcceptance:
+		moves.sweepEvery, moves.main = highJumpsPerSweep, main
 	case mixes && run.acceptance > fairAcceptance:
 		moves.sweepEvery, moves.reshapes = fairJumpsPerSweep, autocorrelation > slowSweeps
 	case mixes && single && run.acceptance < leastAcceptance && autocorrelation < slowSweeps:
 		moves = gibbsOnly
 	default:
 		moves.reshapes, moves.fewJumps = true, run.acceptance < leastAcceptance/3
-		moves.cycles = min(int(math.Ceil(slowness/goalSteps)), s.posterior.afford(mostCycles, 1))
+		moves.cycles = max(1, int(min(math.Ceil(slowness/goalSteps), mostCycles, stepBudget/s.posterior.sweepCost())))
 	}
 	r.plan = moves
 }

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// The search makes usualStarts starts, and goes on to mostStarts while it keeps finding heavy modes.
-	usualStarts, mostStarts, startsPerBatch = 512, 3072, 64
+	// The search ends when usualStarts starts in a row have found no heavy mode.
+	usualStarts, startsPerBatch = 512, 64
 	// A start is judged after every stretch of sweeps, and has at most mostStretches.
 	stretch, mostStretches = 8, 12
 	// mostCoordinates is the greatest dimension in which a part can be fitted.
@@ -52,18 +52,33 @@ func newSearch(t *team) *search {
 func (s *search) run() {
 	p := s.posterior
 	starts := p.afford(usualStarts, 16)
+	if p.dimension() > mostCoordinates {
+		// With no parts to stop at, every start runs to its end.
+		starts = max(16, starts/4)
+	}
 	if p.rows() > 2*subsetRows {
 		s.startFrom(s.searchSubsets())
 		starts = max(16, starts/8)
 	}
 	s.batch(min(8, starts/4), func(w *walker, _ int) { w.scatter() })
-	for made, goal := 0, starts; made < goal && !s.stopped(); {
+	for made, lastFound := 0, 0; made < s.goal(starts, lastFound) && !s.stopped(); {
 		size := min(startsPerBatch, starts/2)
 		made += size
 		if s.batch(size, s.start) {
-			goal = max(goal, min(made+starts, starts*mostStarts/usualStarts))
+			lastFound = made
 		}
 	}
+}
+
+// goal is the number of starts to make, given how many had been made when the last heavy mode was found.
+// Where there are several modes, each has about as many neighbours as there are pairs of components.
+func (s *search) goal(usual, lastFound int) int {
+	const usualPairs, mostGrowth = 20, 6
+	fruitless := usual
+	if len(s.known.parts) > 1 {
+		fruitless = min(max(usual*s.posterior.Components*s.posterior.Components/usualPairs, usual), mostGrowth*usual)
+	}
+	return min(lastFound+fruitless, mostGrowth*usual+fruitless)
 }
 
 // start puts the walker at a start of one of several kinds.
@@ -71,7 +86,7 @@ func (s *search) start(w *walker, index int) {
 	switch {
 	case index%8 == 7:
 		w.scatter()
-	case index%2 == 1 || len(s.modes) == 0:
+	case index%max(2, s.posterior.Components/2) == 1 || len(s.modes) == 0:
 		w.scatterWildly()
 	default:
 		// The better modes are chosen more often.
@@ -104,7 +119,8 @@ func (s *search) batch(size int, start func(w *walker, index int)) (found bool) 
 // follow sweeps until the walker has reached a known mode, has no hope of reaching a heavy one, or has
 // had its share of sweeps. Only in the last case is there a candidate.
 func (s *search) follow(w *walker) candidate {
-	score := math.Inf(-1)
+	// Without lags a start settles sooner.
+	score, fewest := math.Inf(-1), 2+min(s.posterior.Order, 1)
 	for done := 1; done <= mostStretches; done++ {
 		before := score
 		score = s.sweepStretch(w)
@@ -112,7 +128,7 @@ func (s *search) follow(w *walker) candidate {
 		if s.known.explains(w) && !w.there.outlying() {
 			return candidate{}
 		}
-		if done > 2 && !(score+gain*float64(mostStretches-done) > s.best-s.margin) {
+		if done >= fewest && !(score+gain*float64(mostStretches-done) > s.best-s.margin) {
 			return candidate{}
 		}
 	}
@@ -161,9 +177,10 @@ func (s *search) consider(w *walker, c candidate) (rivals bool) {
 	if !ok {
 		return false
 	}
+	lead := m.score - s.best
 	s.keep(m)
 	if m.part == nil {
-		return m.score == s.best
+		return lead > near
 	}
 	return m.logMass > logSum(s.known.logWeights...)-near
 }

@@ -35,21 +35,6 @@ func (w *walker) scatterWildly() {
 	w.evaluate()
 }
 
-// scatterNear puts the walker at a point, but for one component or two. With many components a fresh
-// start seldom gets them all right.
-func (w *walker) scatterNear(p *Point) {
-	copy(w.current.values, p.values)
-	components := w.posterior.Components
-	k := w.rand.IntN(components)
-	if other := w.rand.IntN(components); p.Weights[other] < p.Weights[k] {
-		k = other
-	}
-	w.replace(k)
-	if components > 2 && w.rand.IntN(3) == 0 {
-		w.replace(w.rand.IntN(components))
-	}
-}
-
 // replace gives component k a random weight and a wild variance, and fits it to a few random rows. Of
 // several such fits it keeps the likeliest, which costs far less than to run a chain from each.
 func (w *walker) replace(k int) {
