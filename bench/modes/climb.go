@@ -79,7 +79,7 @@ func (p *posterior) joinClusters(s *random.Stream) point {
 
 // tops returns the distinct maxima that the starts lead to and that could hold any mass, the highest first.
 func (p *posterior) tops(starts []point) (tops []top) {
-	const depth, most = 20, 12
+	const depth, most = 16, 20
 	for _, start := range starts {
 		found := p.climb(start)
 		isSame := func(other top) bool {

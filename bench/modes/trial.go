@@ -18,6 +18,8 @@ const (
 	mostDraws = 20000
 	// leastEffective is the effective size of a weighted sample that can judge a run.
 	leastEffective = 400
+	// mostLost is the share of the mass, or of the draws, that the comparison may leave out.
+	mostLost = 0.1
 	// A share of the draws is wrong if it is this many standard errors from the mass, and leastGap as well.
 	allowedErrors, leastGap = 4.5, 0.01
 )
@@ -64,11 +66,15 @@ func try(ctx context.Context, f family, seed uint64, index int) (outcome, error)
 // judge holds the chains against a weighted sample. A fault counts only if a second sample, from more
 // starts, finds one too, since importance sampling now and then errs by more than it knows.
 func (p *posterior) judge(rand *random.Stream, draws [][]point) (o outcome) {
-	for _, starts := range []int{50, 200} {
+	for _, starts := range []int{50, 150} {
 		weighted, heavyTops := p.weigh(rand, p.starts(rand, starts), hints(rand, draws))
-		o = outcome{heavyTops: heavyTops, weighed: weighted.points != nil && weighted.effective() >= leastEffective}
+		if weighted.points == nil {
+			return outcome{}
+		}
+		weighted, covered, lost := weighted.covered(draws)
+		o = outcome{heavyTops: heavyTops, weighed: lost < mostLost && weighted.effective() >= leastEffective}
 		if o.weighed {
-			o.fault = worstFault(weighted, draws)
+			o.fault = worstFault(weighted, covered)
 		}
 		if o.fault == "" {
 			break
@@ -190,17 +196,18 @@ func measure(of func(point) float64, points []point) []float64 {
 // shareBelow returns the share of the draws up to a bound, and its effective number of draws. That is taken
 // as at least 400, so that slow chains do not excuse a wrong share.
 func shareBelow(traces [][]float64, bound float64) (share, effective float64) {
-	indicators, total := make([][]float64, len(traces)), float64(len(traces)*len(traces[0]))
+	indicators, total := make([][]float64, len(traces)), 0.0
 	for chain, trace := range traces {
 		indicators[chain] = make([]float64, len(trace))
 		for i, value := range trace {
 			if value <= bound {
 				indicators[chain][i] = 1
-				share += 1 / total
+				share++
 			}
 		}
+		total += float64(len(trace))
 	}
-	effective = diag.ESS(indicators)
+	share, effective = share/total, diag.ESS(indicators)
 	if math.IsNaN(effective) {
 		return share, total
 	}

@@ -25,9 +25,36 @@ type sampler struct {
 type sample struct {
 	points  []point
 	weights []float64
+	// ratio gives the weight that any point would have, as a multiple of the mean weight of a draw.
+	ratio func(point) float64
 }
 
 func (s sample) effective() float64 { return 1 / floats.Dot(s.weights, s.weights) }
+
+// covered keeps, of a sample and of some chains, the points where the proposal is not far too thin. Elsewhere
+// importance sampling has no error that could be trusted. It also returns the larger share that is left out.
+func (s sample) covered(chains [][]point) (kept sample, keptChains [][]point, lost float64) {
+	const mostRatio, mostDraws = 50, 1000
+	for i, at := range s.points {
+		// Only a point with more than the mean weight can be over the limit.
+		if s.weights[i]*float64(len(s.points)) < 1 || s.ratio(at) < mostRatio {
+			kept.points, kept.weights = append(kept.points, at), append(kept.weights, s.weights[i])
+		}
+	}
+	mass, share := floats.Sum(kept.weights), 0.0
+	floats.Scale(1/mass, kept.weights)
+	for _, chain := range chains {
+		var points []point
+		count := min(mostDraws, len(chain))
+		for i := range count {
+			if at := chain[i*len(chain)/count]; s.ratio(at) < mostRatio {
+				points = append(points, at)
+			}
+		}
+		keptChains, share = append(keptChains, points), share+float64(len(points))/float64(count*len(chains))
+	}
+	return kept, keptChains, 1 - min(mass, share)
+}
 
 // weigh returns a weighted sample of the posterior, and the number of its tops that hold 1% of the mass by
 // Laplace's approximation. The proposal also covers the hints, which can make the sample more efficient, and
@@ -43,7 +70,7 @@ func (p *posterior) weigh(rand *random.Stream, starts, hints []point) (weighted 
 		s.orders = combin.Permutations(p.components, p.components)
 	}
 	var logMasses []float64
-	for _, t := range p.tops(starts) {
+	for _, t := range p.tops(slices.Concat(starts, hints[:len(starts)/5])) {
 		if part := p.laplace(t, s.orders[0]); part != nil {
 			s.parts, s.shares, logMasses = append(s.parts, part), append(s.shares, 1), append(logMasses, t.logDensity-math.Log(part.height))
 		}
@@ -69,7 +96,7 @@ func (p *posterior) weigh(rand *random.Stream, starts, hints []point) (weighted 
 // cover adapts the proposal to some points, as if they were draws from the posterior.
 func (s *sampler) cover(points []point) {
 	const rounds = 5
-	even, logWeights := sample{points, slices.Repeat([]float64{1 / float64(len(points))}, len(points))}, make([]float64, len(points))
+	even, logWeights := sample{points: points, weights: slices.Repeat([]float64{1 / float64(len(points))}, len(points))}, make([]float64, len(points))
 	logDensities := measure(s.logDensity, points)
 	for range rounds {
 		for i, at := range points {
@@ -93,6 +120,9 @@ func (s *sampler) draw(count int) (weighted sample) {
 	total := floats.LogSumExp(weighted.weights)
 	for i, logWeight := range weighted.weights {
 		weighted.weights[i] = math.Exp(logWeight - total)
+	}
+	weighted.ratio = func(at point) float64 {
+		return float64(count) * math.Exp(s.logDensity(at)-total) / s.visit(at.arranged(), nil)
 	}
 	return weighted
 }
