@@ -144,7 +144,7 @@ func fitAsLabelled(draws []*Point, at *located) *part {
 func (t *team) refit(a *approximation, draws []*Point, steps int) *approximation {
 	const tasks = 8
 	earlier, d := a.parts, float64(t.posterior.dimension())
-	for range steps {
+	for step := 0; step < steps && !t.stopped(); step++ {
 		var sums [tasks][]*moments
 		t.each(tasks, func(w *walker, task int) {
 			sums[task] = a.gather(draws[task*len(draws)/tasks:(task+1)*len(draws)/tasks], w.there)

@@ -13,24 +13,6 @@ const (
 	mainRecoil = 0.35
 )
 
-// plan says which moves make up a step. Each of them keeps the posterior.
-type plan struct {
-	// proposal is where jumps are drawn from, or nil for no jumps.
-	proposal *approximation
-	// main, if set, is the one part that has nearly all the mass. A step with no sweep jumps within it
-	// alone, towards the far side of its centre.
-	main *approximation
-	// reshapes adds, to each sweep, the moves that help overlapping and spare components.
-	reshapes bool
-	// A step makes some cycles of the moves. With one cycle, only every sweepEvery-th step has a sweep.
-	cycles, sweepEvery int
-	// fewJumps leaves the jump out of all cycles but the first.
-	fewJumps bool
-}
-
-// gibbsOnly is the plan for posteriors in which Gibbs sweeps mix well.
-var gibbsOnly = plan{cycles: 1, sweepEvery: 1}
-
 // sweep makes a Gibbs sweep, and the moves that the plan adds to it.
 func (w *walker) sweep(p *plan) {
 	w.gibbs(p.proposal == nil && !p.reshapes)

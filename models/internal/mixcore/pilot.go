@@ -17,6 +17,8 @@ type pilot struct {
 	logTargets []float64
 	// acceptance is the share of jumps accepted.
 	acceptance float64
+	// slowness is the number of steps that are worth one independent draw.
+	slowness float64
 }
 
 // runPilot starts the chains at the points given, in turn.

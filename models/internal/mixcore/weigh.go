@@ -13,18 +13,18 @@ const stepsPerPilotDraw = 4
 // ratio is the log of the posterior's density over a proposal's, at a draw that counts for a share of one.
 type ratio struct{ log, share float64 }
 
-// weigh returns the parts weighted by their masses, and the relative standard error of each mass. A
+// weigh returns the log of each part's mass, and the standard error of that. A
 // part's mass is that of the posterior times the part's share in the proposal's density. It is found from
-// about this many draws from the proposal, and from the pilot's draws if there is a pilot.
-func (t *team) weigh(proposal *approximation, p *pilot, draws int) (masses *approximation, errors []float64) {
+// about this many draws from the proposal, and from the pilot's draws.
+func (t *team) weigh(proposal *approximation, p *pilot, draws int) (logMasses, errors []float64) {
 	fromPosterior := t.shareOut(proposal, p)
 	fromParts := t.drawRatios(proposal, draws)
-	logMasses, errors := make([]float64, len(proposal.parts)), make([]float64, len(proposal.parts))
+	logMasses, errors = make([]float64, len(proposal.parts)), make([]float64, len(proposal.parts))
 	t.each(len(logMasses), func(_ *walker, i int) {
 		logMasses[i], errors[i] = bridge(fromParts[i], fromPosterior[i])
 		logMasses[i] += proposal.logWeights[i]
 	})
-	return newApproximation(proposal.parts, logMasses), errors
+	return logMasses, errors
 }
 
 // drawRatios returns the log ratios at draws from each part.
@@ -95,7 +95,8 @@ func (t *team) shareOut(proposal *approximation, p *pilot) [][]ratio {
 
 // bridge estimates the log of a density's mass, and its error, from its log ratios to a proposal at draws
 // from the proposal and from itself. This is bridge sampling (Meng and Wong, 1996), which unlike importance
-// sampling is not led astray where the proposal is too thin. Without the second kind of draws it is the same.
+// sampling is not led astray where the proposal is too thin. With next to none of the second kind
+// of draws, it falls back on importance sampling.
 func bridge(proposed []float64, sampled []ratio) (logMass, logError float64) {
 	const steps, leastSampled = 12, 2
 	n, m := float64(len(proposed)), 0.0
