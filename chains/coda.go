@@ -54,7 +54,7 @@ type coda struct {
 	shared []float64
 }
 
-func readCODA(ctx context.Context, inputs []*input, options ReadOptions) (*Draws, error) {
+func readCODA(ctx context.Context, inputs []*input, options ReadOptions) (*uneven, error) {
 	c, err := sortCODAFiles(inputs)
 	if err != nil {
 		return nil, err
@@ -72,28 +72,27 @@ func readCODA(ctx context.Context, inputs []*input, options ReadOptions) (*Draws
 	if err := c.findShared(ctx); err != nil {
 		return nil, err
 	}
-	d, err := New(Schema{Names: names}, len(c.files), len(c.shared))
+	u, err := newUneven(c.index.path, Schema{Names: names}, slices.Repeat([]int{len(c.shared)}, len(c.files)), options.MaxMemory)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", c.index.path, err)
+		return nil, err
 	}
-	lengths := make([]int, len(c.files))
 	err = parallel.Try(options.Workers, len(c.files), func(_, chain int) (err error) {
-		lengths[chain], err = c.fill(ctx, d, chain)
+		u.lengths[chain], err = c.fill(ctx, u.Draws, chain)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
 	if len(c.shared) < count(longest) {
-		d.Truncated = append(d.Truncated, fmt.Sprintf("The index gives %s %d draws, but only %d iterations of %s have every variable, and only those were kept.",
+		u.Truncated = append(u.Truncated, fmt.Sprintf("The index gives %s %d draws, but only %d iterations of %s have every variable, and only those were kept.",
 			longest.name, count(longest), len(c.shared), c.files[0].path))
 	}
-	d.noteUnequal(lengths)
-	d.length = slices.Min(lengths)
-	if err := d.dropPadding(c.index.path); err != nil {
-		return nil, err
+	for _, file := range c.files {
+		if file.unlisted {
+			u.note("The chain files have lines that %s gives to no variable, and those were not read.", c.index.path)
+		}
 	}
-	return d, nil
+	return u, nil
 }
 
 func (c *coda) readIndex() (names []string, err error) {
@@ -152,6 +151,7 @@ func (c *coda) walk(ctx context.Context, file *input, visit func(v *codaVariable
 				return ctx.Err()
 			}
 			if row < v.first {
+				file.unlisted = true
 				continue
 			}
 			if iteration <= previous {
@@ -170,7 +170,10 @@ func (c *coda) walk(ctx context.Context, file *input, visit func(v *codaVariable
 			return err
 		}
 	}
-	return nil
+	if _, more := nextRow(r); more {
+		file.unlisted = true
+	}
+	return r.Err()
 }
 
 func nextRow(r *textfile.Reader) (line []byte, ok bool) {

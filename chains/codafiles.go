@@ -63,7 +63,11 @@ func sortCODAFiles(inputs []*input) (*coda, error) {
 		return nil, tooManyChains(c.index.path)
 	}
 	sortByPath(c.files)
-	return c, checkFolders(inputs, append([]*input{c.index}, c.files...))
+	used := append([]*input{c.index}, c.files...)
+	for _, in := range used {
+		in.used = true
+	}
+	return c, checkFolders(inputs, used)
 }
 
 // withoutPooled leaves out CODAindex0.txt and CODAchain0.txt beside CODAindex.txt. JAGS keeps there

@@ -93,11 +93,10 @@ func (t *table) withoutHalfRow(text []byte) (whole []byte, cut bool) {
 	for end := len(text); end > 0; {
 		start := bytes.LastIndexByte(text[:end], '\n') + 1
 		if line := text[start:end]; isRow(line) {
-			cells := t.separator.Split(nil, line)
-			final := cells[len(cells)-1]
+			count, final := t.countCells(line)
 			_, isDraw := parseDraw(final, t.point)
 			unfinished := t.stan || t.names[len(t.names)-1] != "" && (len(final) == 0 || !isDraw && startsDraw(final, t.point))
-			if len(cells) < t.width() || end == len(text) && unfinished {
+			if count < t.width() || end == len(text) && unfinished {
 				return text[:start], true
 			}
 			break
@@ -105,6 +104,14 @@ func (t *table) withoutHalfRow(text []byte) (whole []byte, cut bool) {
 		end = start - 1
 	}
 	return text, false
+}
+
+// countCells also returns the last cell. It keeps no others, since a damaged line may have millions.
+func (l *layout) countCells(line []byte) (count int, last []byte) {
+	for more := true; more; count++ {
+		last, line, more = l.separator.Cut(line)
+	}
+	return count, last
 }
 
 // startsDraw reports whether more characters would make the cell a number.
@@ -172,7 +179,10 @@ func (l *labeller) find(line []byte) int {
 	if l.layout.chain < 0 {
 		return 0
 	}
-	cell := l.layout.chainCell(line)
+	cell := l.layout.cell(line, l.layout.chain)
+	if l.layout.subchain >= 0 && !textfile.IsMissing(cell) {
+		cell = slices.Concat(cell, []byte("/"), l.layout.cell(line, l.layout.subchain))
+	}
 	if bytes.Equal(cell, l.previous) {
 		return l.number
 	}
@@ -201,10 +211,9 @@ func (l *labeller) add(cell []byte) int {
 	return number
 }
 
-// chainCell returns a row's label. R puts it near the end, from where a wide row is quicker to search.
-func (l *layout) chainCell(line []byte) (cell []byte) {
-	skip := l.chain
-	if fromEnd := len(l.names) - l.chain; fromEnd < skip && l.separator != textfile.Spaces {
+// cell returns one cell of a row. R puts the chain's label near the end, from where a wide row is quicker to search.
+func (l *layout) cell(line []byte, skip int) (cell []byte) {
+	if fromEnd := len(l.names) - skip; fromEnd < skip && l.separator != textfile.Spaces {
 		start := len(line)
 		for ; fromEnd > 0 && start > 0; fromEnd-- {
 			start = bytes.LastIndexByte(line[:start], byte(l.separator))

@@ -1,5 +1,5 @@
-// Package chains holds MCMC draws, in memory and on disk. It reads stored runs, Stan CSV, CODA and
-// plain CSV, and writes the last three. It knows no sampler.
+// Package chains holds MCMC draws, in memory and on disk. It reads stored runs, ArviZ's netCDF,
+// Stan CSV, CODA and other samplers' tables, and writes Stan CSV, CODA and plain CSV.
 package chains
 
 import (
@@ -48,6 +48,12 @@ type Draws struct {
 	Truncated []string
 	// Skipped names the columns that [Read] passed over because they hold text.
 	Skipped []string
+	// Notes says, a sentence or two each, what else [Read] made of the columns, rows and files that are
+	// not simply draws of variables.
+	Notes []string
+	// Reading is what [Read] saw that bears on the verdict. Only package diag reads it, and its content
+	// is no part of the API.
+	Reading findings.Reading
 	// Findings is what the run's model added to the verdict, such as its modes; nil for another
 	// sampler's draws. Only package diag reads it, and its content is no part of the API.
 	Findings *findings.Run
@@ -55,6 +61,7 @@ type Draws struct {
 	columns        [][]float64 // views of the block; chain c starts at c*stride
 	chains, length int
 	stride         int
+	warmup         int // the iterations before a stored run's first draw
 }
 
 // New returns zeroed draws, to be filled through [Draws.Chain].

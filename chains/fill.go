@@ -86,13 +86,13 @@ func (f *filler) fill(b *block, text []byte) error {
 	return nil
 }
 
-// place keeps the row just parsed, unless it is warm-up or lies past the shortest chain's end.
+// place keeps the row just parsed, unless it is warm-up.
 func (f *filler) place(b *block, row []float64, line []byte, number int) error {
 	k := f.labels.find(line)
 	if k < 0 {
 		for cell, column := range f.columns {
 			if column >= 0 && !math.IsNaN(row[cell]) {
-				return fmt.Errorf("%s, line %d: column %q does not say which chain the draw is from; fill it in", f.source.Name, number, f.headings[f.chain])
+				return f.unlabelled(number)
 			}
 		}
 		return nil
@@ -186,9 +186,17 @@ func (f *filler) takesText(n int, cell []byte) bool {
 	return f.columns[n] < 0 && n != f.iteration && n < f.width()
 }
 
-func (f *filler) badWidth(line []byte, number int) error {
-	return fmt.Errorf("%s, line %d has %d cells where the table has %d columns; mend or remove the row",
-		f.source.Name, number, len(f.separator.Split(nil, line)), f.width())
+func (t *table) unlabelled(line int) error {
+	return fmt.Errorf("%s, line %d: column %q does not say which chain the draw is from; fill it in", t.source.Name, line, t.headings[t.chain])
+}
+
+func (t *table) badWidth(line []byte, number int) error {
+	count, _ := t.countCells(line)
+	return t.wrongWidth(number, count)
+}
+
+func (t *table) wrongWidth(line, cells int) error {
+	return fmt.Errorf("%s, line %d has %d cells where the table has %d columns; mend or remove the row", t.source.Name, line, cells, t.width())
 }
 
 func (f *filler) badCell(line []byte, number, n int, cell []byte) error {
@@ -199,7 +207,7 @@ func (f *filler) badCell(line []byte, number, n int, cell []byte) error {
 	case textfile.Text(cell) == f.headings[n]:
 		advice = "the header is repeated here, so keep each chain in a file of its own"
 	case f.text[n] != nil:
-		advice = `head the column "chain" if it names the chains, or else give each variable a column of its own and remove columns of text`
+		advice = `name it with --chain-column if it labels the chains, or else give each variable a column of its own and remove columns of text`
 	case textfile.IsNumber(cell):
 		problem, advice = "is ambiguous", "write all numbers with a decimal point, and without thousands separators"
 	}

@@ -18,12 +18,16 @@ type layout struct {
 	headings  []string // one a cell
 	names     []string // the same as names of columns; empty for a cell that is not kept
 	chain     int      // the cell with the chain's label, or -1
+	subchain  int      // the cell with a label within that, such as a walker of one of several ensembles, or -1
 	iteration int      // the cell with the draw's number, or -1
 	above     int      // the header's line, or 0
 	text      [][]byte // for each column of text its first cell, and nil for the others
 	textCells []int    // those columns
 	stan      bool
+	headless  bool
 	settings  stanSettings
+	long      *longLayout // nil for a table with a column for each variable
+	roles
 }
 
 type headRow struct {
@@ -58,7 +62,7 @@ func readHead(source *textfile.Source) (rows []headRow, settings stanSettings, e
 	return rows, settings, nil
 }
 
-func readLayout(source *textfile.Source) (*layout, error) {
+func readLayout(source *textfile.Source, options ReadOptions) (*layout, error) {
 	rows, settings, err := readHead(source)
 	if err != nil {
 		return nil, err
@@ -69,19 +73,42 @@ func readLayout(source *textfile.Source) (*layout, error) {
 	if len(rows) == 0 {
 		return nil, fmt.Errorf("%s holds no draws; it should have a header row, and then a row for each draw", source.Name)
 	}
-	l := &layout{settings: settings, chain: -1, iteration: -1}
+	if slices.ContainsFunc(rows, func(r headRow) bool { return isTooWide(r.text) }) {
+		return nil, tooManyVariables(source.Name)
+	}
+	l := &layout{settings: settings, subchain: -1}
 	l.sniff(rows)
-	headings, err := l.findHeadings(source.Name, rows)
-	if err != nil {
+	if l.headings, err = l.findHeadings(source.Name, rows); err != nil {
 		return nil, err
 	}
-	if err := checkStanColumns(source.Name, headings); err != nil {
+	if err := checkStanColumns(source.Name, l.headings); err != nil {
 		return nil, err
 	}
-	l.stan = settings.byStan() || slices.Contains(headings, "lp__")
-	l.name(headings)
-	l.findText(l.below(rows))
+	l.stan = settings.byStan() || slices.Contains(l.headings, "lp__")
+	var draws [][][]byte
+	for _, r := range l.below(rows) {
+		draws = append(draws, l.separator.Split(nil, r.text))
+	}
+	if err := l.name(source.Name, draws, options); err != nil {
+		return nil, err
+	}
+	l.findText(draws)
+	if len(draws) > 0 {
+		l.long = l.findLong(draws[0])
+	}
 	return l, l.checkNames(source.Name)
+}
+
+// isTooWide refuses a row before it is split, which would take many times its size in memory.
+func isTooWide(row []byte) bool {
+	const most = 3 * limits.Variables // an unquoted name may have commas of its own
+	if len(row) <= most {
+		return false
+	}
+	return slices.ContainsFunc([]textfile.Separator{',', ';', '\t', '|', textfile.Spaces}, func(s textfile.Separator) bool {
+		count, _ := (&layout{separator: s}).countCells(row)
+		return count > most
+	})
 }
 
 // sniff finds the separator and the decimal mark.
@@ -103,14 +130,11 @@ func (l *layout) sniff(rows []headRow) {
 }
 
 // findHeadings takes the widest of the rows above the first with a number in it. Without one, or a
-// comment that serves as one, the columns are named as R would name them.
+// comment or GetDist's file that serves as one, the columns are named as R would name them.
 func (l *layout) findHeadings(name string, rows []headRow) ([]string, error) {
 	var header, first [][]byte
 	for _, r := range rows {
 		cells := l.separator.Split(nil, r.text)
-		if len(cells) > 2*limits.Variables {
-			return nil, tooManyVariables(name)
-		}
 		if l.isDraw(cells, header != nil) {
 			first = cells
 			break
@@ -121,6 +145,12 @@ func (l *layout) findHeadings(name string, rows []headRow) ([]string, error) {
 	}
 	if header == nil {
 		header = l.separator.CommentedHeader(rows[0].comment, len(first))
+		// Cobaya heads its own chains, and others in GetDist's format have their names in a file.
+		if header == nil || string(header[1]) != "minuslogpost" {
+			if headings, err := getDistHeadings(name, len(first)); headings != nil || err != nil {
+				return headings, err
+			}
+		}
 	}
 	headings := make([]string, len(header))
 	for i, cell := range header {
@@ -130,6 +160,7 @@ func (l *layout) findHeadings(name string, rows []headRow) ([]string, error) {
 		headings = joinIndices(headings)
 	}
 	if header == nil {
+		l.headless = true
 		for i := range first {
 			headings = append(headings, "V"+strconv.Itoa(i+1))
 		}

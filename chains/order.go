@@ -20,12 +20,12 @@ type disorderError struct {
 func (e *disorderError) Error() string {
 	advice := "give each draw one row, with a column for each variable"
 	switch {
-	case e.number < e.before && e.table.chain < 0:
-		advice = `add a "chain" column if the file holds several chains, or else remove the column`
+	case e.table.chain < 0:
+		advice = "if the file holds several chains, name the column that labels them with --chain-column"
 	case e.number < e.before:
 		advice = "number each chain's draws once and in order, or remove the column if the rows are in order"
 	}
-	return fmt.Sprintf("%s, line %d: column %q has %.15g after %.15g in the same chain; %s",
+	return fmt.Sprintf("%s, line %d: column %q has %.15g after %.15g in the same chain; %s. If the column is a variable, add --draw-column none",
 		e.table.source.Name, e.line, e.table.headings[e.table.iteration], e.number, e.before, advice)
 }
 

@@ -1,36 +1,45 @@
 package chains
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"os"
-	"path/filepath"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/machine/parallel"
-	"github.com/manychain/manychain/internal/text/textfile"
 )
 
-// ReadOptions bounds what [Read] may use.
+// ReadOptions bounds what [Read] may use, and tells it what the files do not.
 type ReadOptions struct {
 	// MaxMemory is the most bytes that the draws may fill; 0 means half the machine's memory.
 	MaxMemory int64
 	// Workers is the number of cores to parse on; 0 means all.
 	Workers int
+	// Warmup drops so many opening draws of each chain, and WarmupShare such a share of them, as in 0.1.
+	// If both are set, the larger counts.
+	Warmup      int
+	WarmupShare float64
+	// ChainColumn labels a table's chains, and DrawColumn numbers its draws. Each is a heading, a number
+	// from 1, or "none". If it is empty, the usual headings are looked for.
+	ChainColumn, DrawColumn string
+	// Walkers says that the rows of each chain are those of so many walkers in turn. If it is 0, rows
+	// that look so keep the verdict from passing.
+	Walkers int
+	// AllowPadding says that closing rows of NaN only pad an interrupted run. They are dropped in any
+	// case, but without it they keep the verdict from passing.
+	AllowPadding bool
+	// LogLikelihood reads ArviZ's group log_likelihood as the columns log_lik[1], log_lik[2] and so on,
+	// unless the posterior has those. The verdict does not rest on log_lik then.
+	LogLikelihood bool
 }
 
-// Read reads a stored run, or the draws of any sampler: Stan CSV, CODA, a CSV with a chain column,
-// or one CSV a chain. The format is told from the content, files may be gzipped, a folder stands
-// for the files of draws in it, and "-" is standard input.
+// Read reads a stored run, or the draws of any sampler: Stan CSV, CODA, ArviZ's netCDF, or tables with
+// a row for each draw or for each value. The format is told from the content, files may be gzipped, a
+// folder stands for the files of draws in it, and "-" is standard input.
 //
-// Saved warm-up and index columns are left out. What had to be dropped to get whole draws and
-// chains of one length is listed in [Draws.Truncated].
+// Weights are applied, and saved warm-up and index columns are left out, as [Draws.Notes] says. What
+// had to be dropped to get whole draws and chains of one length is listed in [Draws.Truncated].
 func Read(ctx context.Context, paths []string, options ReadOptions) (*Draws, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("there is nothing to read; name a stored run, or files of draws")
@@ -40,7 +49,7 @@ func Read(ctx context.Context, paths []string, options ReadOptions) (*Draws, err
 		return readStored(paths[0], options)
 	}
 	options.MaxMemory = limits.Memory(options.MaxMemory)
-	inputs, err := listInputs(paths)
+	inputs, passedOver, err := listInputs(paths)
 	if err != nil {
 		return nil, err
 	}
@@ -54,120 +63,34 @@ func Read(ctx context.Context, paths []string, options ReadOptions) (*Draws, err
 	if err := parallel.Try(options.Workers, len(inputs), func(_, i int) error { return inputs[i].open(ctx) }); err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(inputs, func(in *input) bool { return in.format == codaIndexFormat }) {
-		return readCODA(ctx, inputs, options)
-	}
-	return readTables(ctx, inputs, options)
-}
-
-type format int
-
-const (
-	tableFormat format = iota
-	codaIndexFormat
-	codaChainFormat
-)
-
-// input is a file that may hold draws.
-type input struct {
-	path     string
-	inFolder bool // found rather than named, and so passed over if it is something else
-	source   *textfile.Source
-	format   format
-}
-
-func (in *input) open(ctx context.Context) (err error) {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	if in.source, err = textfile.Open(in.path, os.Stdin); err != nil {
-		return err
-	}
-	r, err := in.source.Read()
+	u, err := readInputs(ctx, inputs, options)
 	if err != nil {
-		return err
-	}
-	defer r.Close()
-	in.format = codaFormat(r)
-	return r.Err()
-}
-
-// Files of draws are known in a folder by their endings, before any ".gz".
-var (
-	tableEndings = []string{".csv", ".tsv"}
-	otherEndings = []string{".txt", ".dat", ".out", ".ind"}
-)
-
-func ending(path string) string {
-	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
-}
-
-func listInputs(paths []string) (inputs []*input, err error) {
-	for _, path := range paths {
-		if info, err := os.Stat(path); err != nil || !info.IsDir() {
-			inputs = append(inputs, &input{path: path})
-			continue
-		}
-		if isStored(path) {
-			return nil, fmt.Errorf("%s is a stored run, which is read alone; join shards with merge, or export it first", path)
-		}
-		found, err := listFolder(path)
-		if err != nil {
-			return nil, err
-		}
-		inputs = append(inputs, found...)
-	}
-	return inputs, nil
-}
-
-func listFolder(dir string) (inputs []*input, err error) {
-	entries, err := os.ReadDir(dir)
-	if err != nil {
-		return nil, textfile.Unreadable(dir, err)
-	}
-	for _, entry := range entries {
-		name := entry.Name()
-		info, err := entry.Info()
-		// An empty table is a chain that failed, but an empty .txt or .out is likely a log.
-		other := slices.Contains(otherEndings, ending(name)) && err == nil && (info.Size() > 0 || isNamedAsChain(name))
-		if !entry.IsDir() && name[0] != '.' && (other || slices.Contains(tableEndings, ending(name))) {
-			inputs = append(inputs, &input{path: filepath.Join(dir, name), inFolder: true})
-		}
-	}
-	if len(inputs) == 0 {
-		return nil, fmt.Errorf("%s holds no stored run and no files of draws (.csv, .tsv, .txt); name the files themselves", dir)
-	}
-	sortByPath(inputs)
-	return inputs, nil
-}
-
-// checkFolders refuses to pass over all the files of a folder, for its chains would silently go unjudged.
-func checkFolders(inputs, used []*input) error {
-	folders := map[string]bool{}
-	for _, in := range used {
-		folders[filepath.Dir(in.path)] = true
+		return nil, err
 	}
 	for _, in := range inputs {
-		if dir := filepath.Dir(in.path); in.inFolder && !folders[dir] {
-			return fmt.Errorf("%s holds no draws in the format of %s; name the files themselves, or diagnose them apart", dir, used[0].path)
+		if !in.used {
+			passedOver = append(passedOver, in.path)
 		}
 	}
-	return nil
-}
-
-var digitRun = regexp.MustCompile(`\d+`)
-
-// naturalKey makes chain2 sort before chain10.
-func naturalKey(name string) string {
-	return digitRun.ReplaceAllStringFunc(name, func(digits string) string { return fmt.Sprintf("%020s", digits) })
-}
-
-func sortByPath(inputs []*input) {
-	keys := make(map[*input]string, len(inputs))
-	for _, in := range inputs {
-		keys[in] = naturalKey(in.path)
+	if len(passedOver) > 0 {
+		u.note("Passed over, as no chains of this run: %s.", listNames(passedOver))
 	}
-	slices.SortStableFunc(inputs, func(a, b *input) int { return cmp.Compare(keys[a], keys[b]) })
+	return u.finish(options)
+}
+
+func readInputs(ctx context.Context, inputs []*input, options ReadOptions) (*uneven, error) {
+	has := func(f format) bool {
+		return slices.ContainsFunc(inputs, func(in *input) bool { return in.format == f })
+	}
+	switch {
+	case !has(netCDFFormat) && !has(codaIndexFormat):
+		return readTables(ctx, inputs, options)
+	case options.ChainColumn != "" || options.DrawColumn != "":
+		return nil, fmt.Errorf("%s says itself which chain and draw each value is from; leave out --chain-column and --draw-column", inputs[0].path)
+	case has(netCDFFormat):
+		return readNetCDF(ctx, inputs, options)
+	}
+	return readCODA(ctx, inputs, options)
 }
 
 // checkSize refuses draws, or the part of them counted so far, that will not fit.
@@ -189,43 +112,4 @@ func tooManyVariables(name string) error {
 
 func changedWhileRead(name string) error {
 	return fmt.Errorf("%s changed while it was being read; try again", name)
-}
-
-// noteUnequal says that chains were cut to the shortest.
-func (d *Draws) noteUnequal(lengths []int) {
-	if shortest, longest := slices.Min(lengths), slices.Max(lengths); shortest < longest {
-		d.Truncated = append(d.Truncated, fmt.Sprintf("The chains have from %d to %d draws, and were all cut to the length of chain %d.",
-			shortest, longest, slices.Index(lengths, shortest)+1))
-	}
-}
-
-// dropPadding cuts off the closing draws that are NaN in every variable of some chain.
-func (d *Draws) dropPadding(name string) error {
-	variables := d.Select(IsVariable)
-	kept, padded := d.length, 0
-	for chain := range d.chains {
-		length := 0
-		for column := range variables.Names {
-			values := variables.Chain(column, chain)
-			end := len(values)
-			for end > length && math.IsNaN(values[end-1]) {
-				end--
-			}
-			length = end
-			if length == d.length {
-				break
-			}
-		}
-		if length < kept {
-			kept, padded = length, chain
-		}
-	}
-	if kept == 0 {
-		return fmt.Errorf("%s: chain %d is NaN or empty in every draw; leave it out", name, padded+1)
-	}
-	if kept < d.length {
-		d.Truncated = append(d.Truncated, fmt.Sprintf("Chain %d is NaN in every variable after draw %d, as an interrupted run is padded, so all chains were cut there.", padded+1, kept))
-		d.length = kept
-	}
-	return nil
 }

@@ -145,7 +145,7 @@ func TestErrorsNameTheFileAndTheCause(t *testing.T) {
 	for want, contents := range map[string][]string{
 		"1.csv holds no draws":                                    {""},
 		"2.csv holds no draws":                                    {"a\n1\n", "a\n"},
-		"1.csv is a NetCDF":                                       {"\x89HDF\r\n"},
+		"1.csv: it is damaged":                                    {"\x89HDF\r\n"},
 		`1.csv, line 6, column "a": "oops"`:                       {long + "2,3,oops,1\n"},
 		`1.csv, line 2, column "b": "x"`:                          {"a,b\n1,x\n2,3\n"},
 		"1.csv, line 3 has 1 cells":                               {"a,b\n1,2\n3\n4,5\n"},
@@ -155,9 +155,7 @@ func TestErrorsNameTheFileAndTheCause(t *testing.T) {
 		`line 4: column "draw" has 1 after 2`:                     {"draw,a\n1,5\n2,6\n1,7\n"},
 		`line 3: column "draw" has 0 after 0`:                     {"chain,draw,dim,a\n0,0,0,5\n0,0,1,6\n"},
 		`line 2, column "b": "x" is not a number, though line 24`: {"draw,a,b\n" + counted(22, ",1,x\n") + "23,1,2\n"},
-		`line 4: column "draw" has 1 after 2 in`:                  {"chain,draw,name,value\n1,1,a,5\n1,2,a,6\n1,1,b,7\n1,2,b,8\n"},
 		`line 3: column "draw" has 1 after 3`:                     {"chain,draw,a\n1,3,5\n1,1,6\n1,2,7\n2,1,8\n2,2,9\n"},
-		`column "draw" has 0.2 after 0.7`:                         {"draw,a\n0.7,1\n0.2,2\n0.3,3\n"},
 		`column "a": "5%"`:                                        {"draw,a,b\n1,5%,1\n2,6%,2\n"},
 		"remove columns of text":                                  {"phase,a\nwarm,1\nwarm,2\nkept,3\n"},
 		`two columns are named "a"`:                               {"a,a\n1,2\n"},

@@ -3,7 +3,6 @@ package chains
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -50,6 +49,13 @@ func (s stanSettings) savedWarmup() int {
 	}
 	thin := max(1, s.number("thin"))
 	return (s.number("num_warmup", "warmup") + thin - 1) / thin
+}
+
+// placeholderKey lists the columns that [WriteStan] added only because Stan's tools need them.
+const placeholderKey = "placeholder_columns"
+
+func (s stanSettings) isPlaceholder(heading string) bool {
+	return strings.HasSuffix(heading, "__") && slices.Contains(strings.Fields(s[placeholderKey]), heading)
 }
 
 func (s stanSettings) maxTreeDepth() int { return s.number("max_depth", "max_treedepth") }
@@ -117,97 +123,47 @@ func fromStanName(heading string) string {
 	return strings.Join(slots, ":")
 }
 
-var bracketsToDots = strings.NewReplacer("[", ".", ",", ".", "]", "")
-
-// toStanName undoes fromStanName, and leaves alone a name that would not come back.
-func toStanName(name string) string {
-	if heading := bracketsToDots.Replace(name); fromStanName(heading) == name {
-		return heading
+// stanNamer returns what turns a table's headings into names. Where no comment says that the table is
+// Stan's own, lp__ may have come through brms or posterior, whose names have dots that are no indices.
+func stanNamer(headings []string, settings stanSettings) func(heading string) string {
+	if settings.byStan() {
+		return fromStanName
 	}
-	return name
+	present := make(map[string]bool, len(headings))
+	for _, heading := range headings {
+		present[heading] = true
+	}
+	if !present["lp__"] || slices.ContainsFunc(headings, func(heading string) bool { return strings.Contains(heading, "[") }) {
+		return func(heading string) string { return heading }
+	}
+	byBrms := present["lprior"] || present["b_Intercept"] || present[".chain"]
+	return func(heading string) string {
+		if isDecimal(heading, present, byBrms) {
+			return heading
+		}
+		return fromStanName(heading)
+	}
 }
 
-// WriteStan writes one Stan CSV a chain, chain-1.csv and so on, into a new or empty folder.
-// Draws without lp__ get a column of zeros for it, since Stan's tools need one.
-func WriteStan(dir string, d *Draws) error {
-	order := stanOrder(d.Names)
-	var headings []string
-	padding := ""
-	if d.Index("lp__") < 0 {
-		headings, padding = []string{"lp__"}, "0,"
+// isDecimal tells a name with a number in it, such as b_dose0.5, from an element such as beta0.5, which
+// has the elements before it for company.
+func isDecimal(heading string, present map[string]bool, byBrms bool) bool {
+	stem, rest, _ := strings.Cut(heading, ".")
+	if stem == "" || !isStanIndex(stem[len(stem)-1:]) {
+		return false
 	}
-	for _, column := range order {
-		headings = append(headings, toStanName(d.Names[column]))
+	digits := rest[:len(rest)-len(strings.TrimLeft(rest, "0123456789"))]
+	index, err := strconv.Atoi(digits)
+	switch {
+	case err != nil:
+		return false
+	case digits[0] == '0' || strings.HasPrefix(stem, "b_") && (byBrms || !present[stem+".2"+rest[len(digits):]]):
+		return true
 	}
-	files := make([]newFile, d.chains)
-	for chain := range files {
-		// Numbers of one width keep the chains in order when a shell lists them.
-		files[chain].name = fmt.Sprintf("chain-%0*d.csv", len(strconv.Itoa(d.chains)), chain+1)
-		files[chain].write = func(w io.Writer) error {
-			writeStanSettings(w, d, chain)
-			if err := writeHeader(w, headings); err != nil {
-				return err
-			}
-			fmt.Fprintf(w, "# %s\n", endOfWarmup)
-			err := writeInOrder(w, d.length, len(order), func(text []byte, draw int) []byte {
-				text = append(text, padding...)
-				for _, column := range order {
-					text = append(appendDraw(text, d.columns[column][chain*d.stride+draw]), ',')
-				}
-				text[len(text)-1] = '\n'
-				return text
-			})
-			// Readers of the format expect these lines, though the times are not known here.
-			fmt.Fprint(w, "# \n#  Elapsed Time: 0 seconds (Warm-up)\n#                0 seconds (Sampling)\n#                0 seconds (Total)\n# \n")
-			return err
+	for before := max(1, index-3); before < index; before++ {
+		if !present[stem+"."+strconv.Itoa(before)+rest[len(digits):]] {
+			return true
 		}
 	}
-	return writeFolder(dir, files)
-}
-
-func writeStanSettings(w io.Writer, d *Draws, chain int) {
-	fmt.Fprintf(w, "# model = manychain\n# method = sample\n#   sample\n#     num_samples = %d\n#     num_warmup = 0\n#     save_warmup = 0\n#     thin = 1\n", d.length)
-	if d.MaxTreeDepth > 0 {
-		fmt.Fprintf(w, "#     max_depth = %d\n", d.MaxTreeDepth)
-	}
-	fmt.Fprintf(w, "# id = %d\n", chain+1)
-}
-
-// stanOrder puts the columns as Stan's readers assume them: lp__, the sampler's, and then each
-// variable's elements together, with the first index changing fastest.
-func stanOrder(names []string) []int {
-	type place struct {
-		family  int
-		indices []int // last first
-	}
-	places, order := make([]place, len(names)), make([]int, len(names))
-	families := map[string]int{"lp__": -2}
-	for column, name := range names {
-		family, indices := splitIndices(name)
-		if _, ok := families[family]; !ok {
-			families[family] = column
-		}
-		slices.Reverse(indices)
-		places[column], order[column] = place{families[family], indices}, column
-		if !IsVariable(name) {
-			places[column].family = -1
-		}
-	}
-	slices.SortStableFunc(order, func(a, b int) int {
-		return cmp.Or(cmp.Compare(places[a].family, places[b].family), slices.Compare(places[a].indices, places[b].indices))
-	})
-	return order
-}
-
-// splitIndices turns phi[1,2] into phi, 1 and 2. Any other name is a family of its own.
-func splitIndices(name string) (family string, indices []int) {
-	family, list, _ := strings.Cut(name, "[")
-	for text := range strings.SplitSeq(strings.TrimSuffix(list, "]"), ",") {
-		index, err := strconv.Atoi(text)
-		if err != nil {
-			return name, nil
-		}
-		indices = append(indices, index)
-	}
-	return family, indices
+	return false
 }

@@ -23,6 +23,9 @@ func readStored(dir string, options ReadOptions) (*Draws, error) {
 // ReadRun serves the manychain command, which has a run open already. Other programs call [Read].
 func ReadRun(run *store.Run, options ReadOptions) (*Draws, error) {
 	dir := run.Dir
+	if options.ChainColumn != "" || options.DrawColumn != "" || options.Walkers > 1 {
+		return nil, fmt.Errorf("%s is a stored run, which knows its chains; leave out --chain-column, --draw-column and --walkers", dir)
+	}
 	var schema Schema
 	if err := json.Unmarshal(run.Manifest.Settings.Schema, &schema); err != nil || len(schema.Names) != run.Manifest.Settings.Columns {
 		return nil, fmt.Errorf("the run in %s is damaged: its list of variables cannot be read", dir)
@@ -36,12 +39,12 @@ func ReadRun(run *store.Run, options ReadOptions) (*Draws, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.Findings = run.Checkpoint.AllFindings()
+	d.Findings, d.warmup = run.Checkpoint.AllFindings(), run.Manifest.Settings.Warmup
 	if planned := plan.Target - plan.Discard; kept < planned {
 		d.Truncated = []string{fmt.Sprintf("The run is unfinished: every chain has reached %d of %d draws.", kept, planned)}
 	}
 	if err := run.Load(d.Chain, parallel.Workers(options.Workers)); err != nil {
 		return nil, err
 	}
-	return d, nil
+	return dropWarmup(d, options)
 }

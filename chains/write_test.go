@@ -108,3 +108,24 @@ func TestExportsLoadInR(t *testing.T) {
 		t.Errorf("%v: %s", err, output)
 	}
 }
+
+// CmdStanPy reads the metric's kind, wants a warm-up before any adaptation, and counts divergences and deep trees.
+func TestStanExportHasWhatCmdStanPyReads(t *testing.T) {
+	dir := t.TempDir()
+	if err := WriteStan(dir, filledDraws(t, []string{"a", "divergent__"}, 1, 1, func(_, _, _ int) float64 { return 1 })); err != nil {
+		t.Fatal(err)
+	}
+	text, err := os.ReadFile(filepath.Join(dir, "chain-1.csv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"num_samples = 1\n", "num_warmup = 1\n", "max_depth = 10\n", "metric = unit_e\n",
+		"\nlp__,accept_stat__,stepsize__,treedepth__,n_leapfrog__,divergent__,energy__,a\n# Adaptation terminated\n# Step size = 1\n", "\n0,0,0,0,0,1,0,1\n"} {
+		if !strings.Contains(string(text), want) {
+			t.Errorf("%q is not in\n%s", want, text)
+		}
+	}
+	if got := spelled(mustRead(t, ReadOptions{}, dir)); got != "divergent__[1] a[1]" {
+		t.Errorf("it reads back as %s", got)
+	}
+}

@@ -63,7 +63,7 @@ func Relabel(ctx context.Context, d *chains.Draws) (*chains.Draws, error) {
 	if err != nil {
 		return nil, err
 	}
-	aligned.Truncated, aligned.Findings = d.Truncated, d.Findings
+	aligned.Truncated, aligned.Reading, aligned.Findings = d.Truncated, d.Reading, d.Findings
 	newTeam(ctx, 0, len(d.Names)*d.Chains()*d.Len()).each(len(d.Names), func(_, column int) {
 		read := asDrawn(d, column)
 		if a.moves(column) {

@@ -12,13 +12,13 @@ import (
 )
 
 func (a *analysis) checkDivergences(column int) {
-	draws, chains := a.atLeast(column, 1)
+	draws, chains := a.countDivergences(column)
 	a.summary.HMC.Divergences = draws
 	if draws == 0 {
 		a.checkTails()
 		return
 	}
-	message := a.ofAllDraws(draws, chains) + " diverged, so part of the posterior may have been missed. "
+	message := a.ofAllDraws(draws, a.draws.Reading.CutDraws, chains) + " diverged, so part of the posterior may have been missed. "
 	names, places := a.gatherings(column)
 	if names != nil {
 		message += "They gather where " + wording.List(places) + ". "

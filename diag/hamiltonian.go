@@ -47,9 +47,10 @@ func (a *analysis) atLeast(column int, bound float64) (draws int, chains []int) 
 	return draws, chains
 }
 
-// ofAllDraws spells a count of transitions, with its share and its chains.
-func (a *analysis) ofAllDraws(draws int, chains []int) string {
-	total := a.summary.Chains * a.summary.Draws
+// ofAllDraws spells a count of transitions, with its share and its chains. It covers so many
+// transitions beyond the draws.
+func (a *analysis) ofAllDraws(draws, beyond int, chains []int) string {
+	total := a.summary.Chains*a.summary.Draws + beyond
 	text := fmt.Sprintf("%d of %s (%s%%)", draws, wording.Count(total, "transition"), roughly(100*float64(draws)/float64(total)))
 	if len(chains) < a.summary.Chains {
 		text += ", in " + chainList(chains) + ","
@@ -70,7 +71,7 @@ func (a *analysis) checkTreeDepth(column int) {
 	if draws > 0 {
 		a.add(CodeMaxTreeDepth, nil, chains, fmt.Sprintf(
 			"%s stopped at the tree depth limit of %d. That costs speed, not accuracy: raise the limit, or rescale the parameters.",
-			a.ofAllDraws(draws, chains), limit))
+			a.ofAllDraws(draws, 0, chains), limit))
 	}
 }
 

@@ -172,6 +172,7 @@ const (
 	CodeDivergences     Code = "divergences"
 	CodeLowEBFMI        Code = "low-ebfmi"
 	CodeMissedMode      Code = "missed-mode"
+	CodeInterleaved     Code = "interleaved"
 )
 
 // The codes of notes.
@@ -197,7 +198,7 @@ const (
 // Fails reports whether a reason with this code keeps a verdict from passing.
 func (c Code) Fails() bool {
 	switch c {
-	case CodeRhat, CodeESSBulk, CodeESSTail, CodeStuck, CodeNonFinite, CodeDuplicateChains, CodeDivergences, CodeLowEBFMI, CodeMissedMode:
+	case CodeRhat, CodeESSBulk, CodeESSTail, CodeStuck, CodeNonFinite, CodeDuplicateChains, CodeDivergences, CodeLowEBFMI, CodeMissedMode, CodeInterleaved:
 		return true
 	}
 	return false

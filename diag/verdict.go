@@ -13,6 +13,7 @@ import (
 func (a *analysis) judge() {
 	s := a.summary
 	a.excuseAlwaysNaN()
+	a.checkReading()
 	a.checkNonFinite()
 	a.checkStuck()
 	a.checkDuplicates()

@@ -71,8 +71,8 @@ func product(lengths []int) int {
 
 func (a *Array) byteSize() float64 { return float64(a.Len()) * float64(a.element.size) }
 
-// Check returns an error that names the array's elements, unless they are of the kind.
-func (a *Array) Check(kind Kind) error {
+// check returns an error that names the array's elements, unless they are of the kind.
+func (a *Array) check(kind Kind) error {
 	if a.element.kind != kind {
 		return unsupported("%v", a.element)
 	}
@@ -80,24 +80,24 @@ func (a *Array) Check(kind Kind) error {
 }
 
 // Scan passes on all the numbers that were written, in runs along the last dimension, each with the
-// index of its first element. Workers call visit at once, and reuse its arguments. Scan reports
-// whether every element was written.
-func (a *Array) Scan(ctx context.Context, workers int, visit func(index []int, run []float64)) (complete bool, err error) {
-	if err := a.Check(Number); err != nil {
-		return false, err
+// index of its first element. Workers call visit at once, and reuse its arguments.
+func (a *Array) Scan(ctx context.Context, workers int, visit func(index []int, run []float64)) error {
+	if err := a.check(Number); err != nil {
+		return err
 	}
 	buffers := make([][]float64, workers)
-	return a.eachRun(ctx, workers, func(worker int, index []int, raw []byte) {
+	_, err := a.eachRun(ctx, workers, func(worker int, index []int, raw []byte) {
 		count := len(raw) / a.element.size
 		buffers[worker] = slices.Grow(buffers[worker][:0], count)[:count]
 		a.element.decode(buffers[worker], raw)
 		visit(index, buffers[worker])
 	})
+	return err
 }
 
 // whole returns the bytes of a small array.
 func (a *Array) whole(kind Kind) ([]byte, error) {
-	if err := a.Check(kind); err != nil {
+	if err := a.check(kind); err != nil {
 		return nil, err
 	}
 	if a.byteSize() > min(mostBytesWhole, mostInflation*float64(a.file.size)) {

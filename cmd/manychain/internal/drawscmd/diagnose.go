@@ -16,10 +16,14 @@ func Diagnose() *cobra.Command {
 		Long: `Summarise draws, and say whether they can be trusted.
 
 PATH is a stored run (even one still being written), Stan CSV files, CODA output from JAGS or BUGS,
-a CSV with a chain column, or one CSV for each chain. Files may be gzipped, and - is standard input.`,
+ArviZ's netCDF, the logs of BEAST, MrBayes or RevBayes, the chains of Cobaya or GetDist, a CSV with a
+chain column, or one CSV for each chain. Files may be gzipped, and - is standard input. A note says
+what became of each column that is not a variable.`,
 		Example: `  manychain diagnose output_*.csv
+  manychain diagnose trace.nc --check
+  manychain diagnose run1.log run2.log --warmup 10%
   manychain diagnose coda-folder --labels mu,sigma,w
-  manychain diagnose draws.csv.gz --variables 'beta*' --classic --check`,
+  manychain diagnose draws.csv.gz --chain-column run --variables 'beta*' --classic`,
 		Args: cli.Takes("PATH..."),
 	}
 	draws, output := results.AddDrawFlags(cmd), results.AddSummaryFlags(cmd)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/cmd/manychain/internal/cli"
+	"github.com/manychain/manychain/cmd/manychain/internal/results"
 	"github.com/manychain/manychain/diag"
 )
 
@@ -21,7 +22,7 @@ func Export() *cobra.Command {
 		Long: `Write a stored run's draws, in digits that read back exactly.
 
 csv goes to standard output, or to the file --out. stan (a CSV for each chain) and coda go into the
-folder --out. No file is ever overwritten.`,
+folder --out. No file is ever overwritten. RUN may also be any one path that diagnose takes.`,
 		Example: `  manychain export my-run > draws.csv
   manychain export my-run --format coda --relabel --out coda-folder`,
 		Args: cli.Takes("RUN"),
@@ -30,6 +31,7 @@ folder --out. No file is ever overwritten.`,
 	relabel := cmd.Flags().Bool("relabel", false, "align the components' labels, as the summary does")
 	out := cmd.Flags().String("out", "", "the `PATH` of the file or folder to write")
 	var reading chains.ReadOptions
+	results.AddLayoutFlags(cmd, &reading)
 	cli.AddMemoryFlag(cmd, &reading.MaxMemory)
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		if *out == "" && format.Value != "csv" {
@@ -39,6 +41,7 @@ folder --out. No file is ever overwritten.`,
 		if err != nil {
 			return err
 		}
+		results.NoteReading(cmd, draws)
 		cli.Note(cmd, draws.Truncated...)
 		if *relabel {
 			if draws, err = diag.Relabel(cmd.Context(), draws); err != nil {

@@ -1,20 +1,16 @@
 package results
 
 import (
-	"fmt"
-
 	"github.com/spf13/cobra"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // DrawFlags say how to read and diagnose draws, for diagnose and report.
 type DrawFlags struct {
 	choice     *cli.VariableFlags
-	warmup     int
 	Reading    chains.ReadOptions
 	diagnosing diag.Options
 }
@@ -23,7 +19,7 @@ type DrawFlags struct {
 func AddDrawFlags(cmd *cobra.Command) *DrawFlags {
 	f, flags := new(DrawFlags), cmd.Flags()
 	f.choice = cli.AddVariableFlags(cmd, "only these `NAMES`, with commas; * and ? are wildcards, and mu stands for mu[1], mu[2]...")
-	cli.AddCountFlag(cmd, &f.warmup, "warmup", 0, 0, "drop the first N draws of each chain")
+	AddLayoutFlags(cmd, &f.Reading)
 	cli.AddCountFlag(cmd, &f.diagnosing.Superchains, "superchains", 0, 2, "judge many short chains by nested R-hat, over N equal runs of consecutive chains")
 	flags.BoolVar(&f.diagnosing.Classic, "classic", false, "add Gelman and Rubin's PSRF, Geweke's z and HPD intervals")
 	cli.AddWorkersFlag(cmd, &f.Reading.Workers)
@@ -41,15 +37,7 @@ func (f *DrawFlags) Diagnose(cmd *cobra.Command, paths []string) (Source, *diag.
 	if err != nil {
 		return s, nil, err
 	}
-	if skipped := s.Draws.Skipped; skipped != nil {
-		cli.Note(cmd, fmt.Sprintf("Skipped %s of text: %s.", wording.Count(len(skipped), "column"), wording.List(skipped)))
-	}
-	if f.warmup > 0 {
-		if f.warmup >= s.Draws.Len() {
-			return s, nil, fmt.Errorf("--warmup %d leaves none of the %d draws a chain", f.warmup, s.Draws.Len())
-		}
-		s.Draws = s.Draws.Window(f.warmup, s.Draws.Len())
-	}
+	NoteReading(cmd, s.Draws)
 	if labels != nil {
 		s.Draws.Labels = labels
 	}
