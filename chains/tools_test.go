@@ -111,7 +111,7 @@ func TestTablesThatCannotBeReadRightly(t *testing.T) {
 		`draw 1 of "a" is there twice`:        "draw,variable,value\n1,a,5\n1,a,6\n",
 		`has no row for draw 1 of "b"`:        "draw,variable,value\n1,a,5\n2,a,6\n2,b,7\n",
 		"marks every draw of chain 1 as warm": "warmup,lp__\n1,2\n",
-		"add --draw-column none":              ".chain,draw\n1,2\n1,2\n",
+		"add --draw-column none":              ".chain,draw,a\n1,2,5\n1,2,6\n",
 		"more variables than the limit":       strings.Repeat("1,", 3_000_001) + "1\n",
 	} {
 		checkRefused(t, ReadOptions{}, want, saved(t, content)...)
