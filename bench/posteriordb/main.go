@@ -30,7 +30,7 @@ type settings struct {
 
 func main() {
 	s := settings{run: engine.Options{Chains: 4}}
-	flag.Float64Var(&s.acceptance, "acceptance", 0.95, "target acceptance; the eight schools diverge now and then at 0.8")
+	flag.Float64Var(&s.acceptance, "acceptance", 0, "target acceptance of NUTS (default 0.8 or more, as the posterior needs)")
 	flag.IntVar(&s.run.Draws, "draws", 2500, "draws to keep from each of the 4 chains")
 	flag.IntVar(&s.run.Workers, "workers", 0, "chains to run at once (default all cores)")
 	flag.Uint64Var(&s.run.Seed, "seed", 1, "seed of the random streams")

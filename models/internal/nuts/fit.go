@@ -7,11 +7,9 @@ import (
 	"github.com/manychain/manychain/models/internal/nuts/internal/linear"
 )
 
-const (
-	// reach is the most that a fitted sd may exceed the draws' own. Where the gradient hardly
-	// changes, it says nothing of how far away the density will begin to fall.
-	reach = 30.0
-)
+// reach is the most that a fitted sd may be, as a multiple of the draws' own. Where the gradient
+// hardly changes, it says nothing of how far away the density will begin to fall.
+const reach = 30
 
 // fitter fits a metric to a window. It seeks the coordinates in which the draws' gradients are
 // nearest to those of a standard normal (Seyboldt, Carlson and Carpenter, 2026). For a normal
@@ -70,96 +68,6 @@ func (f *fitter) fit(steady bool) (q quality) {
 	}
 	f.metric.assemble()
 	return q
-}
-
-func (f *fitter) findMeans() {
-	clear(f.meanX)
-	clear(f.meanG)
-	first, _ := f.window.draw(0)
-	share := 1 / float64(f.window.length)
-	for i := range f.window.length {
-		x, g := f.window.draw(i)
-		linear.AddScaled(f.x, x, -1, first) // so that a narrow posterior far from 0 keeps its digits
-		linear.AddScaled(f.meanX, f.meanX, share, f.x)
-		linear.AddScaled(f.meanG, f.meanG, share, g)
-	}
-	linear.AddScaled(f.meanX, f.meanX, 1, first)
-}
-
-// centre sets x and g to a draw's deviations from the means.
-func (f *fitter) centre(draw int) {
-	x, g := f.window.draw(draw)
-	linear.AddScaled(f.x, x, -1, f.meanX)
-	linear.AddScaled(f.g, g, -1, f.meanG)
-}
-
-// scale is centre in the metric's scaled coordinates. It needs invertScales first.
-func (f *fitter) scale(draw int) {
-	f.centre(draw)
-	linear.Multiply(f.x, f.x, f.inverseScales)
-	linear.Multiply(f.g, f.g, f.metric.scales)
-}
-
-func (f *fitter) invertScales() {
-	for i, scale := range f.metric.scales[:f.metric.dimension] {
-		f.inverseScales[i] = 1 / scale
-	}
-}
-
-func (f *fitter) addSquares() {
-	share := 1 / float64(f.window.length)
-	linear.AddProduct(f.varianceX, f.varianceX, share, f.x, f.x)
-	linear.AddProduct(f.varianceG, f.varianceG, share, f.g, f.g)
-}
-
-func (f *fitter) findVariances() {
-	clear(f.varianceX)
-	clear(f.varianceG)
-	for i := range f.window.length {
-		f.centre(i)
-		f.addSquares()
-	}
-}
-
-// findStretchedVariances is findVariances in the coordinates that the scales and the directions whiten.
-func (f *fitter) findStretchedVariances() {
-	m := f.metric
-	f.invertScales()
-	for j, stretch := range m.stretches {
-		f.shrinks[j] = 1/(1+stretch) - 1
-	}
-	clear(f.varianceX)
-	clear(f.varianceG)
-	for i := range f.window.length {
-		f.scale(i)
-		m.stretch(f.x, f.shrinks)
-		m.stretch(f.g, m.stretches)
-		f.addSquares()
-	}
-}
-
-// measureMixing counts the distinct draws, and returns the share that is effective in the slowest coordinate.
-func (f *fitter) measureMixing() (distinct int, mixing float64) {
-	jumps, n := f.g, f.window.length
-	clear(jumps)
-	distinct, mixing = 1, 1
-	for i := 1; i < n; i++ {
-		before, _ := f.window.draw(i - 1)
-		after, _ := f.window.draw(i)
-		linear.AddScaled(f.x, after, -1, before)
-		linear.AddProduct(jumps, jumps, 1/float64(n-1), f.x, f.x)
-		if linear.Dot(f.x, f.x) > 0 {
-			distinct++
-		}
-	}
-	for i, variance := range f.varianceX[:f.metric.dimension] {
-		if !usable(variance) {
-			return distinct, 0
-		}
-		renewed := min(1, jumps[i]/(2*variance)) // one less the autocorrelation
-		mixing = min(mixing, renewed/(2-renewed))
-	}
-	return distinct, mixing
 }
 
 // fitScales sets each scale to (var x / var g)^¼.

@@ -11,7 +11,7 @@ const (
 	// divergence is the rise in energy past which the integrator is taken to have failed.
 	divergence = 1000
 	// stepTolerance is the change in energy past which one step is made again in shorter parts.
-	stepTolerance = 5.0
+	stepTolerance = 5
 	mostParts     = 16
 )
 

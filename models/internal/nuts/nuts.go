@@ -30,17 +30,18 @@ type Costed interface {
 
 // gradientCost returns the number of a metric's products that take as long as a gradient with its leapfrog step.
 func gradientCost(target Target) float64 {
-	const productsInNanosecond = 12
+	const (
+		productsInNanosecond = 12
+		stepCost             = 50 // in nanoseconds, with one more for each dimension
+		usualCost            = 10 // in nanoseconds for each dimension, if the target does not say
+	)
 	d := float64(target.Dimension())
 	gradient := float64(usualCost * d)
 	if costed, ok := target.(Costed); ok {
 		gradient = costed.Nanoseconds()
 	}
-	return productsInNanosecond * (gradient + 50 + d)
+	return productsInNanosecond * (gradient + stepCost + d)
 }
-
-// usualCost is a gradient's nanoseconds for each dimension, for a target that does not say.
-const usualCost = 10.0
 
 // Columns names what [Sampler.Record] writes after the target's own columns, in Stan's order.
 func Columns() []string {
@@ -81,15 +82,6 @@ type Options struct {
 	Metric       Metric
 	// Approximation, unless it is nil, gives the first metric. It is only read, so chains may share it.
 	Approximation *Approximation
-}
-
-// Approximation is a guess at the posterior's spread. The warm-up corrects a wrong one, and ignores
-// one that is not finite and positive definite. Either field may be nil.
-type Approximation struct {
-	// Scales is each coordinate's sd.
-	Scales []float64
-	// Covariance is the whole matrix, by rows.
-	Covariance []float64
 }
 
 // Validate reports an option that a target of this dimension cannot be sampled with.

@@ -7,8 +7,8 @@ const (
 	steadyAfter = 40
 	// A metric is left as it is once it rests on manyDraws effective draws, or on fewDraws if their
 	// agreement shows that the posterior is nearly normal.
-	manyDraws    = 60.0
-	fewDraws     = 25.0
+	manyDraws    = 60
+	fewDraws     = 25
 	nearlyNormal = 0.97
 )
 

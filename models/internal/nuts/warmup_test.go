@@ -48,6 +48,41 @@ func TestWarmupOnANormalIsCheap(t *testing.T) {
 	}
 }
 
+func TestLearningBeginsAgainInABetterPlace(t *testing.T) {
+	const far, narrow = 100, 0.01
+	// The second mode is narrow, and so much higher.
+	twoModes := density{dimension: 2, function: func(gradient, x []float64) float64 {
+		if x[0] < far/2 {
+			gradient[0], gradient[1] = -x[0], -x[1]
+			return -(x[0]*x[0] + x[1]*x[1]) / 2
+		}
+		gradient[0], gradient[1] = far-x[0], -x[1]/(narrow*narrow)
+		return 50 + (gradient[0]*(x[0]-far)+gradient[1]*x[1])/2
+	}}
+	s, err := New(&twoModes, random.New(1, 0), []float64{0, 0}, Options{Warmup: 1000})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for s.Adapting() {
+		if s.schedule.done == 400 && !(s.schedule.waiting() && s.SetPosition([]float64{far, 0})) {
+			t.Fatal("the chain was not waiting, or could not be moved")
+		}
+		step(t, s)
+	}
+	if leapfrogs := meanLeapfrogs(t, s); leapfrogs > 5 || s.Position()[0] < far/2 {
+		t.Errorf("at %v a draw takes %.1f gradients", s.Position(), leapfrogs)
+	}
+}
+
+func TestOnlyTheDefaultAcceptanceRisesInAFunnel(t *testing.T) {
+	for requested, rises := range map[float64]bool{0: true, 0.75: false} {
+		tuner := model{funnel(6, 1), Options{TargetAcceptance: requested}}.warmedUp(t, 1000).tuner
+		if rises != (tuner.goal > tuner.requested+0.02) {
+			t.Errorf("a target of %v became %v", tuner.requested, tuner.goal)
+		}
+	}
+}
+
 func TestRankIsWhatThePosteriorNeeds(t *testing.T) {
 	for _, c := range []struct {
 		name               string
