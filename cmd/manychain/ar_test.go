@@ -93,3 +93,28 @@ func TestARRefuses(t *testing.T) {
 	refuse(t, cli.ExitError, "collinear", "ar", "exact", writeSeries(t, slices.Repeat([]float64{1.5, 4}, 20)), "--order", "2")
 	refuse(t, cli.ExitError, "line 4", "ar", "exact", writeSeries(t, []float64{1, 5, -2, 4, 3}), "--log")
 }
+
+func TestARTakesAnInterval(t *testing.T) {
+	// The posterior of phi[1] is Student's t with 114 degrees of freedom, for which R's qt(0.95, 114) is 1.65833.
+	phi := ask[ar.Exact](t, onLogLynx("ar exact --order 2 --interval 0.9")...).Variables[1]
+	half := 1.65833 * phi.SD * math.Sqrt(112.0/114)
+	if math.Abs(phi.Interval[0]-(phi.Mean-half))+math.Abs(phi.Interval[1]-(phi.Mean+half)) > 1e-5 {
+		t.Errorf("the interval is %v, want %g ± %g", *phi.Interval, phi.Mean, half)
+	}
+	varied := ask[ar.Sensitivity](t, onLogLynx("ar sensitivity --vary coef.var=0.01 --interval 0.95")...).Priors[1].Variables[1]
+	if math.Abs(varied.Interval[0]-varied.Q025)+math.Abs(varied.Interval[1]-varied.Q975) > 1e-9 {
+		t.Errorf("the interval is %v in %+v", *varied.Interval, varied)
+	}
+	const drawn = " --order 2 --draws 200 --seed 1 --interval 0.5"
+	root := ask[ar.Roots](t, onLogLynx("ar roots"+drawn)...).Roots[0]
+	for _, i := range []ar.Interval{root.Modulus, *root.Period, ask[ar.Inversion](t, onLogLynx("ar invert"+drawn)...).Variables[0].Interval} {
+		if !(i.Q025 < i.Ends[0] && i.Ends[0] < i.Median && i.Median < i.Ends[1] && i.Ends[1] < i.Q975) {
+			t.Errorf("the 50%% interval is %v in %+v", *i.Ends, i)
+		}
+	}
+	for _, command := range []string{"ar exact", "ar sensitivity", "ar roots --draws 50", "ar invert --draws 50"} {
+		if text := succeed(t, onLogLynx(command+" --interval 0.8")...); !strings.Contains(text, "q90") || strings.Contains(text, "q97.5") {
+			t.Errorf("%s prints:\n%s", command, text)
+		}
+	}
+}

@@ -17,12 +17,15 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "manychain",
 		Short: "Run many MCMC chains, and learn whether to trust them",
-		Long: `manychain runs many MCMC chains from dispersed starts on all cores, goes on until the evidence is
-sufficient, and prints a table and a verdict. It also diagnoses draws from Stan, JAGS and others.`,
+		Long: `manychain fits a Stan program or a built-in model by MCMC. It runs many chains from dispersed starts
+until they converge, and prints a summary of the posterior with a verdict on whether to trust it. It
+also diagnoses the draws of other samplers, such as Stan, JAGS and PyMC.`,
 		Example: `  manychain demo
   manychain run model.stan data.json
   manychain run mixture data.csv --components 3
   manychain diagnose output_*.csv`,
+		Args:          cli.SuggestCommand,
+		RunE:          func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 		Version:       version.Number,
 		SilenceErrors: true,
 		SilenceUsage:  true,

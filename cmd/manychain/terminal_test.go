@@ -41,7 +41,7 @@ func TestOutputFollowsTheWidth(t *testing.T) {
 	}
 	wide := []string{"demo"}
 	if strings.Contains(succeed(t, wide...), "mcse_mean") {
-		t.Error("80 columns have room for every figure")
+		t.Error("80 columns have room for every column")
 	}
 	t.Setenv("COLUMNS", "130")
 	if !strings.Contains(succeed(t, wide...), "mcse_mean") || widthOf(succeed(t, "acf", lynxFile)) <= 100 {
@@ -58,6 +58,18 @@ func TestAWrongFlagGetsASuggestion(t *testing.T) {
 		refuse(t, cli.ExitUsage, words, "run", "ar", lynxFile, typed)
 	}
 	refuse(t, cli.ExitUsage, "--lags?", "acf", lynxFile, "--lag", "3")
+}
+
+func TestAWrongCommandGetsASuggestion(t *testing.T) {
+	for typed, words := range map[string]string{
+		"diagnos x": "diagnose?", "sample m.stan --seed 1": "run?", "summary": "diagnose?", "m.stan d.json": "manychain run m.stan d.json",
+		"mixture y.csv --components 2": "manychain run mixture y.csv", "y.csv": "manychain diagnose y.csv", "zzzzzz": `unknown command "zzzzzz"`,
+	} {
+		refuse(t, cli.ExitUsage, words, strings.Fields(typed)...)
+	}
+	if help := succeed(t, []string{}...); !strings.Contains(help, "Usage:\n  manychain [command]") {
+		t.Errorf("without arguments it prints:\n%s", help)
+	}
 }
 
 func TestIntervalOfASummary(t *testing.T) {

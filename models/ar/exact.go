@@ -9,7 +9,7 @@ import (
 // The probabilities that bound a central 95% interval.
 const lowerTail, upperTail = 0.025, 0.975
 
-// Exact is a posterior in closed form. A figure that does not exist is NaN.
+// Exact is a posterior in closed form. A number that does not exist is NaN.
 type Exact struct {
 	// N counts the observations that are modelled: all but the first Order.
 	N int `json:"n"`
@@ -28,6 +28,8 @@ type Variable struct {
 	// Q025 and Q975 bound the central 95% interval.
 	Q025 float64 `json:"q2.5"`
 	Q975 float64 `json:"q97.5"`
+	// Interval is a central interval of another level, for the caller to set from [Distribution.Quantile].
+	Interval *[2]float64 `json:"interval,omitempty"`
 	// OLS is the least-squares estimate; for sigma2, the unbiased residual variance.
 	OLS float64 `json:"ols"`
 	// OLSSE is a coefficient's standard error, T is OLS over it, and PValue is the probability

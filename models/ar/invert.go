@@ -77,7 +77,7 @@ func (m *Model) Invert(ctx context.Context, options InvertOptions) (*Inversion, 
 		for i, terms := range kept {
 			column[i] = terms[j]
 		}
-		result.Variables = append(result.Variables, Coefficient{name, newInterval(central[j], column)})
+		result.Variables = append(result.Variables, Coefficient{name, newInterval(central[j], column, options.Interval)})
 	}
 	return result, nil
 }

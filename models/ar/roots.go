@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	// maxValues caps the numbers that are held at once, as draws × figures a draw.
+	// maxValues caps the numbers that are held at once, over all draws.
 	maxValues = 50_000_000
 	// drawsPerStream fixes which stream makes which draw, whatever the number of cores.
 	drawsPerStream = 32
@@ -30,9 +30,11 @@ type DrawOptions struct {
 	Seed uint64
 	// Workers is the number of goroutines; 0 means one for each core.
 	Workers int
+	// Interval, if it lies between 0 and 1, adds a central interval of that probability to each result.
+	Interval float64
 }
 
-// Interval summarises a function of the coefficients. A figure that does not exist is NaN.
+// Interval summarises a function of the coefficients. A number that does not exist is NaN.
 type Interval struct {
 	// AtMean is its value at the posterior mean of the coefficients.
 	AtMean float64 `json:"at_mean"`
@@ -40,6 +42,8 @@ type Interval struct {
 	// Q025 and Q975 bound the central 95% interval.
 	Q025 float64 `json:"q2.5"`
 	Q975 float64 `json:"q97.5"`
+	// Ends bound the interval that [DrawOptions.Interval] asks for, and are nil without it.
+	Ends *[2]float64 `json:"interval,omitempty"`
 }
 
 // Roots is the posterior of the reciprocal roots of 1 − Σ phi[j] uʲ. They are always listed by
@@ -85,9 +89,9 @@ func (m *Model) Roots(ctx context.Context, options DrawOptions) (*Roots, error) 
 				periods = append(periods, period(roots[rank]))
 			}
 		}
-		root := Root{Modulus: newInterval(cmplx.Abs(central), moduli), ProbabilityComplex: float64(len(periods)) / float64(len(draws))}
+		root := Root{Modulus: newInterval(cmplx.Abs(central), moduli, options.Interval), ProbabilityComplex: float64(len(periods)) / float64(len(draws))}
 		if root.ProbabilityComplex >= 0.5 {
-			root.Period = new(newInterval(period(central), periods))
+			root.Period = new(newInterval(period(central), periods, options.Interval))
 		}
 		result.Roots = append(result.Roots, root)
 	}
@@ -102,12 +106,16 @@ func period(root complex128) float64 {
 }
 
 // newInterval sorts the draws, of which there must be some.
-func newInterval(atMean float64, draws []float64) Interval {
+func newInterval(atMean float64, draws []float64, level float64) Interval {
 	slices.Sort(draws)
-	return Interval{atMean, quantile.Sorted(draws, 0.5), quantile.Sorted(draws, lowerTail), quantile.Sorted(draws, upperTail)}
+	interval := Interval{AtMean: atMean, Median: quantile.Sorted(draws, 0.5), Q025: quantile.Sorted(draws, lowerTail), Q975: quantile.Sorted(draws, upperTail)}
+	if level > 0 && level < 1 {
+		interval.Ends = &[2]float64{quantile.Sorted(draws, (1-level)/2), quantile.Sorted(draws, (1+level)/2)}
+	}
+	return interval
 }
 
-// drawRoots leaves room for the caller to keep extra figures for each draw.
+// drawRoots leaves room for the caller to keep extra numbers for each draw.
 func (m *Model) drawRoots(ctx context.Context, options DrawOptions, extra int) (atMean []complex128, draws [][]complex128, err error) {
 	order, k := m.design.Order, m.design.Columns()
 	if order == 0 {

@@ -21,7 +21,7 @@ func Text(text string) Cell { return Cell{text: text} }
 // Int is a whole number.
 func Int(n int) Cell { return Fixed(float64(n), 0) }
 
-// Fixed is a number rounded to so many decimals. NaN stands for an undefined figure.
+// Fixed is a number rounded to so many decimals. NaN stands for an undefined number.
 func Fixed(value float64, decimals int) Cell {
 	return Cell{value: value, place: -decimals, numeric: true}
 }

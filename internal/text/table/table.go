@@ -31,11 +31,15 @@ func CheckFormat(format string) error {
 	return nil
 }
 
-// Table makes its rows on demand, so that a long one takes no memory. The first column names the row.
+// Table makes its rows on demand, so that a long one takes no memory.
 type Table struct {
 	Header []string
 	Len    int
 	Row    func(i int) []Cell
+	// Keys counts the first columns, which name a row and lead each part of a split table. 0 means 1.
+	Keys int
+	// Optional names the columns that a terminal leaves out if the table then fits.
+	Optional []string
 }
 
 // Of returns a table with a row for each item.

@@ -129,3 +129,18 @@ func TestLongJSONIsStreamedWhole(t *testing.T) {
 		t.Errorf("%d of %d values came back, %v", len(got), len(want), err)
 	}
 }
+
+func TestATableThatIsTooWide(t *testing.T) {
+	d := rows([]string{"name", "prior", "mean", "median", "sd"}, []Cell{Text("mu"), Text("base"), Int(1), Int(2), Int(3)})
+	d.Table.Keys, d.Table.Optional = 2, []string{"median"}
+	for width, want := range map[string]string{
+		"29": "name prior mean median sd mu base 1 2 3",
+		"28": "name prior mean sd mu base 1 3",
+		"20": "name prior mean mu base 1 name prior median mu base 2 name prior sd mu base 3",
+	} {
+		t.Setenv("COLUMNS", width)
+		if got := printed(t, d, Style{}); strings.Join(strings.Fields(strings.ReplaceAll(got, "─", "")), " ") != want {
+			t.Errorf("in %s columns the table is:\n%s", width, got)
+		}
+	}
+}

@@ -101,14 +101,32 @@ func (c column) fullWidth() int {
 	return c.width
 }
 
-// panels splits a table that is too wide into several, each led by the first column.
+// panels returns the table's columns as one panel if they fit, with or else without the optional ones.
+// Otherwise it spreads them all over several.
 func (f terminal) panels(t Table) [][]column {
-	columns := f.measure(t)
-	split, width := [][]column{{columns[0]}}, columns[0].fullWidth()
-	for _, c := range columns[1:] {
+	columns, keys := f.measure(t), max(t.Keys, 1)
+	whole := f.split(columns, keys)
+	if len(whole) == 1 {
+		return whole
+	}
+	needed := slices.DeleteFunc(columns, func(c column) bool { return slices.Contains(t.Optional, t.Header[c.index]) })
+	if narrow := f.split(needed, keys); len(narrow) == 1 {
+		return narrow
+	}
+	return whole
+}
+
+// split fills one panel after another, each led by the first columns.
+func (f terminal) split(columns []column, keys int) [][]column {
+	keyWidth := -len(gap)
+	for _, c := range columns[:keys] {
+		keyWidth += len(gap) + c.fullWidth()
+	}
+	split, width := [][]column{slices.Clone(columns[:keys])}, keyWidth
+	for _, c := range columns[keys:] {
 		width += len(gap) + c.fullWidth()
-		if width > f.width && len(split[len(split)-1]) > 1 {
-			split, width = append(split, []column{columns[0]}), columns[0].fullWidth()+len(gap)+c.fullWidth()
+		if width > f.width && len(split[len(split)-1]) > keys {
+			split, width = append(split, slices.Clone(columns[:keys])), keyWidth+len(gap)+c.fullWidth()
 		}
 		split[len(split)-1] = append(split[len(split)-1], c)
 	}

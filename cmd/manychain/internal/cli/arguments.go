@@ -37,8 +37,8 @@ func Optional(args []string, index int) string {
 	return ""
 }
 
-// PrepareFlags has the help list flags as they were added, which keeps related ones together, and has the
-// shell complete each with what it takes.
+// PrepareFlags keeps the flags in the order in which they were added, so that the help lists related ones
+// together. It also tells the shell how to complete each flag's value.
 func PrepareFlags(cmd *cobra.Command) {
 	cmd.Flags().SortFlags = false
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {

@@ -19,7 +19,7 @@ const (
 	ExitInterrupted = 130
 )
 
-// exitStatus is an error with its exit status. Without a cause, all has been said already.
+// exitStatus is an error with its exit status. Without a cause, there is no message left to print.
 type exitStatus struct {
 	status int
 	cause  error
@@ -32,7 +32,7 @@ func (e exitStatus) Unwrap() error { return e.cause }
 // Exit returns an error that ends the command with the status. Without a cause nothing is printed.
 func Exit(status int, cause error) error { return exitStatus{status, cause} }
 
-// Usagef reports a command line that could be right for no input.
+// Usagef reports a command line that is wrong whatever its files hold.
 func Usagef(format string, args ...any) error {
 	return exitStatus{ExitUsage, fmt.Errorf(format, args...)}
 }
@@ -54,7 +54,7 @@ func Execute(ctx context.Context, root *cobra.Command) int {
 		failure = exitStatus{ExitUsage, err} // cobra refused the command line
 	}
 	if failure.cause != nil {
-		fmt.Fprintln(root.ErrOrStderr(), "manychain:", printableLines(err.Error()))
+		printMessage(root.ErrOrStderr(), "manychain: "+printableLines(err.Error()))
 	}
 	if failure.status == ExitUsage {
 		fmt.Fprintf(root.ErrOrStderr(), "See '%s --help'.\n", table.Printable(cmd.CommandPath()))

@@ -23,7 +23,7 @@ func AddInterceptFlag(cmd *cobra.Command) *bool {
 
 // AddWorkersFlag adds --workers.
 func AddWorkersFlag(cmd *cobra.Command, workers *int) {
-	AddCountFlag(cmd, workers, "workers", 0, 0, "cores to use; the results do not depend on it (default: all)")
+	AddCountFlag(cmd, workers, "workers", 0, 0, "the number of cores to use, which does not change the results (default: all)")
 }
 
 // workersOf returns --workers, or 0 if the command has none.
@@ -45,7 +45,7 @@ func ObeyWorkers(cmd *cobra.Command) {
 
 // AddMemoryFlag adds --max-memory.
 func AddMemoryFlag(cmd *cobra.Command, limit *int64) {
-	cmd.Flags().Var((*byteSize)(limit), "max-memory", "the most memory for draws, as in 8GB (default: half the machine's)")
+	cmd.Flags().Var((*byteSize)(limit), "max-memory", "limit the memory that the draws take, as in 8GB (default: half the machine's)")
 }
 
 // AddReadingFlags adds the flags that limit the reading of draws.

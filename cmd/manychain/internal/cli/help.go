@@ -14,12 +14,16 @@ import (
 	"github.com/manychain/manychain/internal/text/table"
 )
 
-// FitHelp has the help of every command follow the width of the terminal.
+// FitHelp makes the help of every command follow the width of the terminal.
 func FitHelp(root *cobra.Command) {
 	const widest = 120
 	root.SetHelpFunc(func(cmd *cobra.Command, _ []string) {
 		width := min(table.WidthOf(cmd.OutOrStdout()), widest)
 		usage := strings.Replace(cmd.UsageString(), strings.TrimRight(cmd.LocalFlags().FlagUsages(), " \n"), flagSections(cmd, width), 1)
+		if cmd.HasSubCommands() {
+			// Such a command is runnable only to explain that it needs a subcommand.
+			usage = strings.Replace(usage, "  "+cmd.UseLine()+"\n", "", 1)
+		}
 		for line := range strings.Lines(joinProse(cmp.Or(cmd.Long, cmd.Short)) + "\n\n" + usage) {
 			fmt.Fprintln(cmd.OutOrStdout(), fitLine(strings.TrimRight(line, " \n"), width))
 		}
@@ -28,7 +32,7 @@ func FitHelp(root *cobra.Command) {
 
 const sectionKey = "section"
 
-// ListUnder has the help list these flags apart, under the title.
+// ListUnder gives these flags a section of their own in the help, under the title.
 func ListUnder(cmd *cobra.Command, title string, flags []string) {
 	for _, name := range flags {
 		_ = cmd.Flags().SetAnnotation(name, sectionKey, []string{title}) // fails only for an unknown flag

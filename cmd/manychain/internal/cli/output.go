@@ -38,8 +38,29 @@ func Show[T any](cmd *cobra.Command, format *Choice, result T, document table.Do
 // Note prints remarks on standard error.
 func Note(cmd *cobra.Command, remarks ...string) {
 	for _, remark := range remarks {
-		fmt.Fprintln(cmd.ErrOrStderr(), "note:", table.Printable(remark))
+		printMessage(cmd.ErrOrStderr(), "note: "+table.Printable(remark))
 	}
+}
+
+// printMessage prints a note or an error. Only a terminal gets it wrapped, so that a log can be searched.
+func printMessage(w io.Writer, message string) {
+	if isTerminal(w) {
+		message = wrapMessage(message, table.WidthOf(w))
+	}
+	fmt.Fprintln(w, message)
+}
+
+// wrapMessage breaks long lines between words. It leaves indented lines alone, since they may quote a
+// program or point at a place in it.
+func wrapMessage(message string, width int) string {
+	const indent = "  "
+	lines := strings.Split(message, "\n")
+	for i, line := range lines {
+		if len(line) > width && !strings.HasPrefix(line, " ") {
+			lines[i] = strings.Join(table.Wrap(line, width-len(indent)), "\n"+indent)
+		}
+	}
+	return strings.Join(lines, "\n")
 }
 
 func printableLines(text string) string {

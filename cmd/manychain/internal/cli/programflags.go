@@ -23,7 +23,7 @@ type DataValues map[string]json.RawMessage
 // AddDataValuesFlag adds --data.
 func AddDataValuesFlag(cmd *cobra.Command) DataValues {
 	values := DataValues{}
-	cmd.Flags().Var(values, "data", "give a Stan program's data variable a value in JSON, as in K=3 or 'x=[1,2]' (repeatable)")
+	cmd.Flags().Var(values, "data", "set a variable of the data block to a value in JSON, as in K=3 or 'x=[1,2]' (repeatable)")
 	return values
 }
 

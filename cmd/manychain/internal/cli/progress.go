@@ -15,12 +15,12 @@ import (
 )
 
 const (
-	blink = 400 * time.Millisecond
+	shortestShown = 400 * time.Millisecond
 	// Off a terminal, the pause between lines doubles from the first to the longest.
 	firstLinePause, longestLinePause = 3 * time.Second, time.Minute
 )
 
-// Progress is a bar on a terminal, a plain line now and then elsewhere, and nothing for work that ends in a blink.
+// Progress is a bar on a terminal, and a plain line now and then elsewhere. Very short work shows neither.
 type Progress struct {
 	out      io.Writer
 	unit     string
@@ -57,7 +57,7 @@ func (p *Progress) Show(done, total int64, facts ...string) {
 		p.seen, p.began, p.atFirst = true, time.Now(), done
 	}
 	elapsed, onTerminal := time.Since(p.began), isTerminal(p.out)
-	if elapsed < blink || !onTerminal && elapsed < p.nextLine {
+	if elapsed < shortestShown || !onTerminal && elapsed < p.nextLine {
 		return
 	}
 	if rate := float64(done-p.atFirst) / elapsed.Seconds(); rate > 0 && done < total {

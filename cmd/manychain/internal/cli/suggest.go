@@ -4,12 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/internal/text/wording"
 )
 
@@ -43,11 +45,51 @@ var foreignFlags = map[string]string{
 	"force":               "f overwrite",
 }
 
+// foreignCommands lists, for some of our commands, other words that a newcomer may try.
+var foreignCommands = map[string]string{
+	"run":      "sample sampling fit stan mcmc",
+	"diagnose": "summary summarise summarize stansummary diagnostics print",
+	"report":   "plot plots trace traceplot",
+	"check":    "compile make build stanc",
+	"density":  "log-prob log_prob gradient",
+	"forecast": "predict",
+	"compare":  "loo waic",
+	"resume":   "continue extend",
+}
+
+// SuggestCommand refuses a first argument that is no command, and says what may have been meant.
+func SuggestCommand(root *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	typed := args[0]
+	var names []string
+	for _, cmd := range root.Commands() {
+		if slices.Contains(strings.Fields(foreignCommands[cmd.Name()]), typed) {
+			return Usagef("unknown command %q; did you mean %s?", typed, cmd.Name())
+		}
+		names = append(names, cmd.Name())
+	}
+	if strings.HasSuffix(typed, ".stan") || slices.Contains(job.BuiltIn(), typed) {
+		return Usagef("unknown command %q; to fit this model, write: manychain run %s", typed, strings.Join(args, " "))
+	}
+	if filepath.Ext(typed) != "" {
+		return Usagef("unknown command %q; fit a model to data with 'manychain run MODEL %s', or judge draws with 'manychain diagnose %[2]s'", typed, typed)
+	}
+	if likely := wording.Nearest(typed, names); likely != "" {
+		return Usagef("unknown command %q; did you mean %s?", typed, likely)
+	}
+	return Usagef("unknown command %q", typed)
+}
+
 // SuggestFlag adds the likely flag to an error about one that the command does not have.
 func SuggestFlag(cmd *cobra.Command, err error) error {
 	unknown, ok := errors.AsType[*pflag.NotExistError](err)
 	if !ok {
 		return err
+	}
+	if !cmd.HasParent() && cmd.Flags().NArg() > 0 {
+		return SuggestCommand(cmd, cmd.Flags().Args()) // the command is at fault, not its flag
 	}
 	dashes, typed := "--", unknown.GetSpecifiedName()
 	if letters := unknown.GetSpecifiedShortnames(); letters != "" {

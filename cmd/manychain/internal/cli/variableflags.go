@@ -20,8 +20,8 @@ type VariableFlags struct {
 // AddVariableFlags adds --labels, --weight and --variables, whose help is given.
 func AddVariableFlags(cmd *cobra.Command, variablesUsage string) *VariableFlags {
 	f, flags := new(VariableFlags), cmd.Flags()
-	flags.StringSliceVar(&f.labels, "labels", nil, "align mixture components: the `FAMILIES` whose first index is a component, as in mu,sigma,w")
-	flags.StringVar(&f.weight, "weight", "", "the `SCALAR` that is the first of two components' weight")
+	flags.StringSliceVar(&f.labels, "labels", nil, "undo label switching in a mixture; `NAMES` are the variables whose first index is the component, as in mu,sigma,w")
+	flags.StringVar(&f.weight, "weight", "", "with --labels and two components, the `NAME` of the first one's weight, which a swap turns into 1 minus itself")
 	flags.StringArrayVar(&f.Patterns, "variables", nil, variablesUsage)
 	return f
 }
@@ -33,7 +33,7 @@ func (f *VariableFlags) Get() (*chains.Labels, pattern.List, error) {
 	case err != nil:
 		return nil, nil, Exit(ExitUsage, err)
 	case len(f.labels) == 0 && f.weight != "":
-		return nil, nil, Usagef("--weight needs --labels, to name the families that swap with it")
+		return nil, nil, Usagef("--weight needs --labels, to name the variables that swap with it")
 	case len(f.labels) == 0:
 		return nil, wanted, nil
 	}

@@ -18,8 +18,8 @@ import (
 
 // barCellsFor returns the length of a bar for a correlation of 1, or 0 if bars have no room.
 func barCellsFor(format string, width int) int {
-	const figures, shortest, longest = 36, 3, 28
-	if cells := (width - figures) / 4; format == table.Terminal && cells >= shortest {
+	const numberColumns, shortest, longest = 36, 3, 28
+	if cells := (width - numberColumns) / 4; format == table.Terminal && cells >= shortest {
 		return min(cells, longest)
 	}
 	return 0
@@ -32,7 +32,8 @@ func ACF() *cobra.Command {
 		Short: "Show a series' autocorrelations and partial autocorrelations",
 		Long: `Show a series' autocorrelations (acf) and partial autocorrelations (pacf).
 
-The pacf of an autoregression of order P falls into the band of independent noise after lag P.`,
+For an autoregression of order P, the partial autocorrelations after lag P are no larger than those of
+independent noise. The table marks the correlations that are larger.`,
 		Example: `  manychain acf lynx.csv --log
   manychain acf prices.csv --log --difference 1 --lags 40`,
 		Args: cli.Takes("DATA"),

@@ -1,6 +1,8 @@
 package seriescmd
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/manychain/manychain/cmd/manychain/internal/cli"
@@ -14,10 +16,10 @@ import (
 func AR() *cobra.Command {
 	return cli.WithSubcommands(&cobra.Command{
 		Use:   "ar",
-		Short: "Analyse an autoregression exactly: order, posterior, prior and roots",
+		Short: "Analyse an autoregression exactly, without running chains",
 		Long: `Analyse an autoregression through its exact posterior, without running chains.
 
-To sample it instead, as forecasts need, use 'manychain run ar'.`,
+A forecast needs a stored run, which 'manychain run ar' makes.`,
 		Example: `  manychain ar order lynx.csv --log
   manychain ar exact lynx.csv --log --order 2
   manychain ar roots lynx.csv --log --order 2`,
@@ -67,23 +69,26 @@ func (f *arFlags) fit(cmd *cobra.Command, path string) (*ar.Model, error) {
 type arDrawFlags struct {
 	draws, workers int
 	seed           *cli.Seed
+	interval       *cli.Probability
 }
 
 func addARDrawFlags(cmd *cobra.Command) *arDrawFlags {
 	f := new(arDrawFlags)
-	cli.AddCountFlag(cmd, &f.draws, "draws", 0, 1, "independent posterior draws (default: 10000, and fewer at high orders)")
+	cli.AddCountFlag(cmd, &f.draws, "draws", 0, 1, "the number of independent posterior draws (default: 10000, and fewer at high orders)")
 	f.seed = cli.AddSeedFlag(cmd)
 	cli.AddWorkersFlag(cmd, &f.workers)
+	f.interval = cli.AddIntervalFlag(cmd)
 	return f
 }
 
 func (f *arDrawFlags) options(cmd *cobra.Command) ar.DrawOptions {
-	return ar.DrawOptions{Draws: f.draws, Seed: f.seed.Get(cmd), Workers: f.workers}
+	return ar.DrawOptions{Draws: f.draws, Seed: f.seed.Get(cmd), Workers: f.workers, Interval: float64(*f.interval)}
 }
 
 // intervalCells rounds to about the Monte Carlo error of the ends, at the usual number of draws.
 func intervalCells(i ar.Interval) []table.Cell {
-	return cellsWithin((i.Q975-i.Q025)/100, i.AtMean, i.Median, i.Q025, i.Q975)
+	ends := cmp.Or(i.Ends, &[2]float64{i.Q025, i.Q975})
+	return cellsWithin((i.Q975-i.Q025)/100, i.AtMean, i.Median, ends[0], ends[1])
 }
 
 func cellsWithin(uncertainty float64, values ...float64) []table.Cell {

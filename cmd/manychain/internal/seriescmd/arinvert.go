@@ -19,8 +19,8 @@ func newARInvertCommand() *cobra.Command {
 		Short: "Approximate by an ARMA model, or show the response to a shock",
 		Long: `Approximate a long autoregression by an ARMA model.
 
-The --keep largest roots stay autoregressive, and the rest become a moving average. With --keep 0,
-ma[j] is the psi-weight: the effect of a unit shock, j steps later.`,
+With --keep R, the R largest reciprocal roots stay autoregressive, and the rest become a moving
+average. With --keep 0, ma[j] is the psi-weight: the effect of a unit shock, j steps later.`,
 		Example: `  manychain ar invert lynx.csv --log --order 8 --keep 2 --ma 8
   manychain ar invert lynx.csv --log --order 2 --ma 20`,
 		Args: cli.Takes("DATA"),
@@ -39,24 +39,31 @@ ma[j] is the psi-weight: the effect of a unit shock, j steps later.`,
 		if err != nil {
 			return err
 		}
-		return cli.Show(cmd, flags.format, inversion, inversionDocument(inversion))
+		result := inversionResult{Inversion: inversion, Level: options.Interval}
+		return cli.Show(cmd, flags.format, result, result.document())
 	}
 	return cmd
 }
 
-func inversionDocument(inversion *ar.Inversion) table.Document {
-	count := table.Sayf("Left out: %d of %d draws, where the cut splits a complex pair or a root to invert has a modulus of 1 or more.",
-		inversion.LeftOut, inversion.Draws)
-	legend := table.Sayf("at_mean is the figure at the posterior mean of the coefficients.")
-	if float64(inversion.LeftOut) > manyLeftOut*float64(inversion.Draws) {
+type inversionResult struct {
+	*ar.Inversion
+	Level float64 `json:"interval_level,omitempty"`
+}
+
+func (r inversionResult) document() table.Document {
+	count := table.Sayf("%d of %d draws were left out, because --keep splits a complex pair or leaves a root of modulus 1 or more to invert.",
+		r.LeftOut, r.Draws)
+	legend := table.Sayf("at_mean is the value at the posterior mean of the coefficients.")
+	if float64(r.LeftOut) > manyLeftOut*float64(r.Draws) {
 		count.Text += " The intervals describe only the rest; 'manychain ar roots' may show a better --keep."
 		count.Tone = table.Caution
 	}
-	if math.IsNaN(inversion.Variables[0].AtMean) {
+	if math.IsNaN(r.Variables[0].AtMean) {
 		legend.Text = "at_mean is undefined, as the posterior mean of the coefficients would be left out too."
 	}
+	ends := intervalNames(r.Level)
 	return table.Document{
-		Table: table.Of([]string{"variable", "at_mean", "median", "q2.5", "q97.5"}, inversion.Variables, func(c ar.Coefficient) []table.Cell {
+		Table: table.Of([]string{"variable", "at_mean", "median", ends[0], ends[1]}, r.Variables, func(c ar.Coefficient) []table.Cell {
 			return append([]table.Cell{table.Text(c.Name)}, intervalCells(c.Interval)...)
 		}),
 		After: []table.Paragraph{legend, count},

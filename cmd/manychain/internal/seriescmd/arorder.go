@@ -17,6 +17,8 @@ func newAROrderCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "order DATA",
 		Short: "Compare orders by marginal likelihood, AIC and BIC",
+		Long: `Compare autoregressions of several orders by their exact marginal likelihoods, and by the information
+criteria AIC and BIC.`,
 		Example: `  manychain ar order lynx.csv --log
   manychain ar order lynx.csv --standardize --max-order 15 --prior coef.var=25`,
 		Args: cli.Takes("DATA"),
@@ -24,7 +26,7 @@ func newAROrderCommand() *cobra.Command {
 	var options ar.OrderOptions
 	cli.AddCountFlag(cmd, &options.MaxOrder, "max-order", 0, 1, "the highest order (default: 10, and less for a short series)")
 	cli.AddCountFlag(cmd, &options.MinOrder, "min-order", 0, 0, "the lowest order")
-	sample := cli.AddChoiceFlag(cmd, "sample", "common", []string{"common", "own"}, "whether all orders model the same observations, or each all that it can")
+	sample := cli.AddChoiceFlag(cmd, "sample", "common", []string{"common", "own"}, "whether all orders are scored on the same observations, or each on all that it can predict")
 	flags := addARFlags(cmd)
 	acceptSeed(cmd)
 	plot := cli.AddPlotFlag(cmd, "the orders' scores")

@@ -18,10 +18,10 @@ func newARRootsCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "roots DATA",
 		Short: "Show the roots: stationarity, and the periods of cycles",
-		Long: `Show the posterior of the reciprocal roots, by falling modulus.
+		Long: `Show the posterior of the reciprocal roots of an autoregression, the largest first.
 
 The series is stationary if every modulus is under 1. A complex pair of roots is a cycle, which
-rings for longer the nearer its modulus is to 1.`,
+dies away more slowly the nearer its modulus is to 1.`,
 		Example: `  manychain ar roots lynx.csv --log --order 4`,
 		Args:    cli.Takes("DATA"),
 	}
@@ -32,28 +32,37 @@ rings for longer the nearer its modulus is to 1.`,
 		if err != nil {
 			return err
 		}
-		roots, err := model.Roots(cmd.Context(), draws.options(cmd))
+		options := draws.options(cmd)
+		roots, err := model.Roots(cmd.Context(), options)
 		if err != nil {
 			return err
 		}
-		return cmp.Or(cli.Show(cmd, flags.format, roots, rootsDocument(roots)),
+		result := rootsResult{Roots: roots, Level: options.Interval}
+		return cmp.Or(cli.Show(cmd, flags.format, result, rootsDocument(roots, result.Level)),
 			plot.Write(cmd, func() figure.Figure { return report.Roots(roots) }))
 	}
 	return cmd
 }
 
-func rootsDocument(roots *ar.Roots) table.Document {
-	header := []string{"root", "modulus", "mod_median", "mod_q2.5", "mod_q97.5", "complex", "period", "per_median", "per_q2.5", "per_q97.5"}
+type rootsResult struct {
+	*ar.Roots
+	Level float64 `json:"interval_level,omitempty"`
+}
+
+func rootsDocument(roots *ar.Roots, level float64) table.Document {
+	ends := intervalNames(level)
+	header := []string{"root", "modulus", "mod_median", "mod_" + ends[0], "mod_" + ends[1], "complex", "period", "per_median", "per_" + ends[0], "per_" + ends[1]}
+	rows := table.Table{Header: header, Len: len(roots.Roots), Optional: []string{"mod_median", "per_median"}, Row: func(i int) []table.Cell {
+		root, period := roots.Roots[i], slices.Repeat([]table.Cell{table.Fixed(math.NaN(), 0)}, 4)
+		if root.Period != nil {
+			period = intervalCells(*root.Period)
+		}
+		return slices.Concat([]table.Cell{table.Int(i + 1)}, intervalCells(root.Modulus), []table.Cell{table.Fixed(root.ProbabilityComplex, 2)}, period)
+	}}
 	return table.Document{
 		Before: []table.Paragraph{table.Sayf("The probability of stationarity is %.4f, from %d draws.", roots.ProbabilityStationary, len(roots.Draws))},
-		Table: table.Table{Header: header, Len: len(roots.Roots), Row: func(i int) []table.Cell {
-			root, period := roots.Roots[i], slices.Repeat([]table.Cell{table.Fixed(math.NaN(), 0)}, 4)
-			if root.Period != nil {
-				period = intervalCells(*root.Period)
-			}
-			return slices.Concat([]table.Cell{table.Int(i + 1)}, intervalCells(root.Modulus), []table.Cell{table.Fixed(root.ProbabilityComplex, 2)}, period)
-		}},
-		After: []table.Paragraph{table.Sayf("modulus and period are at the posterior mean of the coefficients, each followed by its median and 95%% " +
-			"interval. complex is the probability of being one of a complex pair; a mostly real root has no period.")},
+		Table:  rows,
+		After: []table.Paragraph{table.Sayf("modulus and period are the values at the posterior mean of the coefficients, and the columns after each " +
+			"are its posterior quantiles. complex is the probability that the root is one of a complex pair. A root that is real in most draws has no period.")},
 	}
 }

@@ -25,15 +25,15 @@ func newARSensitivityCommand() *cobra.Command {
 		Short: "Show how the posterior moves with the prior",
 		Long: `Show the exact posterior under several priors, and how far its means move.
 
-The base prior is the default, with any --prior values. Each --vary is one more prior, whose values
-replace the base's. Without any, the base is tightened and loosened in five ways.`,
+The base prior is the default one, changed by any --prior flags. Each --vary adds a prior that differs
+from the base in the values that it names. Without --vary, five tighter and wider priors are tried.`,
 		Example: `  manychain ar sensitivity lynx.csv --log --order 2
   manychain ar sensitivity lynx.csv --log --vary coef.var=1 --vary 'sigma2.shape=3 sigma2.scale=1'`,
 		Args: cli.Takes("DATA"),
 	}
 	var others variations
 	cmd.Flags().Var(&others, "vary", "another prior, as 'NAME=VALUE NAME=VALUE' (repeatable)")
-	flags := addARFlagsWithOrder(cmd)
+	flags, interval := addARFlagsWithOrder(cmd), cli.AddIntervalFlag(cmd)
 	acceptSeed(cmd)
 	plot := cli.AddPlotFlag(cmd, "the joint density of two coefficients under each prior")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -45,7 +45,11 @@ replace the base's. Without any, the base is tightened and loosened in five ways
 		if err != nil {
 			return err
 		}
-		return cmp.Or(cli.Show(cmd, flags.format, sensitivity, sensitivityDocument(sensitivity)),
+		result := sensitivityResult{Sensitivity: sensitivity, Level: float64(*interval)}
+		for _, fit := range result.Priors {
+			addIntervals(fit.Variables, fit.Posterior, result.Level)
+		}
+		return cmp.Or(cli.Show(cmd, flags.format, result, result.document()),
 			plot.Write(cmd, func() figure.Figure { return report.Sensitivity(sensitivity) }))
 	}
 	return cmd
@@ -71,12 +75,18 @@ func (v *variations) Set(text string) error {
 	return nil
 }
 
-func sensitivityDocument(s *ar.Sensitivity) table.Document {
+type sensitivityResult struct {
+	*ar.Sensitivity
+	Level float64 `json:"interval_level,omitempty"`
+}
+
+func (s sensitivityResult) document() table.Document {
 	// A variable's rows stay together, to be compared down the column.
-	rows := table.Table{Header: slices.Insert(slices.Clone(posteriorHeader), 1, "prior"), Len: len(s.Priors) * len(s.Priors[0].Variables), Row: func(i int) []table.Cell {
+	rows := table.Table{Header: slices.Insert(posteriorHeader(s.Level), 1, "prior"), Len: len(s.Priors) * len(s.Priors[0].Variables), Row: func(i int) []table.Cell {
 		fit := s.Priors[i%len(s.Priors)]
 		return slices.Insert(posteriorCells(fit.Variables[i/len(s.Priors)]), 1, table.Text(fit.Prior))
 	}}
+	rows.Keys, rows.Optional = 2, []string{"median"}
 	finding := table.Sayf("No posterior mean moves by a measurable amount.")
 	if s.LargestShift > 0 {
 		worst := s.Priors[slices.IndexFunc(s.Priors, func(fit ar.PriorFit) bool { return fit.Shift == s.LargestShift })]

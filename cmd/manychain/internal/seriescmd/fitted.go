@@ -19,11 +19,11 @@ import (
 func Fitted() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fitted RUN",
-		Short: "Show a stored run's in-sample bands, states and memberships",
-		Long: `Show each fitted point beside its 95% predictive band, given the points before it.
+		Short: "Show how a stored run fits each observation",
+		Long: `Show each observation beside its 95% predictive interval, given the observations before it.
 
 For ar1noise it adds the hidden state, given the whole series. For mixture and mixar it adds the
-probability that each component gave the point, with the labels aligned as in the run's summary.`,
+probability that each component produced the observation, with the labels aligned as in the run's summary.`,
 		Example: `  manychain run ar1noise nile.csv --out nile-run
   manychain fitted nile-run
   manychain fitted nile-run --scale model --format csv > bands.csv`,

@@ -21,14 +21,14 @@ func Forecast() *cobra.Command {
 		Use:   "forecast RUN",
 		Short: "Forecast from a stored run of ar, mixar or ar1noise",
 		Long: `Forecast from a stored run of ar, mixar or ar1noise, with the parameters' uncertainty carried into
-the intervals. If the run was made with --holdout, the forecast is held against the values left out.`,
+the intervals. If the run was made with --holdout, the forecast is compared with the values that were left out.`,
 		Example: `  manychain run ar lynx.csv --log --order 2 --holdout 10 --out lynx-run
   manychain forecast lynx-run
   manychain forecast lynx-run --horizon 25 --scale model --format csv`,
 		Args: cli.Takes("RUN"),
 	}
 	var horizon int
-	cli.AddCountFlag(cmd, &horizon, "horizon", 0, 1, "steps to forecast (default: the run's holdout, or else 10)")
+	cli.AddCountFlag(cmd, &horizon, "horizon", 0, 1, "the number of steps to forecast (default: the run's holdout, or else 10)")
 	scale, seed := addScaleFlag(cmd), new(cli.Seed)
 	cmd.Flags().Var(seed, "seed", "the seed of the simulated futures (default: the run's)")
 	reading, format := cli.AddReadingFlags(cmd), cli.AddFormatFlag(cmd)
@@ -98,6 +98,7 @@ func (r forecastResult) document(heading []table.Paragraph, format string) table
 		}
 		return row
 	})
+	rows.Keys = 2
 	return table.Document{Before: heading, Table: rows, After: append(after, paragraphs(table.Caution, r.Notes)...)}
 }
 

@@ -1,6 +1,7 @@
 package seriescmd
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/manychain/manychain/cmd/manychain/internal/results"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/text/table"
+	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/models/predict"
 )
 
@@ -36,7 +38,7 @@ func readFit(cmd *cobra.Command, dir string, reading chains.ReadOptions) (judged
 	f := judgedFit{Source: s}
 	f.fit = s.PredictFit(dir)
 	if !summary.Verdict.Passes() {
-		f.warnings = []string{fmt.Sprintf("The run %s has not been shown to converge (its verdict is %s), so do not rely on these figures; "+
+		f.warnings = []string{fmt.Sprintf("The run %s has not been shown to converge (its verdict is %s), so do not rely on these results; "+
 			"'manychain diagnose' says why.", dir, summary.Verdict)}
 	}
 	return f, nil
@@ -58,7 +60,7 @@ func (f judgedFit) withWarning(picture figure.Figure) figure.Figure {
 const dataScale, modelScale = "data", "model"
 
 func addScaleFlag(cmd *cobra.Command) *cli.Choice {
-	return cli.AddChoiceFlag(cmd, "scale", dataScale, []string{dataScale, modelScale}, "answer in the data's own units, or as modelled")
+	return cli.AddChoiceFlag(cmd, "scale", dataScale, []string{dataScale, modelScale}, "answer in the units of the data, or in those of the prepared series")
 }
 
 // heading puts the warnings first, and then says what the table holds.
@@ -96,6 +98,9 @@ func observedCell(band predict.Band, value float64) table.Cell {
 
 // usualLevel is the probability within a band unless --interval gives another.
 const usualLevel = 0.95
+
+// intervalNames heads the columns of an interval's ends. A level of 0 stands for the usual one.
+func intervalNames(level float64) [2]string { return wording.IntervalEnds(cmp.Or(level, usualLevel)) }
 
 // bandWith returns the band with the interval for its ends, if there is one.
 func bandWith(band predict.Band, interval *[2]float64) predict.Band {

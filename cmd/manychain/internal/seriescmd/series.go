@@ -25,6 +25,8 @@ func Series() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "series DATA",
 		Short: "Print a series as the models will see it",
+		Long: `Print a series as the models will see it, once it has been read and prepared. The flags that prepare
+it are applied in the order in which they are listed below.`,
 		Example: `  manychain series lynx.csv --log --difference 1
   manychain series sales.xlsx --column revenue --smooth 12 --format csv`,
 		Args: cli.Takes("DATA"),

@@ -27,9 +27,9 @@ func Simulate() *cobra.Command {
 		Long: `Print a series drawn from a model, as a CSV with the column y.
 
 --set takes these names, all of which have defaults:
-  ar        intercept, phi (one value a lag), sigma2
-  mixture   w, mu, sigma2 (one value a component)
-  mixar     w, intercept, sigma2 (one value a component), phi (each component's lags in turn)
+  ar        intercept, phi (a value for each lag), sigma2
+  mixture   w, mu, sigma2 (each with a value for each component)
+  mixar     w, intercept, sigma2 (likewise), phi (each component's lags in turn)
   ar1noise  alpha, beta, omega2, sigma2, x0`,
 		Example: `  manychain simulate ar --n 500 --set phi=0.5,0.4 --set sigma2=4 --seed 1 > y.csv
   manychain simulate mixture --set mu=-2,3 --set w=0.3,0.7 | manychain run mixture - --components 2`,
