@@ -70,9 +70,12 @@ func TestSamplerSuitsTheEngine(t *testing.T) {
 }
 
 func TestExampleProgramsBind(t *testing.T) {
-	faithful := []stan.Column{{Name: "eruptions", Numbers: []float64{3.6, 1.8}}, {Name: "waiting", Numbers: []float64{79, 54}}}
+	var table []stan.Column
+	for _, name := range []string{"eruptions", "waiting", "station_east", "station_north", "km_away"} {
+		table = append(table, stan.Column{Name: name, Numbers: []float64{79, 54}})
+	}
 	for _, path := range must(filepath.Glob("../../docs/stan/*.stan")) {
-		program, data := must(stan.Load(path)), stan.Data{Table: faithful}
+		program, data := must(stan.Load(path)), stan.Data{Table: table}
 		if slices.Contains(program.DataNames(), "J") {
 			data = stan.Data{File: "../../docs/stan/schools.json"}
 		}
