@@ -49,7 +49,8 @@ const denseByDefault = 50
 type Config struct {
 	// Sampler is by default NUTS if the density writes a gradient, and Slice if it does not.
 	Sampler Sampler
-	// Metric is by default Dense up to 50 dimensions, and Diagonal above.
+	// Metric is by default chosen by the warm-up of NUTS. For the other samplers it is Dense up to 50
+	// dimensions, and Diagonal above.
 	Metric Metric
 	// Labels names the parameters and derived quantities whose components may swap places.
 	Labels *chains.Labels
@@ -81,7 +82,7 @@ type Model struct{ model *continuous.Model }
 // space. It must declare the same things each time, and only read what lies outside it.
 //
 // New looks for a point of finite density, checks that the density depends on the parameters alone
-// and, for NUTS, holds the gradient against finite differences, so most faults of a model are
+// and, for NUTS, compares the gradient with finite differences, so most faults of a model are
 // reported here.
 func New(define func(*Parameters) LogDensity, config Config) (*Model, error) {
 	t, err := newTarget(define)
