@@ -18,7 +18,11 @@ import (
 func FitHelp(root *cobra.Command) {
 	const widest = 120
 	root.SetHelpFunc(func(cmd *cobra.Command, _ []string) {
-		width := min(table.WidthOf(cmd.OutOrStdout()), widest)
+		screen := cmd.OutOrStdout()
+		if !isTerminal(screen) {
+			screen = cmd.ErrOrStderr() // help that goes into a pipe is usually read in a pager
+		}
+		width := min(table.WidthOf(screen), widest)
 		usage := strings.Replace(cmd.UsageString(), strings.TrimRight(cmd.LocalFlags().FlagUsages(), " \n"), flagSections(cmd, width), 1)
 		if cmd.HasSubCommands() {
 			// Such a command is runnable only to explain that it needs a subcommand.
