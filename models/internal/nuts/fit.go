@@ -24,17 +24,21 @@ type fitter struct {
 	// The window's means and variances, of the positions x and of the gradients g.
 	meanX, meanG, varianceX, varianceG []float64
 	x, g, inverseScales, shrinks       []float64
+	weights, sorted                    []float64 // for each draw
 	subspace                           subspace
 }
 
 // quality says what a fit rests on.
 type quality struct {
-	// effective is the slowest coordinate's effective number of draws, by its autocorrelation at lag 1.
-	effective float64
+	// mixing is the share of the draws that is effective in the slowest coordinate, by its autocorrelation at lag 1.
+	mixing float64
 	// agreement is the correlation of the whitened draws with their negated gradients. It is 1 for
 	// a normal posterior, and 0 if unknown.
 	agreement float64
 }
+
+// nearlyNormal also asks for good mixing, since in high dimensions the agreement hardly shows a few odd coordinates.
+func (q quality) nearlyNormal() bool { return q.agreement > 0.97 && q.mixing > 0.3 }
 
 func newFitter(w *window, m *metric, kind Metric, gradientCost float64) fitter {
 	d, vector := m.dimension, linear.NewVector
@@ -42,6 +46,7 @@ func newFitter(w *window, m *metric, kind Metric, gradientCost float64) fitter {
 		window: w, metric: m, kind: kind, gradientCost: gradientCost,
 		meanX: vector(d), meanG: vector(d), varianceX: vector(d), varianceG: vector(d),
 		x: vector(d), g: vector(d), inverseScales: vector(d), shrinks: vector(maxRank(d, kind)),
+		weights: vector(w.capacity()), sorted: vector(w.capacity()),
 		subspace: newSubspace(d, maxRank(d, kind), w.capacity()),
 	}
 }
@@ -51,6 +56,7 @@ func usable(spread float64) bool { return spread > 0 && finite.Is(spread) }
 // fit leaves the metric as it is if the chain has hardly moved. steady says that the chain has been
 // in the posterior for a while, so that the present metric is a fair one.
 func (f *fitter) fit(steady bool) (q quality) {
+	f.weighDraws()
 	f.findMeans()
 	f.findVariances()
 	distinct, mixing := f.measureMixing()
@@ -62,7 +68,7 @@ func (f *fitter) fit(steady bool) (q quality) {
 	} else {
 		f.fitScales()
 	}
-	q = quality{effective: mixing * float64(f.window.length), agreement: f.fitDirections(distinct)}
+	q = quality{mixing: mixing, agreement: f.fitDirections(distinct)}
 	if steady {
 		f.boostSlowest(distinct)
 	}

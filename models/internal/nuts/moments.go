@@ -1,27 +1,64 @@
 package nuts
 
-import "github.com/manychain/manychain/models/internal/nuts/internal/linear"
+import (
+	"math"
+	"slices"
+
+	"github.com/manychain/manychain/models/internal/nuts/internal/linear"
+)
+
+// steepest is the most that a draw's squared gradient counts for, as a multiple of the median.
+const steepest = 2
+
+// weighDraws gives less weight to the draws with the steepest gradients. One from a funnel's neck
+// would otherwise shrink the metric for all the rest. A normal posterior gives the same fit
+// whatever the weights.
+func (f *fitter) weighDraws() {
+	n := f.window.length
+	weights, sorted := f.weights[:n], f.sorted[:n]
+	for i := range weights {
+		_, g := f.window.draw(i)
+		f.metric.whiten(&point{gradient: g, force: f.g})
+		weights[i] = linear.Dot(f.g, f.g)
+	}
+	copy(sorted, weights)
+	slices.Sort(sorted)
+	limit := steepest * sorted[n/2]
+	for i, squared := range weights {
+		weights[i] = 1
+		if usable(limit) && usable(squared) && squared > limit {
+			weights[i] = limit / squared
+		}
+	}
+}
 
 // findMeans sets meanX and meanG.
 func (f *fitter) findMeans() {
 	clear(f.meanX)
 	clear(f.meanG)
 	first, _ := f.window.draw(0)
-	share := 1 / float64(f.window.length)
-	for i := range f.window.length {
+	weights, total := f.weights[:f.window.length], 0.0
+	for _, weight := range weights {
+		total += weight
+	}
+	for i, weight := range weights {
 		x, g := f.window.draw(i)
 		linear.AddScaled(f.x, x, -1, first) // so that a narrow posterior far from 0 keeps its digits
-		linear.AddScaled(f.meanX, f.meanX, share, f.x)
-		linear.AddScaled(f.meanG, f.meanG, share, g)
+		linear.AddScaled(f.meanX, f.meanX, weight/total, f.x)
+		linear.AddScaled(f.meanG, f.meanG, weight/total, g)
 	}
 	linear.AddScaled(f.meanX, f.meanX, 1, first)
 }
 
-// centre sets x and g to a draw's deviations from the means.
+// centre sets x and g to a draw's deviations from the means, times the root of its weight.
 func (f *fitter) centre(draw int) {
 	x, g := f.window.draw(draw)
 	linear.AddScaled(f.x, x, -1, f.meanX)
 	linear.AddScaled(f.g, g, -1, f.meanG)
+	if weight := f.weights[draw]; weight < 1 {
+		linear.Scale(f.x, math.Sqrt(weight))
+		linear.Scale(f.g, math.Sqrt(weight))
+	}
 }
 
 // scale is centre in the metric's scaled coordinates. It needs invertScales first.

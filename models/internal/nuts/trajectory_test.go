@@ -3,6 +3,7 @@ package nuts
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -18,6 +19,7 @@ func TestTransitionsKeepAFunnel(t *testing.T) {
 		{step: 0.3, maxDepth: 6},
 		{step: 0.7, maxDepth: 3, leastCosine: 0.5},
 		{step: 2, maxDepth: 4, refine: true},
+		{step: 5, maxDepth: 5, refine: true},
 	} {
 		t.Run(fmt.Sprint(r), func(t *testing.T) {
 			target, s := funnel(d, 1), random.New(1, 0)
@@ -67,8 +69,15 @@ func TestRefinedStepsCrossAWallWithoutDiverging(t *testing.T) {
 }
 
 func TestADeepFunnelStillDiverges(t *testing.T) {
-	if result := (model{density: funnel(10, 3)}).run(t, 300, 700); total(result.Draws, "divergent__") == 0 {
-		t.Error("no transition diverged")
+	s := model{density: funnel(10, 3)}.warmedUp(t, 300)
+	neck := slices.Repeat([]float64{math.Exp(-12)}, 10)
+	neck[0] = -12
+	if !s.SetPosition(neck) {
+		t.Fatal("the neck was refused")
+	}
+	step(t, s)
+	if !s.Last().Divergent {
+		t.Errorf("the transition was %+v", s.Last())
 	}
 }
 

@@ -22,19 +22,19 @@ type stepTuner struct {
 
 func (t *stepTuner) request(acceptance float64) { t.requested, t.goal = acceptance, acceptance }
 
-// allowFor suits the trajectories to how like a normal the posterior is. An agreement of 0 is unknown.
+// allowFor suits the trajectories to how like a normal the posterior is.
 //
 // On a normal posterior, a little under half an orbit gives the most effective draws for each
 // gradient. On others the tails take longer to reach. If the curvature is uneven too, so that steps
 // have been refined, a chain lingers wherever the usual step is too long, and the default goal
 // rises to at most 0.92.
-func (t *stepTuner) allowFor(agreement float64, uneven bool) {
+func (t *stepTuner) allowFor(q quality, uneven bool) {
 	t.leastCosine = 0
-	if agreement > nearlyNormal {
+	if q.nearlyNormal() {
 		t.leastCosine = 0.35
 	}
-	if t.requested == defaultAcceptance && agreement > 0 && uneven {
-		squared := agreement * agreement
+	if t.requested == defaultAcceptance && q.agreement > 0 && uneven {
+		squared := q.agreement * q.agreement
 		t.goal = 1 - float64((1-defaultAcceptance)*max(0.4, squared*squared))
 	}
 }

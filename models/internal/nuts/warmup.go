@@ -5,11 +5,9 @@ import "math"
 const (
 	// steadyAfter is the number of steps at one level of the log density after which a chain is taken to have arrived.
 	steadyAfter = 40
-	// A metric is left as it is once it rests on manyDraws effective draws, or on fewDraws if their
-	// agreement shows that the posterior is nearly normal.
-	manyDraws    = 60
-	fewDraws     = 25
-	nearlyNormal = 0.97
+	// A metric is left as it is once it rests on manyDraws effective draws, or on fewDraws of a nearly normal posterior.
+	manyDraws = 60
+	fewDraws  = 25
 )
 
 // warmUp makes one step of the warm-up.
@@ -76,7 +74,7 @@ func (s *Sampler) refit() {
 	s.metric.whiten(s.current())
 
 	if c.age() >= steadyAfter {
-		s.tuner.allowFor(quality.agreement, 100*c.refined >= c.age())
+		s.tuner.allowFor(quality, 100*c.refined >= c.age())
 	}
 	if c.age() < 3*steadyAfter/2 {
 		s.tuner.restart(&s.trajectory, 2)
@@ -85,7 +83,8 @@ func (s *Sampler) refit() {
 	}
 
 	c.planFit(c.age() / 2)
-	enough := quality.effective >= manyDraws || quality.effective >= fewDraws && quality.agreement > nearlyNormal
+	effective := quality.mixing * float64(w.length)
+	enough := effective >= manyDraws || effective >= fewDraws && quality.nearlyNormal()
 	if enough && c.age() >= c.steps/10 {
 		c.nextFit = 0
 	}
