@@ -2,8 +2,13 @@ package store
 
 import (
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
+	"time"
+
+	"github.com/gofrs/flock"
 )
 
 // disk is every way in which a writer changes a folder, so that tests can cut each one short.
@@ -12,6 +17,7 @@ type disk interface {
 	sync(file *os.File) error
 	rename(from, to string) error
 	remove(path string) error
+	tryLock(lock *flock.Flock) (bool, error)
 }
 
 type realDisk struct{}
@@ -24,6 +30,21 @@ func (realDisk) write(file *os.File, data []byte) error {
 func (realDisk) sync(file *os.File) error     { return file.Sync() }
 func (realDisk) rename(from, to string) error { return os.Rename(from, to) }
 func (realDisk) remove(path string) error     { return os.Remove(path) }
+
+func (realDisk) tryLock(lock *flock.Flock) (bool, error) { return lock.TryLock() }
+
+// retry repeats a change of name for about four seconds. Windows refuses one while any program has the
+// file open, as a reader or a virus scanner may, and a network file system can fail for a moment.
+func retry(change func() error) error {
+	const firstPause, longestPause = 2 * time.Millisecond, 3 * time.Second
+	for pause := firstPause; ; pause *= 2 {
+		err := change()
+		if err == nil || pause > longestPause || errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOSPC) {
+			return err
+		}
+		time.Sleep(pause)
+	}
+}
 
 // replace gives a file new content all at once. Durable content reaches the disk before its name
 // does, so that a power cut leaves the old file or the new.
@@ -52,7 +73,7 @@ func writePart(d disk, dir, name string, content []byte, durable bool) error {
 }
 
 func renamePart(d disk, dir, name string) error {
-	return d.rename(filepath.Join(dir, name+partSuffix), filepath.Join(dir, name))
+	return retry(func() error { return d.rename(filepath.Join(dir, name+partSuffix), filepath.Join(dir, name)) })
 }
 
 // syncNames makes renames durable where the system can; Windows and some network file systems cannot.

@@ -8,8 +8,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"github.com/gofrs/flock"
 )
 
 // ownFiles lists the files that every run has, in the order of their removal. With the draws gone
@@ -41,7 +39,8 @@ func CheckFree(dir string, overwrite bool) error {
 	listed, _ := listedIn(dir)
 	leftovers := slices.Concat(ownFiles, listed, format1Attachments, []string{lockFile})
 	for _, entry := range entries {
-		if !abandoned || !slices.Contains(leftovers, strings.TrimSuffix(entry.Name(), partSuffix)) {
+		_, isClaim := parseClaim(entry.Name())
+		if !abandoned || !isClaim && !slices.Contains(leftovers, strings.TrimSuffix(entry.Name(), partSuffix)) {
 			return fmt.Errorf("%s is not empty and holds no stored run; choose a new or empty folder", dir)
 		}
 	}
@@ -57,22 +56,10 @@ func cause(err error) error {
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
 		return failure.Err
 	}
-	return err
-}
-
-// lock keeps other writers out. The system releases it when the process ends, however it ends.
-func lock(dir string) (*flock.Flock, error) {
-	guard := flock.New(filepath.Join(dir, lockFile), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
-	locked, err := guard.TryLock()
-	switch {
-	case errors.Is(err, errors.ErrUnsupported): // some cluster file systems have no locks
-		return guard, nil
-	case err != nil:
-		return nil, fmt.Errorf("cannot write in %s: %w; use a folder that you may change", dir, cause(err))
-	case !locked:
-		return nil, fmt.Errorf("the run in %s is locked: another process is writing it; wait for that one to end, or stop it", dir)
+	if failure, ok := errors.AsType[*os.LinkError](err); ok {
+		return failure.Err
 	}
-	return guard, nil
+	return err
 }
 
 // clearRun removes a run's own files, and no others. The attached ones go first, while the manifest
@@ -81,7 +68,8 @@ func clearRun(d disk, dir string) error {
 	listed, _ := listedIn(dir)
 	for _, name := range append(listed, ownFiles...) {
 		for _, file := range []string{name + partSuffix, name} {
-			if err := d.remove(filepath.Join(dir, file)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			err := retry(func() error { return d.remove(filepath.Join(dir, file)) })
+			if err != nil && !errors.Is(err, fs.ErrNotExist) {
 				return err
 			}
 		}
@@ -94,11 +82,11 @@ func Remove(dir string) error {
 	if !exists(dir, lockFile) {
 		return nil
 	}
-	guard, err := lock(dir)
+	guard, err := lock(realDisk{}, dir)
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(clearRun(realDisk{}, dir), guard.Unlock()); err != nil {
+	if err := errors.Join(clearRun(realDisk{}, dir), guard.release()); err != nil {
 		return err
 	}
 	err = os.Remove(filepath.Join(dir, lockFile))

@@ -125,8 +125,8 @@ func (d *failingDisk) remove(path string) error {
 
 func TestCutAtEveryBoundary(t *testing.T) {
 	for budget, whole := 0, false; !whole; budget++ {
-		dir, saved := filepath.Join(t.TempDir(), "run"), 0
-		w, err := create(&failingDisk{left: budget}, dir, false, manifest(1, 1), origin, Plan{Target: testDraws})
+		dir, saved, cut := filepath.Join(t.TempDir(), "run"), 0, &failingDisk{left: budget}
+		w, err := create(cut, dir, false, manifest(1, 1), origin, Plan{Target: testDraws})
 		if err == nil {
 			for _, draws := range []int{2, testDraws} {
 				if err = saveUpTo(w, draws); err != nil {
@@ -136,8 +136,8 @@ func TestCutAtEveryBoundary(t *testing.T) {
 			}
 			must(t, w.Close())
 		}
-		whole = err == nil
-		if !whole && !errors.Is(err, syscall.ENOSPC) {
+		whole = cut.left >= 0
+		if err != nil && !errors.Is(err, syscall.ENOSPC) {
 			t.Fatalf("cut at %d: %v", budget, err)
 		}
 

@@ -11,8 +11,6 @@ import (
 	"path/filepath"
 	"slices"
 	"time"
-
-	"github.com/gofrs/flock"
 )
 
 // Writer adds to a run, and holds its lock until Close.
@@ -22,7 +20,7 @@ type Writer struct {
 	StateCost time.Duration
 
 	disk   disk
-	guard  *flock.Flock
+	guard  *guard
 	draws  *os.File
 	buffer []byte
 	// asFound is the run when it was locked; nil for a new one.
@@ -53,7 +51,7 @@ func create(d disk, dir string, overwrite bool, manifest Manifest, origin Origin
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, cannotStore(dir, err)
 	}
-	guard, err := lock(dir)
+	guard, err := lock(d, dir)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +98,7 @@ func (r *Run) Lock() (*Writer, error) { return r.lock(realDisk{}) }
 
 func (r *Run) lock(d disk) (*Writer, error) {
 	dir := r.Dir
-	guard, err := lock(dir)
+	guard, err := lock(d, dir)
 	if err != nil {
 		return nil, err
 	}
@@ -135,6 +133,9 @@ func (w *Writer) Save(next Checkpoint, values Columns) error {
 		}
 		return nil
 	})
+	if errors.Is(err, errTakenOver) {
+		return fmt.Errorf("cannot save the run in %s: %w, while this one stood still; let that one finish it", w.Dir, err)
+	}
 	if err != nil {
 		return fmt.Errorf("cannot save the run in %s: %w; its last checkpoint is whole, so resume it once that is mended", w.Dir, cause(err))
 	}
@@ -146,6 +147,9 @@ func (w *Writer) save(next Checkpoint, blocks func(emit func([]byte) error) erro
 	err := w.dropTornTail()
 	if err == nil {
 		err = blocks(func(block []byte) error {
+			if err := w.guard.confirm(); err != nil {
+				return err
+			}
 			next.DrawsBytes += int64(len(block))
 			return w.disk.write(w.draws, block)
 		})
@@ -161,6 +165,9 @@ func (w *Writer) save(next Checkpoint, blocks func(emit func([]byte) error) erro
 
 // dropTornTail removes what a crash left beyond the checkpoint.
 func (w *Writer) dropTornTail() error {
+	if err := w.guard.confirm(); err != nil {
+		return err
+	}
 	if sizeOf(w.Dir, drawsFile) > w.Checkpoint.DrawsBytes {
 		if err := w.draws.Truncate(w.Checkpoint.DrawsBytes); err != nil {
 			return err
@@ -183,12 +190,24 @@ func (w *Writer) commit(next Checkpoint) error {
 
 // commitText writes the checkpoint twice, so that damage to one copy loses nothing.
 func (w *Writer) commitText(next Checkpoint, text []byte) error {
+	if err := w.guard.confirm(); err != nil {
+		return err
+	}
 	if err := replace(w.disk, w.Dir, checkpointFile, text, true); err != nil {
 		return err
 	}
 	w.Checkpoint, w.checkpointText = next, text
-	defer syncNames(w.Dir)
-	return replace(w.disk, w.Dir, spareFile, text, false)
+	w.saveSpare(text)
+	syncNames(w.Dir)
+	return nil
+}
+
+// saveSpare may fail, since the run is whole without it, and the next save tries again.
+func (w *Writer) saveSpare(text []byte) {
+	path := filepath.Join(w.Dir, spareFile)
+	if writePart(w.disk, w.Dir, spareFile, text, false) == nil && w.disk.rename(path+partSuffix, path) != nil {
+		_ = w.disk.remove(path + partSuffix)
+	}
 }
 
 // Revert undoes every save since [Run.Lock].
@@ -196,7 +215,11 @@ func (w *Writer) Revert() error {
 	if bytes.Equal(w.checkpointText, w.asFound.checkpointText) {
 		return nil
 	}
-	err := w.commitText(w.asFound.Checkpoint, w.asFound.checkpointText)
+	err := w.guard.confirm()
+	if err == nil {
+		_ = w.disk.remove(filepath.Join(w.Dir, spareFile)) // it counts draws that are about to go
+		err = w.commitText(w.asFound.Checkpoint, w.asFound.checkpointText)
+	}
 	if err == nil {
 		err = w.dropTornTail()
 	}
@@ -212,5 +235,5 @@ func (w *Writer) Close() error {
 	if w.draws != nil {
 		err = w.draws.Close()
 	}
-	return errors.Join(err, w.guard.Unlock())
+	return errors.Join(err, w.guard.release())
 }
