@@ -12,7 +12,7 @@ import (
 
 // ReadOptions bounds what [Read] may use, and tells it what the files do not.
 type ReadOptions struct {
-	// MaxMemory is the most bytes that the draws may fill; 0 means half the machine's memory.
+	// MaxMemory is the most bytes that the draws may fill; 0 means half of what the process may use.
 	MaxMemory int64
 	// Workers is the number of cores to parse on; 0 means all.
 	Workers int
@@ -46,7 +46,7 @@ func Read(ctx context.Context, paths []string, options ReadOptions) (*Draws, err
 	}
 	options.Workers = parallel.Workers(options.Workers)
 	if len(paths) == 1 && isStored(paths[0]) {
-		return readStored(paths[0], options)
+		return readStored(ctx, paths[0], options)
 	}
 	options.MaxMemory = limits.Memory(options.MaxMemory)
 	inputs, passedOver, err := listInputs(paths)

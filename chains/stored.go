@@ -1,6 +1,7 @@
 package chains
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 
@@ -12,19 +13,10 @@ import (
 func isStored(path string) bool { return store.Holds(path) }
 
 // readStored returns a stored run's draws as of its last checkpoint, even while it is being written.
-func readStored(dir string, options ReadOptions) (*Draws, error) {
-	run, err := store.Open(dir)
+func readStored(ctx context.Context, dir string, options ReadOptions) (*Draws, error) {
+	run, err := store.OpenShared(ctx, dir)
 	if err != nil {
 		return nil, err
-	}
-	return ReadRun(run, options)
-}
-
-// ReadRun serves the manychain command, which has a run open already. Other programs call [Read].
-func ReadRun(run *store.Run, options ReadOptions) (*Draws, error) {
-	dir := run.Dir
-	if options.ChainColumn != "" || options.DrawColumn != "" || options.Walkers > 1 {
-		return nil, fmt.Errorf("%s is a stored run, which knows its chains; leave out --chain-column, --draw-column and --walkers", dir)
 	}
 	var schema Schema
 	if err := json.Unmarshal(run.Manifest.Settings.Schema, &schema); err != nil || len(schema.Names) != run.Manifest.Settings.Columns {

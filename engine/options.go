@@ -41,7 +41,8 @@ type Options struct {
 	MaxDraws int
 	// MaxTime, if set, ends the run early with the draws that every chain has by then.
 	MaxTime time.Duration
-	// MaxMemory caps the bytes of draws; the default is half the machine's memory.
+	// MaxMemory caps the bytes of draws, the copy made between rounds included. The default is half of what
+	// the process may use: the machine's memory, or less under a cgroup, ulimit or Slurm.
 	MaxMemory int64
 
 	// Workers is the number of cores to use; the default is all. It never changes the draws.

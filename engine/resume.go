@@ -25,11 +25,7 @@ import (
 // last one after a new warm-up, and [Result.Note] says so. If the model is refused or a chain fails,
 // the run is left as it was.
 func Resume(ctx context.Context, model Model, dir string, options Options) (result *Result, err error) {
-	open := store.Open
-	if ofCommand, ok := model.(commandModel); ok {
-		open = ofCommand.OpenRun
-	}
-	stored, err := open(dir)
+	stored, err := store.OpenShared(ctx, dir)
 	if err != nil {
 		return nil, err
 	}

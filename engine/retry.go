@@ -83,7 +83,7 @@ func (r *run) planRetry(draws *chains.Draws, summary *diag.Summary) error {
 		return err
 	}
 	length := min(firstRound, r.plan.Goal.MaxDraws)
-	block, err := chains.New(r.schema, len(r.chains), length)
+	block, err := r.nextBlock(length)
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/findings"
-	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/store"
 	"github.com/manychain/manychain/internal/summary/evidence"
@@ -72,7 +71,7 @@ func newRun(model Model, options Options, from store.Checkpoint) (*run, error) {
 		room = max(room, state.Draws)
 	}
 	room -= r.plan.Discard
-	if err := limits.CheckDraws(len(r.schema.Names), count, room, options.MaxMemory); err != nil {
+	if err := r.demand().Check(room, options.MaxMemory); err != nil {
 		return nil, err
 	}
 	r.block, err = chains.New(r.schema, count, room)
@@ -153,7 +152,7 @@ func (r *run) round(ctx context.Context) (*diag.Summary, Stop, error) {
 	}
 	r.evidence = evidence.Of(summary)
 	response, err := r.respondToDivergences(draws, summary)
-	fits := int(limits.Memory(r.options.MaxMemory) / int64(8*len(r.schema.Names)*len(r.chains)))
+	fits := r.demand().Longest(draws.Len(), r.options.MaxMemory)
 	switch {
 	case err != nil:
 		return nil, "", err
@@ -199,7 +198,7 @@ func (r *run) planNextRound(ctx context.Context, draws *chains.Draws, summary *d
 			return err
 		}
 	}
-	block, err := chains.New(r.schema, len(r.chains), max(length, r.block.Len()-discard))
+	block, err := r.nextBlock(max(length, r.block.Len()-discard))
 	if err != nil {
 		return err
 	}

@@ -60,8 +60,6 @@ func Sample(ctx context.Context, model Model, options Options) (*chains.Draws, e
 // commandModel is a model of the manychain command, whose stored runs hold all that it is built from.
 type commandModel interface {
 	Origin() (store.Origin, error)
-	// OpenRun is [store.Open], which it spares if the run is open already.
-	OpenRun(dir string) (*store.Run, error)
 }
 
 func runNew(ctx context.Context, model Model, options Options, summarize bool) (result *Result, err error) {

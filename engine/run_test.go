@@ -82,7 +82,7 @@ func TestEarlyDrawsBecomeWarmup(t *testing.T) {
 func TestMaximaEndARunHonestly(t *testing.T) {
 	for stop, options := range map[engine.Stop]engine.Options{
 		engine.AtMaxDraws:  {MaxDraws: 2500},
-		engine.AtMaxMemory: {MaxMemory: 2500 * 8 * engine.DefaultChains},
+		engine.AtMaxMemory: {MaxMemory: (1000 + 2500) * 8 * engine.DefaultChains}, // the first round is copied from
 		engine.AtMaxTime:   {MaxDraws: 1e8, MaxTime: 200 * time.Millisecond},
 	} {
 		result := run(t, apart, options)

@@ -6,8 +6,10 @@ import (
 	"os"
 
 	"github.com/manychain/manychain/cmd/manychain/internal/cli"
+	"github.com/manychain/manychain/internal/machine/limits"
 )
 
 func main() {
+	limits.CollectWithinAllotment()
 	os.Exit(cli.Execute(cli.WatchSignals(), newRootCommand()))
 }

@@ -17,12 +17,12 @@ const PriorsUnknown = "An earlier release stored this run without its default pr
 // WithPriors is a model that knows its priors, defaults included.
 type WithPriors interface{ ResolvedPriors() Priors }
 
-// recovering is a model whose default priors in format 1 cannot be computed from its data alone.
-type recovering interface {
-	// Format1Priors is given the last draws of some chains, and their samplers' states. It reports
-	// false if these do not tell the priors.
-	Format1Priors(draws [][]float64, states [][]byte) (Priors, bool)
-}
+// Format1Recovery is embedded by a model whose default priors in format 1 cannot be computed from its
+// data alone. It is given the last draws of some chains, and their samplers' states, and reports false if
+// these do not tell the priors. It adds nothing to the model's exported methods.
+type Format1Recovery func(draws [][]float64, states [][]byte) (Priors, bool)
+
+func (f Format1Recovery) recovery() Format1Recovery { return f }
 
 // Priors returns the priors that the run has recorded, or nil.
 func (r *Run) Priors() Priors {
@@ -39,7 +39,7 @@ func (r *Run) PriorsOf(model WithPriors) (priors Priors, exact bool, err error) 
 	if recorded := r.Priors(); recorded != nil {
 		return recorded, true, nil
 	}
-	old, mustRecover := model.(recovering)
+	old, mustRecover := model.(interface{ recovery() Format1Recovery })
 	if !mustRecover {
 		return model.ResolvedPriors(), true, nil
 	}
@@ -47,7 +47,7 @@ func (r *Run) PriorsOf(model WithPriors) (priors Priors, exact bool, err error) 
 	if err != nil {
 		return nil, false, err
 	}
-	if recovered, ok := old.Format1Priors(draws, states); ok {
+	if recovered, ok := old.recovery()(draws, states); ok {
 		return recovered, true, nil
 	}
 	return model.ResolvedPriors(), false, nil

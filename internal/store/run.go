@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -63,6 +64,22 @@ func Open(dir string) (*Run, error) {
 		return nil, err
 	}
 	return r, nil
+}
+
+type sharedRun struct{}
+
+// Share returns a context that carries the run through a public function to [OpenShared], so that both
+// sides see one checkpoint.
+func (r *Run) Share(ctx context.Context) context.Context {
+	return context.WithValue(ctx, sharedRun{}, r)
+}
+
+// OpenShared is [Open], unless ctx carries that run already.
+func OpenShared(ctx context.Context, dir string) (*Run, error) {
+	if r, shared := ctx.Value(sharedRun{}).(*Run); shared && r.Dir == dir {
+		return r, nil
+	}
+	return Open(dir)
 }
 
 // openState is Open without the attached files.

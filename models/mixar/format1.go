@@ -6,13 +6,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/manychain/manychain/internal/numeric/elementary"
+	"github.com/manychain/manychain/internal/store"
 	"github.com/manychain/manychain/models/internal/format1"
 	"github.com/manychain/manychain/models/internal/prior"
 )
 
-// Format1Priors serves [engine.Resume]. It returns the priors of a run that release 0.1.0 stored, given
+type format1Recovery = store.Format1Recovery
+
+// format1Priors returns the priors of a run that release 0.1.0 stored, given
 // some chains' last draws and states, or false if these do not tell them.
-func (m *Model) Format1Priors(draws [][]float64, states [][]byte) (map[string][]float64, bool) {
+func (m *Model) format1Priors(draws [][]float64, states [][]byte) (map[string][]float64, bool) {
 	const noiseShare, pilotBudget = 0.01, 1e6
 	r, l, leastSquares := prior.Read(m.given), m.posterior.Layout, m.design.ResidualVariance()
 	old := format1.Posterior{Series: m.posterior.Series.Values(), Order: l.Order, Intercept: l.Intercept, Guess: leastSquares,

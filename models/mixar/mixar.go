@@ -49,6 +49,7 @@ type parts struct {
 	prior     *conjugate.Prior
 
 	given, resolved models.Prior
+	format1Recovery
 }
 
 // New returns the posterior given y, of which it keeps a copy.
@@ -70,6 +71,7 @@ func New(y []float64, config Config) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{&parts{design: design, given: maps.Clone(config.Prior)}}
+	m.format1Recovery = m.format1Priors
 	m.posterior = mixcore.Posterior{Layout: layout, Series: vec.NewSeries(y, design.Shift, layout.Order), Spread: design.ResidualVariance()}
 	m.posterior.Schema = m.Schema()
 	reader := prior.Read(config.Prior)

@@ -4,13 +4,16 @@ import (
 	"math"
 	"slices"
 
+	"github.com/manychain/manychain/internal/store"
 	"github.com/manychain/manychain/models/internal/format1"
 	"github.com/manychain/manychain/models/internal/prior"
 )
 
-// Format1Priors serves [engine.Resume]. It returns the priors of a run that release 0.1.0 stored, given
+type format1Recovery = store.Format1Recovery
+
+// format1Priors returns the priors of a run that release 0.1.0 stored, given
 // some chains' last draws and states, or false if these do not tell them.
-func (m *Model) Format1Priors(draws [][]float64, states [][]byte) (map[string][]float64, bool) {
+func (m *Model) format1Priors(draws [][]float64, states [][]byte) (map[string][]float64, bool) {
 	r, variance := prior.Read(m.given), m.data.variance()
 	mu0Mean := r.Real("mu0.mean", m.centre+m.data.mean) - m.centre
 	if !r.Given("mu0.mean") {

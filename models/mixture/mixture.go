@@ -47,6 +47,7 @@ type Model struct {
 	data               group
 	clustering         clustering
 	given, resolved    models.Prior
+	format1Recovery
 }
 
 // New returns the posterior given y, of which it keeps a copy.
@@ -60,6 +61,7 @@ func New(y []float64, config Config) (*Model, error) {
 	}
 	layout.Intercept, layout.Extras = true, extras
 	m := &Model{given: maps.Clone(config.Prior), posterior: mixcore.Posterior{Layout: layout, Series: vec.NewSeries(y, 0, 0)}}
+	m.format1Recovery = m.format1Priors
 
 	// The order of the values means nothing to this model.
 	sorted := m.posterior.Series.Values()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/models/internal/continuous"
 	"github.com/manychain/manychain/models/internal/nuts"
 	"github.com/manychain/manychain/models/stan/internal/data"
@@ -43,7 +44,11 @@ type Model struct {
 	sampled   *continuous.Model
 	data      *data.Set
 	notes     []string
+	samplerSize
 }
+
+// samplerSize tells the engine what each chain takes, and exports nothing.
+type samplerSize = limits.SamplerSize
 
 // Bind checks the data against the program, runs the transformed data, and compiles the rest.
 // ctx stops a program that loops for ever.
@@ -73,10 +78,12 @@ func (p *Program) Bind(ctx context.Context, given Data, config Config) (*Model, 
 		return nil, err
 	}
 	m.notes = append(m.notes, obstacles...)
-	m.sampled, err = continuous.New(m.definition(config))
+	definition := m.definition(config)
+	m.sampled, err = continuous.New(definition)
 	if err != nil {
 		return nil, err
 	}
+	m.samplerSize = limits.NewSamplerSize(m.posterior.TargetBytes() + nuts.Bytes(definition.Dimension, definition.NUTS))
 	return m, nil
 }
 

@@ -23,11 +23,16 @@ type window struct {
 	length               int   // the number of draws that are still of use
 }
 
-func newWindow(d int, kind Metric) window {
+func windowRows(d int, kind Metric) int {
 	rows := min(mostCapacity, max(leastCapacity, numberLimit/d))
 	if kind == Dense {
 		rows = max(rows, 2*d)
 	}
+	return rows
+}
+
+func newWindow(d int, kind Metric) window {
+	rows := windowRows(d, kind)
 	return window{
 		positions: linear.NewMatrix(rows, d), gradients: linear.NewMatrix(rows, d),
 		logDensities: pad.Slice[float64](rows), steps: pad.Slice[int](rows),

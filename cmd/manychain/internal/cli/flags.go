@@ -45,7 +45,7 @@ func ObeyWorkers(cmd *cobra.Command) {
 
 // AddMemoryFlag adds --max-memory.
 func AddMemoryFlag(cmd *cobra.Command, limit *int64) {
-	cmd.Flags().Var((*byteSize)(limit), "max-memory", "limit the memory that the draws take, as in 8GB (default: half the machine's)")
+	cmd.Flags().Var((*byteSize)(limit), "max-memory", "limit the memory that the draws take, as in 8GB (default: half of what the process may use)")
 }
 
 // AddReadingFlags adds the flags that limit the reading of draws.

@@ -14,6 +14,7 @@ import (
 	"github.com/manychain/manychain/cmd/manychain/internal/datafile"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/store"
 	"github.com/manychain/manychain/models/ar"
 )
@@ -53,6 +54,8 @@ type Job struct {
 	// Model is nil until [Job.Build]: the draws of a stored run can be shown without it.
 	engine.Model
 	Input
+	// SamplerSize is the model's.
+	limits.SamplerSize
 	// Command is a command line that runs the job.
 	Command string
 	// stored is the run that the job was restored from, or goes on with.
@@ -82,6 +85,7 @@ func (j *Job) Build(ctx context.Context, setup Setup) error {
 		return err
 	}
 	j.Model, j.preparation = model, j.preparation+time.Since(began)
+	j.SamplerSize = limits.NewSamplerSize(limits.SamplerBytes(model))
 	return nil
 }
 
@@ -119,7 +123,7 @@ func (j *Job) Resume(ctx context.Context, options engine.Options) (*engine.Resul
 	if err != nil {
 		return nil, err
 	}
-	result, err := engine.Resume(ctx, j, j.stored.Dir, options)
+	result, err := engine.Resume(j.stored.Share(ctx), j, j.stored.Dir, options)
 	if result != nil && !exact {
 		result.Note = strings.TrimSpace(store.PriorsUnknown + " " + result.Note)
 	}

@@ -25,9 +25,6 @@ func (j *Job) Origin() (store.Origin, error) {
 	return store.Origin{Command: j.Command, Files: files}, err
 }
 
-// OpenRun spares the engine reading the stored run again.
-func (j *Job) OpenRun(string) (*store.Run, error) { return j.stored, nil }
-
 // IsStored reports whether the command stored the run, rather than a Go program.
 func IsStored(run *store.Run) bool {
 	_, attached := run.Manifest.Settings.Attached[jobFile]

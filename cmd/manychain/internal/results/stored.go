@@ -30,7 +30,7 @@ func Read(cmd *cobra.Command, paths []string, options chains.ReadOptions) (s Sou
 	if s.Run, err = store.Open(paths[0]); err != nil {
 		return s, err
 	}
-	s.Draws, err = chains.ReadRun(s.Run, options)
+	s.Draws, err = readRun(cmd, s.Run, options)
 	if err != nil || !job.IsStored(s.Run) {
 		return s, err
 	}
@@ -46,8 +46,12 @@ func ReadSeries(cmd *cobra.Command, dir string, options chains.ReadOptions) (s S
 	if s.Job.Series() == nil {
 		return s, fmt.Errorf("the run in %s is of %s, and %s needs a built-in model; a program can compute such figures in its generated quantities", dir, s.Job, cmd.Name())
 	}
-	s.Draws, err = chains.ReadRun(s.Run, options)
+	s.Draws, err = readRun(cmd, s.Run, options)
 	return s, err
+}
+
+func readRun(cmd *cobra.Command, run *store.Run, options chains.ReadOptions) (*chains.Draws, error) {
+	return chains.Read(run.Share(cmd.Context()), []string{run.Dir}, options)
 }
 
 // OpenJob opens a stored run with its job.

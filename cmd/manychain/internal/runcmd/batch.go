@@ -101,6 +101,9 @@ func (f *batchFlags) readPlan(cmd *cobra.Command, path string) (*batch.Plan, err
 		}
 		unseeded = unseeded || !flags.seed.Given
 	}
+	if unseeded && f.cluster.tasks > 0 {
+		adoptSubmittedSeed(f.seed, f.tasksFolder())
+	}
 	if unseeded {
 		f.seed.Get(cmd)
 	}

@@ -13,6 +13,8 @@ import (
 	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/cmd/manychain/internal/shell"
 	"github.com/manychain/manychain/cmd/manychain/internal/slurm"
+	"github.com/manychain/manychain/engine"
+	"github.com/manychain/manychain/internal/machine/limits"
 )
 
 // clusterFlags spread run or batch over a Slurm job array.
@@ -40,18 +42,21 @@ func (f *clusterFlags) check(out cli.Folder, shard cli.Fraction) error {
 	return nil
 }
 
-// array returns the job whose tasks work in dir, once an earlier one there has ended.
+// array returns the job whose tasks work in dir.
 func (f *clusterFlags) array(cmd *cobra.Command, dir string, workers int) (a slurm.Array, err error) {
 	a = slurm.Array{Tasks: f.tasks, CPUs: workers, Options: f.options, Note: func(remark string) { cli.Note(cmd, remark) }}
 	if a.Dir, err = filepath.Abs(dir); err != nil {
 		return a, err
 	}
 	a.WorkDir, err = os.Getwd()
-	if err != nil || f.dryRun {
-		return a, err
+	return a, err
+}
+
+// adoptSubmittedSeed gives a command without --seed that of the unfinished tasks in dir, if there are any.
+func adoptSubmittedSeed(seed *cli.Seed, dir string) {
+	if !seed.Given {
+		_ = seed.Set(slurm.KeptSeed(dir)) // leaves it unset if there is none
 	}
-	defer leaveTasksOnInterrupt(cmd)()
-	return a, a.Wait(cmd.Context())
 }
 
 // complete has the unfinished tasks run this program with the arguments, which are shell words, and
@@ -75,7 +80,7 @@ func (f *clusterFlags) complete(cmd *cobra.Command, array slurm.Array, arguments
 	case len(missing) == 0:
 		cli.Note(cmd, "every task has finished, so nothing would be submitted")
 	default:
-		cli.Note(cmd, "this script would be submitted with: "+shell.Join(array.Sbatch()...))
+		cli.Note(cmd, "this script would be submitted with: "+shell.Join(array.Sbatch(missing)...))
 		_, err = fmt.Fprint(cmd.OutOrStdout(), array.Script(missing))
 	}
 	return missing, err
@@ -99,12 +104,12 @@ func (f *runFlags) runOnCluster(cmd *cobra.Command, model, path string) error {
 	if err != nil {
 		return err
 	}
-	// An earlier job must end first: if it picked its own seed, only its shards tell which.
 	array, err := f.cluster.array(cmd, out+".tasks", f.workers)
 	if err != nil {
 		return err
 	}
 	s := job.Sharded{Folders: job.ShardFolders(array.Dir, array.Tasks)}
+	adoptSubmittedSeed(f.job.seed, array.Dir)
 	f.job.seed.Adopt(s.Folders...)
 	if !f.force {
 		f.job.seed.Adopt(out)
@@ -112,6 +117,7 @@ func (f *runFlags) runOnCluster(cmd *cobra.Command, model, path string) error {
 	if s.Job, s.Options, err = f.build(model, path); err != nil {
 		return err
 	}
+	array.Seed, array.Memory = f.job.seed.String(), func() float64 { return taskMemory(s.Job, s.Options, array.Tasks) }
 	merged, err := s.Merged()
 	if err == nil && !merged {
 		err = f.runShards(cmd, array, s, f.job.arguments(model, path))
@@ -138,13 +144,16 @@ func (f *runFlags) runShards(cmd *cobra.Command, array slurm.Array, s job.Sharde
 	return s.Merge(cmd.Context())
 }
 
+func (f *batchFlags) tasksFolder() string { return filepath.Join(string(f.out), ".tasks") }
+
 func (f *batchFlags) runOnCluster(cmd *cobra.Command, plan *batch.Plan) error {
 	f.cluster.tasks = min(f.cluster.tasks, len(plan.Jobs))
-	array, err := f.cluster.array(cmd, filepath.Join(string(f.out), ".tasks"), f.workers)
+	array, err := f.cluster.array(cmd, f.tasksFolder(), f.workers)
 	if err != nil {
 		return err
 	}
-	unfinished := map[string]error{}
+	unfinished, largest := map[string]error{}, 0.0
+	array.Seed, array.Memory = f.seed.String(), func() float64 { return largest }
 	arguments := shell.Join(append(f.arguments(plan), "--check=false")...)
 	_, err = f.cluster.complete(cmd, array, arguments, func(task int) (bool, error) {
 		all := true
@@ -154,6 +163,7 @@ func (f *batchFlags) runOnCluster(cmd *cobra.Command, plan *batch.Plan) error {
 			if j, options, err := f.build(cmd, plan, planned); err == nil {
 				if done, err := j.FinishedIn(options); !done && err == nil {
 					all, unfinished[planned.Folder] = false, array.Failure([]int{task})
+					largest = max(largest, taskMemory(j, options, 1))
 				}
 			}
 		}
@@ -163,4 +173,21 @@ func (f *batchFlags) runOnCluster(cmd *cobra.Command, plan *batch.Plan) error {
 		return err
 	}
 	return f.runHere(cmd, plan, unfinished)
+}
+
+// taskMemory returns the bytes that a task needs for one of so many shards of a job.
+func taskMemory(j *job.Job, options engine.Options, shards int) float64 {
+	const (
+		slack = 128 << 20
+		// A job that stops when it has converged seldom needs all that it may keep. It is given room for
+		// that if it is modest, or else for a usual length.
+		modest, usualLength = 4 << 30, 10_000
+	)
+	demand := limits.Demand{Columns: len(j.Schema().Names), Chains: (options.Chains + shards - 1) / shards, SamplerBytes: limits.SamplerBytes(j)}
+	need := demand.Allotment(options.Draws)
+	if options.Draws == 0 { // twice the length, for the copy between rounds
+		need = min(demand.Allotment(2*options.MaxDraws), max(modest, demand.Allotment(2*usualLength)))
+	}
+	// This process has read the data and built the model, as the task will.
+	return need + 1.5*float64(limits.Mapped()) + slack
 }

@@ -124,6 +124,18 @@ func (p *Posterior) columns(dst []ir.Scalar, e *lower.Evaluator, goal goal) []ir
 	})
 }
 
+// TargetBytes returns the memory that a target takes for what has been compiled so far.
+func (p *Posterior) TargetBytes() (bytes int64) {
+	p.compiling.Lock()
+	defer p.compiling.Unlock()
+	for _, result := range p.compiled {
+		if result.program != nil {
+			bytes += result.program.Bytes()
+		}
+	}
+	return bytes
+}
+
 // Obstacles says which of the density and the generated quantities cannot be compiled, and why.
 // It compiles the others, and so finds the wrong sizes and indices that no point avoids.
 func (p *Posterior) Obstacles(ctx context.Context) (notes []string, err error) {

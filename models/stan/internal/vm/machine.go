@@ -43,6 +43,9 @@ func New(plan *vectorize.Plan) *Program {
 	return p
 }
 
+// Bytes is the memory that each machine takes.
+func (p *Program) Bytes() int64 { return 8 * int64(p.plan.Size) }
+
 // String lists the instructions.
 func (p *Program) String() string { return p.plan.String() }
 
