@@ -25,7 +25,7 @@ const (
 
 // Options adjusts a benchmark.
 type Options struct {
-	// Repeats is how often each figure is measured; 0 means 5.
+	// Repeats is how often each time is measured; 0 means 5.
 	Repeats int
 
 	shrink int // divides the work, for tests

@@ -24,7 +24,8 @@ type DiagRow struct {
 	Autocorrelation float64 `json:"autocorrelation"`
 	Seconds         float64 `json:"seconds"`
 	Spread          float64 `json:"spread"`
-	// NsPerValue is the time over Variables × Chains × Draws, which stays level where growth is linear.
+	// NsPerValue is the time divided by Variables × Chains × Draws. It stays the same if the time grows
+	// linearly.
 	NsPerValue float64 `json:"ns_per_value"`
 }
 

@@ -16,7 +16,8 @@ import (
 
 const (
 	mvnBlock = 32
-	// mvnRepeat is the least time of one repeat: long beside the clock's tick, short beside a time slice.
+	// mvnRepeat is the least time that one repeat must take. It is much longer than the clock's tick, and
+	// short enough that the scheduler seldom interrupts it.
 	mvnRepeat = 2 * time.Millisecond
 )
 
@@ -101,7 +102,8 @@ func timeMethods(ctx context.Context, dimension int, options Options) ([]MVNRow,
 	return rows, nil
 }
 
-// lengthen doubles a job's calls until it lasts a repeat twice running, as once may be an interruption.
+// lengthen doubles a job's number of calls until the job takes at least mvnRepeat twice in a row. Once is not
+// enough, since an interruption may have caused it.
 func lengthen(job func() error, calls *int) error {
 	*calls = 1
 	for long := 0; long < 2; {
@@ -117,7 +119,7 @@ func lengthen(job func() error, calls *int) error {
 	return nil
 }
 
-// correlated returns a mean, and a covariance whose factor has no zero to skip.
+// correlated returns a mean, and a covariance whose Cholesky factor has no zeros that a method could skip.
 func correlated(dimension int) ([]float64, *mat.SymDense) {
 	covariance := mat.NewSymDense(dimension, nil)
 	for i := range dimension {

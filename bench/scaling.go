@@ -15,7 +15,7 @@ type ScalingRow struct {
 	Sweeps  int     `json:"sweeps"`
 	Seconds float64 `json:"seconds"`
 	Spread  float64 `json:"spread"`
-	// Speedup is one worker's time over this one, and Efficiency is that over Workers.
+	// Speedup is the time of one worker divided by this time, and Efficiency is Speedup divided by Workers.
 	Speedup    float64 `json:"speedup"`
 	Efficiency float64 `json:"efficiency"`
 }
@@ -29,7 +29,7 @@ func Scaling(ctx context.Context, options Options) (*Result[ScalingRow], error) 
 	}
 	cores := runtime.GOMAXPROCS(0)
 	chains := 4 * max(cores, 2)
-	// The work grows with the cores, so that all together still run long enough to be timed.
+	// A machine with more cores is given more work, so that the fastest run is still long enough to time.
 	thin := options.sized(max(150_000, 10_000*cores) / chains / draws)
 	var rows []ScalingRow
 	var jobs []func() error

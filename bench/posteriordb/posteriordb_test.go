@@ -25,7 +25,7 @@ func noise(index int) []float64 {
 	return values
 }
 
-// density.New holds a gradient against finite differences.
+// density.New compares a gradient with finite differences.
 func TestGradients(t *testing.T) {
 	for _, data := range []posterior{
 		&schools, &autoregression{K: 3, Y: noise(0)}, &gaussianMixture{Y: noise(1)},

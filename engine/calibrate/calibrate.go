@@ -46,11 +46,11 @@ type Options struct {
 	Warmup int
 	// MaxThin limits the thinning by which a slow chain is lengthened: 64 by default.
 	MaxThin int
-	// Level is the greatest chance that a right sampler fails: 0.001 by default.
+	// Level bounds the probability that a correct sampler fails the test: 0.001 by default.
 	Level float64
 	// Seed fixes the result.
 	Seed uint64
-	// Workers is the number of trials run at once, by default one a core. It never changes the result.
+	// Workers is the number of trials run at once, by default one for each core. It never changes the result.
 	Workers int
 }
 

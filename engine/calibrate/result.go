@@ -76,9 +76,9 @@ func judge(outcomes []outcome, level float64) *Result {
 	return r
 }
 
-// testUniform joins three tests by Bonferroni's bound: of the ranks' mean, of their distance from
-// the middle, and of their whole distribution. The first two say more, so they name the problem
-// whenever they reach the level.
+// testUniform combines three tests by Bonferroni's bound: of the ranks' mean, of their distance from the
+// middle, and of their whole distribution. The first two are easier to interpret, so whenever one of them
+// fails, it is the one that the message reports.
 func testUniform(ranks []int, trials int, level float64) (p float64, problem string) {
 	const tests = 3
 	half := len(ranks) / 2
@@ -113,7 +113,7 @@ func meanScore(counts []int, trials int) float64 {
 	return sum / math.Sqrt(float64(trials)*(bins*bins-1)/12)
 }
 
-// cumulativeP holds each cumulative count against its exact binomial distribution.
+// cumulativeP compares each cumulative count with its exact binomial distribution.
 func cumulativeP(counts []int, trials int) float64 {
 	atLeast := func(k int, chance float64) float64 {
 		if k == 0 {

@@ -12,8 +12,8 @@ import (
 	"github.com/manychain/manychain/engine/random"
 )
 
-// The truth is ranked among draws far enough apart to be independent: autocorrelation alone would
-// pile the ranks up at both ends. A chain is thinned until it has two effective draws for each.
+// The truth is ranked among draws that are far enough apart to be independent, since autocorrelation alone
+// would pile the ranks up at both ends. A chain is thinned until its ESS is twice the number of those draws.
 const (
 	ranked    = 31
 	spacing   = 12
@@ -50,7 +50,8 @@ func (t Trial) run(ctx context.Context, s *random.Stream, options Options) (outc
 	return o, nil
 }
 
-// fit returns each quantity's trace, from a chain as thin as it needs to be or is allowed to be.
+// fit returns each quantity's draws. It thins the chain until it mixes well enough, or until MaxThin is
+// reached.
 func (t Trial) fit(ctx context.Context, q *quantities, seed uint64, options Options) (traces [][]float64, mixed bool, err error) {
 	for thin := 1; ; thin = min(4*thin, options.MaxThin) {
 		draws, err := engine.Sample(ctx, t.Model, engine.Options{
@@ -70,7 +71,7 @@ func (t Trial) fit(ctx context.Context, q *quantities, seed uint64, options Opti
 	}
 }
 
-// mixesSlowly looks at the draws' side of their median, which heavy tails cannot disturb.
+// mixesSlowly uses only whether each draw is above or below the median, so that heavy tails cannot mislead it.
 func mixesSlowly(trace []float64) bool {
 	sides := slices.Clone(trace)
 	slices.Sort(sides)

@@ -48,10 +48,10 @@ func (s *Stream) Normal() float64 {
 	return s.normalAtEdge(layer, x)
 }
 
-// worthLanes is the number of draws that repay the seeding of a generator for each vector lane.
+// worthLanes is the number of draws from which it pays to seed a generator for each vector lane.
 const worthLanes = 128
 
-// Normals fills dst with standard normal draws, sooner than [Stream.Normal] would.
+// Normals fills dst with standard normal draws, faster than repeated calls of [Stream.Normal].
 func (s *Stream) Normals(dst []float64) {
 	if len(dst) >= worthLanes {
 		whole := len(dst) - len(dst)%vec.Lanes
@@ -86,7 +86,8 @@ func (s *Stream) normalsInLanes(dst []float64) {
 		}
 		for i, x := range dst[:vec.Lanes] {
 			if math.IsNaN(x) {
-				// All that is known of the candidate is that it lay in its layer's edge, so it is placed there anew.
+				// The kernel keeps only the layer of a candidate that fell in a layer's edge, so a new
+				// position in that edge is drawn.
 				layer, across := vec.Layer(x), float64(2*s.Uniform())-1
 				dst[i] = s.normalAtEdge(layer, math.Copysign(edges[layer+1], across)+float64(across*(edges[layer]-edges[layer+1])))
 			}

@@ -28,7 +28,7 @@ func (s *Stream) Gamma(shape float64) float64 {
 	}
 }
 
-// Gammas fills dst with draws of one shape, sooner than [Stream.Gamma] would.
+// Gammas fills dst with draws of one shape, faster than repeated calls of [Stream.Gamma].
 func (s *Stream) Gammas(dst []float64, shape float64) {
 	if !(shape >= 1 && shape <= math.MaxFloat64) {
 		for i := range dst {
@@ -60,7 +60,7 @@ func gammaAccepts(d, t, u float64) bool {
 	return t > -1 && elementary.Log(1-u) < 3*d*(elementary.Log1p(t)-float64(t*(1-float64(t*(0.5-t/3)))))
 }
 
-// gammaSurelyAccepts bounds that remainder, which spares nearly every logarithm.
+// gammaSurelyAccepts tests a bound on that remainder, which avoids the logarithm for nearly every candidate.
 func gammaSurelyAccepts(d, t, u float64) bool {
 	bound := 0.75 * d * (t * t) * (t * t)
 	return u > bound && u*(1+t) > bound

@@ -13,9 +13,9 @@ import (
 
 var errExtremePrior = errors.New("the prior is too extreme to compute with; give values nearer the scale of the series")
 
-// Distribution is a prior or posterior: sigma2 is inverse gamma, and the coefficients are jointly
-// Student t. Its methods number the variables from 0 in the order of [Model], so sigma2 is last,
-// and give NaN for a variable that there is not.
+// Distribution is a prior or posterior: sigma2 is inverse gamma, and the coefficients are jointly Student t.
+// Its methods number the variables from 0 in the order of [Model], so sigma2 is last. They return NaN for a
+// number that is out of range.
 type Distribution struct {
 	shape, scale float64
 	mean         []float64

@@ -16,8 +16,8 @@ var logCells = func() (cells [1 << logCellBits]struct{ inverse, log float64 }) {
 	return cells
 }()
 
-// quickLog is math.Log to within 1e-15 and a rounding, without the division that would make lp__ a
-// fifth of a draw's time.
+// quickLog equals math.Log to within 1e-15 and one rounding. It avoids math.Log's division, with which lp__
+// would take a fifth of a draw's time.
 func quickLog(x float64) float64 {
 	if !(x >= 0x1p-1022 && x <= math.MaxFloat64) {
 		return math.Log(x)

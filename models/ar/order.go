@@ -23,10 +23,10 @@ const DefaultMaxOrder = 10
 // OrderOptions chooses the orders to compare.
 type OrderOptions struct {
 	// MinOrder and MaxOrder bound the orders. MaxOrder defaults to [DefaultMaxOrder], or to the highest
-	// that a series too short for that allows.
+	// possible order if the series is too short for that.
 	MinOrder, MaxOrder int
-	// OwnSample lets each order model every value that it can, rather than all model those after the
-	// first MaxOrder. The comparison then depends on the units of the series.
+	// OwnSample lets each order model every value that it can. By default all orders model the same values,
+	// those after the first MaxOrder. With OwnSample the comparison depends on the units of the series.
 	OwnSample bool
 	// NoIntercept fixes the intercept at 0.
 	NoIntercept bool

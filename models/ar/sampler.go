@@ -10,23 +10,24 @@ import (
 // A block has as many sweeps as fit in about blockValues, up to longestBlock.
 const blockValues, longestBlock = 2048, 128
 
-// sampler makes a block of sweeps at a time, and hands them out one by one. The random numbers of
-// both samplers do not depend on the state, so the sweeps of a block fill the vector lanes.
+// sampler computes a block of sweeps at a time, and hands them out one by one. In both the direct and the
+// Gibbs sampler the random numbers do not depend on the state, so vector instructions can draw them for all
+// the sweeps of a block together.
 type sampler struct {
 	_ pad.Line
 	*Distribution
 	rand  *random.Stream
 	gibbs bool
-	// block has a row of length sweeps for each coefficient, sigma2 and lp__. Of these sweeps, used
-	// have been handed out.
+	// block has a row for each coefficient, for sigma2 and for lp__, and a column for each sweep. used counts
+	// the sweeps that have been handed out.
 	block        []float64
 	length, used int
 	variances    []float64 // of each sweep's coefficients, as a multiple of MMᵀ
 	_            pad.Line
 }
 
-// Start returns a sampler whose sigma2 is scattered over a factor of several either way, far wider
-// than a posterior.
+// Start returns a sampler whose sigma2 is multiplied or divided by a random factor, so that the starts are
+// spread far more widely than the posterior.
 func (m *Model) Start(chain engine.Chain) (engine.Sampler, error) {
 	s := m.posterior.newSampler(chain.Rand)
 	s.gibbs = m.gibbs
@@ -57,15 +58,17 @@ func (s *sampler) StepBlock(most int) (draws []float64, stride, sweeps int) {
 	return draws, s.length, sweeps
 }
 
-// refill draws the coefficients as mean + √variance · Mz, where the direct sampler's variance is the
-// new sigma2, and Gibbs's the one before. Rows hold the random numbers until they hold the draws.
+// refill draws the coefficients as mean + √variance · Mz. The direct sampler takes the new sigma2 as the
+// variance, and the Gibbs sampler the previous one. Each row first holds random numbers, which the draws then
+// overwrite.
 func (s *sampler) refill() {
 	k := len(s.mean)
 	coefficients, sigma2, lp, variances := s.block[:k*s.length], s.row(k), s.row(k+1), s.variances[:s.length]
 	previous, shapeGivenCoefficients := sigma2[s.length-1], s.shape+float64(k)/2
 	s.rand.Normals(coefficients)
 	vec.MapColumns(coefficients, lp, s.root, k)
-	// The part of lp__ that is the scale of sigma2 given the coefficients, over sigma2, is at hand.
+	// lp__ has a term that is the conditional scale of sigma2 divided by sigma2. It follows from the random
+	// numbers, so the residuals need not be computed.
 	if s.gibbs {
 		s.rand.Gammas(sigma2, shapeGivenCoefficients)
 		for t, gamma := range sigma2 {

@@ -28,8 +28,8 @@ type pathSums struct {
 	noise            float64 // the sum of (y - x)²
 }
 
-// newGibbs starts the first chains about a mode each. No chain can cross between distant modes, and
-// this way they cannot all agree on a lesser one.
+// newGibbs starts one of the first chains near each mode. A Gibbs chain cannot cross between distant modes, so
+// without this all the chains might agree on a minor one.
 func newGibbs(m *target, chain engine.Chain) *gibbs {
 	s := chain.Rand
 	start := kalman.System{Alpha: s.Normal(), Beta: 2*s.Uniform() - 1, Omega2: elementary.Exp(s.Normal()), Sigma2: elementary.Exp(s.Normal())}

@@ -86,9 +86,9 @@ func (l *lagSums) sumProducts(ctx context.Context, y []float64, first, end int) 
 	}
 }
 
-// leap does what filter would do with the summed values. It does nothing, and reports false, where
-// theta is too near ±1 for the lags that are held.
-func (p *pass) leap(l *lagSums, s kalman.System) bool {
+// filterBySums has the effect of filter on the stretch whose lag sums are given, in constant time. If theta is
+// so near ±1 that more lags would be needed, it does nothing and returns false.
+func (p *pass) filterBySums(l *lagSums, s kalman.System) bool {
 	below, above := s.Omega2+s.Sigma2*(1-s.Beta)*(1-s.Beta), s.Omega2+s.Sigma2*(1+s.Beta)*(1+s.Beta)
 	variance := (below+above)/4 + math.Sqrt(below*above)/2 // of a settled innovation
 	precision := 1 / variance

@@ -20,8 +20,8 @@ type stretch struct {
 	sums *lagSums
 }
 
-// leastSummed is the length from which a part's lag sums take less memory than the part. It is past
-// maxLags, so that the filter has forgotten the part's start wherever the sums can be used.
+// leastSummed is the length from which a stretch's lag sums take less memory than the stretch itself. It
+// exceeds maxLags, so wherever the sums can be used, the stretch's start no longer affects its end.
 const leastSummed = 8 * maxLags
 
 // split cuts a series into its long runs without gaps, and what lies between them. The sums are
@@ -59,7 +59,7 @@ type pass struct {
 func likelihood(stretches []stretch, s kalman.System, x0 kalman.Normal) quadratic {
 	p := pass{x: x0}
 	for _, part := range stretches {
-		if part.sums == nil || !p.leap(part.sums, s) {
+		if part.sums == nil || !p.filterBySums(part.sums, s) {
 			p.filter(part.y, s)
 		}
 	}

@@ -34,7 +34,7 @@ func simulated(tb testing.TB, n int, parameters models.Parameters) []float64 {
 }
 
 func TestFastLikelihoodsEqualThePlainFilter(t *testing.T) {
-	type use struct{ afterGap, leapt bool }
+	type use struct{ afterGap, bySums bool }
 	tried := map[use]bool{}
 	rapidtest.Check(t, func(r *rapid.T) {
 		n := rapid.SampledFrom([]int{3, 10, 100, maxLags, maxLags + 1, 2049, 15_000, 15_000}).Draw(r, "n")
@@ -56,7 +56,7 @@ func TestFastLikelihoodsEqualThePlainFilter(t *testing.T) {
 		fast := map[string]quadratic{"filter": likelihood([]stretch{{y: m.y}}, s, x0), "lag sums": likelihood(stretches, s, x0)}
 		for i, part := range stretches {
 			if part.sums != nil {
-				tried[use{afterGap: i > 0, leapt: new(pass).leap(part.sums, s)}] = true
+				tried[use{afterGap: i > 0, bySums: new(pass).filterBySums(part.sums, s)}] = true
 			}
 		}
 		for _, shift := range []float64{0, -1, 3} {

@@ -17,9 +17,11 @@ import (
 const (
 	// Tuning ends after nearRounds rounds that needed no tempering, or after maxRounds in all.
 	nearRounds, maxRounds = 4, 100
-	// coverFrom is the round from which a proposal is given the modes, even if it is not yet near.
+	// coverFrom is the round from which missed modes are added to a proposal, even if it is still far from the
+	// target.
 	coverFrom = 20
-	// walkEvery spaces the random-walk steps, which free a chain from where the proposal is thin.
+	// walkEvery is the number of sweeps between random-walk steps. They free a chain that is stuck where the
+	// proposal has little density.
 	walkEvery = 8
 )
 
@@ -64,8 +66,8 @@ func newMarginal(m *target, chain engine.Chain) (*marginal, error) {
 
 func (c *marginal) tuned() bool { return c.near >= nearRounds || c.rounds >= maxRounds }
 
-// tune improves the proposal for at most this many rounds, and shapes the walk like its mean part.
-// On a long series with gaps a round takes long, so it watches the context.
+// tune improves the proposal for at most this many rounds, and gives the random walk the mean scale of the
+// proposal's parts. A round takes long on a long series with gaps, so tune stops if the context ends.
 func (c *marginal) tune(rounds int) error {
 	try := func(at point) float64 {
 		if c.ctx.Err() != nil {

@@ -11,7 +11,7 @@ import (
 	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
-// leastShare is the part of the posterior under which a mode is not worth a chain's visit.
+// leastShare is the share of the posterior below which a mode is ignored.
 const leastShare = 1e-3
 
 // searchStarts run along beta, with less state noise the nearer it is to ±1. The last two are for
@@ -109,7 +109,8 @@ func derivatives(f func(point) float64, at point, level float64) (slope point, c
 	return slope, curvature
 }
 
-// cover gives a part to each mode that the proposal all but misses, and reports whether any needed one.
+// cover adds a part to the proposal for each mode at which it has almost no density, and reports whether it
+// added any.
 func (q *proposal) cover(s *random.Stream, modes []part) (changed bool) {
 	const missed = 0.01
 	for _, mode := range modes {
@@ -131,7 +132,8 @@ func (q *proposal) cover(s *random.Stream, modes []part) (changed bool) {
 	return changed
 }
 
-// use is the most that the part supplies of the density that any mode calls for.
+// use measures how much the part is needed: the largest ratio, over the modes, of its density there to the
+// mode's height.
 func (p *part) use(modes []part) (most float64) {
 	for k := range modes {
 		density, _ := p.at(&modes[k].centre)

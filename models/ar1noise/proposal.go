@@ -10,7 +10,8 @@ import (
 const (
 	// parts is enough to follow the posterior's bent ridge.
 	parts = 6
-	// freedom gives tails heavier than the posterior's, and a density that is a whole power.
+	// freedom is the degrees of freedom of each part. It makes the tails heavier than the posterior's, and the
+	// exponent in the density a whole number, which is quick to compute.
 	freedom = 5
 )
 

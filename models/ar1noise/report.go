@@ -40,7 +40,7 @@ func (t *target) report(ctx context.Context, setup prepare.Setup) *prepare.Repor
 	return report
 }
 
-// separated leaves out each mode that no valley parts from a heavier one.
+// separated drops each mode that has no valley between it and a heavier one.
 func separated(modes []part, logDensity func(point) float64) (kept []part) {
 	const steps, depth = 8, 2
 	for _, mode := range modes {

@@ -107,8 +107,9 @@ func weigh(trials []trial, greatest, power float64) float64 {
 	return sum * sum / squares
 }
 
-// refit makes one EM step for a t distribution, on the part's share of the weighted trials. The
-// scatter is taken about the old centre, so that a part that has far to travel lengthens its stride.
+// refit makes one EM step for a t distribution, on the part's share of the weighted trials. The scatter is
+// taken about the old centre, so a part that is far from its target widens, and moves further in the next
+// round.
 func (p *part) refit(trials []trial, effective float64) {
 	prior := inertia / effective
 	mass, pull := 0.0, prior

@@ -11,8 +11,8 @@ import (
 // checkedElements bounds the work on a long vector, which would grow with the square of its length.
 const checkedElements = 100
 
-// checkRepeats finds a density that keeps something from call to call, or shares its parameters with
-// the next chain's.
+// checkRepeats refuses a density that gives two values at one point. That happens if it keeps state between
+// calls, or shares variables with another chain.
 func (t *target) checkRepeats(u []float64, define func(*Parameters) LogDensity) error {
 	const rounding = 1e-9 // a sum over a map or over goroutines has no fixed order
 	first := t.logDensity(u)
@@ -70,7 +70,7 @@ func (t *target) checkDerivative(u []float64, p *parameter, i int) error {
 	if !finite.Is(claimed) {
 		return fmt.Errorf("the gradient for %s is %v at %s, where the density is finite; check that derivative", name, claimed, t.describe())
 	}
-	measured, differs := contradict(claimed, along, at, min(p.room(p.Value, i), max(1, math.Abs(at))))
+	measured, differs := compareDerivative(claimed, along, at, min(p.room(p.Value, i), max(1, math.Abs(at))))
 	if !differs {
 		return nil
 	}
@@ -79,10 +79,10 @@ func (t *target) checkDerivative(u []float64, p *parameter, i int) error {
 		name, claimed, measured, t.describe())
 }
 
-// contradict holds a claimed derivative of f at x against central differences over steps that
-// shrink from a fraction of scale. No one step suits every model, so it objects only if some steps
-// agree closely with each other, and none with the claim.
-func contradict(claimed float64, f func(float64) (value, derivative float64), x, scale float64) (measured float64, differs bool) {
+// compareDerivative compares a claimed derivative of f at x with central differences, whose steps shrink from
+// a fraction of scale. No one step suits every model, so it reports a difference only if some steps agree
+// closely with each other, and none agrees with the claim.
+func compareDerivative(claimed float64, f func(float64) (value, derivative float64), x, scale float64) (measured float64, differs bool) {
 	const (
 		steps     = 24
 		agreement = 1e-5
@@ -100,7 +100,8 @@ func contradict(claimed float64, f func(float64) (value, derivative float64), x,
 		if math.Abs(slope-claimed)+rounding < agreement*size {
 			return slope, false
 		}
-		// A bend in the claims shows a feature so narrow that the step passes over it.
+		// If the claimed derivatives at the three points are not on a line, the step spans a narrow feature
+		// and is unreliable.
 		bend := math.Abs((claimedAbove+claimedBelow)/2 - claimed)
 		uncertainty := math.Abs(slope-previous) + math.Abs(previous-earlier) + rounding + bend
 		if uncertainty < min(leastError, reliable*size) {

@@ -8,12 +8,13 @@ import (
 	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
-// Slice and Metropolis steps cross the whole range of floating-point numbers within a warm-up. On an
-// improper posterior their chains would then agree, and pass for converged. NUTS diverges there.
+// On an improper posterior, Slice and Metropolis steps cross the whole range of floating-point numbers within
+// a warm-up. Their chains would then agree, and pass for converged. NUTS needs no such check, because it
+// diverges there.
 const (
 	farOut    = 1e100
 	logFarOut = 230
-	// lastDigits is a relative distance from a bound that leaves only a few digits to tell the two apart.
+	// lastDigits is the relative distance from a bound at which only a few digits tell a value from the bound.
 	lastDigits = 1e-13
 )
 

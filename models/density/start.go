@@ -30,8 +30,8 @@ func (t *target) probes(s *random.Stream) ([][]float64, error) {
 	return probes, nil
 }
 
-// findStart looks for a point of finite density: near the origin, then on all scales, and at last
-// ever closer to anchor, if there is one, which is known to be such a point.
+// findStart looks for a point of finite density. It tries near the origin first, and then on all scales. Last
+// it tries ever closer to anchor, a point that is known to have finite density, if one is given.
 func (t *target) findStart(s *random.Stream, anchor []float64) ([]float64, error) {
 	u := pad.Slice[float64](t.dimension)
 	var usual string

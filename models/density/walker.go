@@ -19,8 +19,8 @@ type walker struct {
 	shape      *moves.Shape
 	slice      *moves.Slice
 	metropolis *moves.Metropolis // nil for slice sampling
-	// approach counts the slice sweeps that Metropolis has yet to begin its warm-up with. A random
-	// walk alone takes very long to come in from afar, or to find scales that differ widely.
+	// approach counts the slice sweeps that remain at the start of a Metropolis warm-up. A random walk alone
+	// would take very long to arrive from a distant start, or to learn scales that differ widely.
 	approach int
 
 	u          []float64
@@ -49,7 +49,8 @@ func (w *walker) sweep() {
 	w.logDensity, _ = w.metropolis.Jump(w.rand, w.u, w.logDensity, w.target)
 }
 
-// adapt follows each sweep. progress is the log density, or NaN if its constant changes.
+// adapt is called after each sweep. progress is the log density, or NaN if that cannot be compared between
+// sweeps.
 func (w *walker) adapt(progress float64) {
 	if w.shape.Observe(w.u, progress) {
 		w.slice.Restart()
@@ -72,7 +73,8 @@ func (w *walker) Persist(state *engine.State) {
 // gradientFree is a whole model's slice or Metropolis kernel.
 type gradientFree struct {
 	*walker
-	// model is nil while the modes are searched or jumped between, when the density is not the model's alone.
+	// model is nil during the search for modes and when chains jump between modes, since the walker then has a
+	// modified density.
 	model *target
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/manychain/manychain/diag"
 )
 
-// maxLags bounds the partial autocorrelations, whose time grows as its square.
+// maxLags limits the lags, since the time of the partial autocorrelations grows as their square.
 const maxLags = 20_000
 
 // Correlogram holds a series' autocorrelations.
@@ -28,9 +28,9 @@ type Correlation struct {
 	PACF float64 `json:"pacf"`
 }
 
-// ACF returns the correlations at lags 1 to lags, as R's acf and pacf give them. With missing values
-// each lag uses the pairs that are whole. A lag without any is NaN, and so are the partial
-// correlations from the first lag that no series could have.
+// ACF returns the correlations at lags 1 to lags, as R's acf and pacf give them. If values are missing, each
+// lag uses the pairs in which both are present, and a lag without such a pair is NaN. Such estimates can be
+// inconsistent with each other, and the partial correlations are NaN from the first lag at which they are.
 func ACF(values []float64, lags int) (*Correlogram, error) {
 	if err := checkValues(values, false); err != nil {
 		return nil, err

@@ -127,8 +127,8 @@ func (p Preparation) validate(n int) error {
 	return nil
 }
 
-// flattenRounding makes differences exactly equal if rounding alone can have spread them, as it does
-// those of a straight line, so that no model takes that for noise.
+// flattenRounding makes the differences exactly equal if they differ only by rounding, as those of a straight
+// line do. A model would otherwise take the rounding for noise.
 func flattenRounding(differences, levels []float64, times int) {
 	lowest, highest := extremes(levels)
 	if low, high := extremes(differences); high-low <= math.Ldexp(max(-lowest, highest), times-51) {

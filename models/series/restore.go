@@ -35,7 +35,8 @@ func (p *Prepared) RestorePath(path []float64) {
 	}
 }
 
-// carried returns what differencing took away from a point, given the levels before it.
+// carried returns the amount that differencing subtracted from a point. levelAt gives the earlier points as
+// they were before differencing.
 func (p *Prepared) carried(levelAt func(lag int) float64) float64 {
 	sum := p.carriedAt(0, levelAt)
 	if season := p.Preparation.Season; season > 0 {
@@ -44,7 +45,7 @@ func (p *Prepared) carried(levelAt func(lag int) float64) float64 {
 	return sum
 }
 
-// carriedAt returns what the ordinary differences took away from the point that lies so far back.
+// carriedAt returns the amount that the ordinary differences subtracted from the point back steps earlier.
 func (p *Prepared) carriedAt(back int, levelAt func(lag int) float64) float64 {
 	times := p.Preparation.Difference
 	sum, binomial := 0.0, -1.0

@@ -118,11 +118,11 @@ func (s *Sorter) radix(sorted []float64, order []uint32, x []float64) {
 	for i, from := range order {
 		sorted[i] = x[from]
 	}
-	s.mend(sorted, order, keys)
+	s.sortTies(sorted, order, keys)
 }
 
-// mend sorts the runs of values that share a key and are out of order.
-func (s *Sorter) mend(sorted []float64, order, keys []uint32) {
+// sortTies sorts each run of values that share a key and are out of order.
+func (s *Sorter) sortTies(sorted []float64, order, keys []uint32) {
 	for i := 1; i < len(sorted); i++ {
 		if sorted[i] > sorted[i-1] {
 			i += vecstat.Rising(sorted[i:]) - 1

@@ -49,7 +49,7 @@ func Split(sorted []float64, order []uint32, x []float64, workers int) (bounds [
 		}
 		bounds[part+1] = at
 	}
-	parallel.Each(workers, len(shares), func(_, i int) { deal(sorted, order, &curve, shares[i], i*size, next[i]) })
+	parallel.Each(workers, len(shares), func(_, i int) { distribute(sorted, order, &curve, shares[i], i*size, next[i]) })
 	return bounds
 }
 
@@ -65,8 +65,9 @@ func countKeys(curve *vecstat.Curve, x []float64, parts int) []int {
 	return counts
 }
 
-// deal moves values, of which the first has this origin, to the next places of their parts.
-func deal(sorted []float64, order []uint32, curve *vecstat.Curve, x []float64, origin int, next []int) {
+// distribute moves each value to the next free place of its part. origin is the index of the first value in
+// the whole list.
+func distribute(sorted []float64, order []uint32, curve *vecstat.Curve, x []float64, origin int, next []int) {
 	var keys [keysAtOnce]uint32
 	for from := 0; from < len(x); from += len(keys) {
 		block := x[from:min(len(x), from+len(keys))]

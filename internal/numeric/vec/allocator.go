@@ -7,8 +7,9 @@ import (
 	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
-// blockPoints points are assigned and then summed while they are in the cache. Their totals lie
-// between 1/2 and 64, so a lane's product over a block cannot overflow.
+// blockPoints is the number of points that are assigned and then summed while they are in the cache. Each
+// point's scaled weights add up to between 1/2 and 64, so the product of those totals in one lane of a block
+// cannot overflow.
 const blockPoints = 512
 
 // Series is the data of a mixture of autoregressions, which all chains share. Each value from

@@ -81,9 +81,10 @@ func assignGo(y []float64, n int, terms []float64, components, order int, likeli
 	}
 }
 
-// logWeights fills in each component's log₂ weight and residual for the last value of the window.
-// It returns 1 more than the largest: no difference from that is so little below 0 that taking
-// its fractional part would round, which instruction sets do differently.
+// logWeights fills in each component's log₂ weight and residual for the last value of the window. It returns
+// the largest weight plus 1 as a reference. Every weight is then at least 1 below the reference, so the
+// fractional part of the difference is exact. Closer to 0 it would be rounded, and instruction sets round it
+// differently.
 func logWeights(weights, residuals, window, terms []float64) (reference float64) {
 	lags, target := window[:len(window)-1], window[len(window)-1]
 	top := math.Inf(-1)

@@ -20,8 +20,8 @@ func (l level) String() string { return [...]string{"portable", "NEON", "AVX2", 
 
 var active, settingErr = capped(supported(), os.Getenv("MANYCHAIN_SIMD"))
 
-// capped lowers the best level to what the setting allows. A setting that it does not know was
-// meant as some cap, so it gives the lowest.
+// capped lowers the best level to what the setting allows. An unknown setting was surely meant to limit the
+// level, so it gives the lowest.
 func capped(best level, setting string) (level, error) {
 	switch strings.ToLower(strings.TrimSpace(setting)) {
 	case "", "avx512":

@@ -5,9 +5,8 @@ import "math"
 // A component's sums begin with those of 1, e and e², for its residuals e.
 const residualSums = 3
 
-// masksPay reports whether sumByMask, whose work grows with the components, is faster than
-// sumByList. It is for small sums, order 0 among them, and for few components while their sums fit
-// the first cache.
+// masksPay reports whether sumByMask, whose work grows with the components, is faster than sumByList. That is
+// so if there are few sums, as at order 0, or if there are few components and their sums fit in the L1 cache.
 func masksPay(components, order int) bool {
 	count := components * maskSums(order)
 	return count <= 200 || (components <= 4 && count <= 600)

@@ -20,14 +20,14 @@ type Design struct {
 	Intercept bool
 	// Rows counts the responses, which are the last of the series.
 	Rows int
-	// Shift is the mean of the series, or 0 without an intercept, since only that can absorb it.
+	// Shift is subtracted from the series. It is the mean, or 0 if there is no intercept to make up for it.
 	Shift float64
 
 	y              []float64
 	mean, variance float64
 	largest        float64 // in absolute value
 	data           factor
-	// resolution is the least pivot of data that rounding cannot account for.
+	// resolution is the size below which a pivot of the factor data may be mere rounding error.
 	resolution float64
 }
 
@@ -104,7 +104,7 @@ func (d *Design) Lower(order int) *Design {
 	return &lower
 }
 
-// Extend adds the earlier responses that the order leaves room for.
+// Extend adds the rows at the start of the series that a higher order could not use, after [Design.Lower].
 func (d *Design) Extend() {
 	d.absorbRows(d.Order, len(d.y)-d.Rows)
 	d.Rows = len(d.y) - d.Order
@@ -130,8 +130,8 @@ func (d *Design) Flat() *Posterior {
 // FitsExactly reports whether least squares leaves only rounding error.
 func (d *Design) FitsExactly() bool { return d.data.pivot(d.Columns()) <= d.resolution }
 
-// CheckNoise refuses an exact fit, unless its rounding error is negligible beside a scale that the
-// prior of sigma2 brings.
+// CheckNoise refuses an exact fit, unless the prior of sigma2 has a scale beside which the fit's rounding
+// error is negligible.
 func (d *Design) CheckNoise(priorScale float64) error {
 	if d.FitsExactly() && priorScale < 1e4*d.resolution*d.resolution {
 		return fmt.Errorf("order %d fits the series exactly, which leaves no noise to model: it is constant, or collinear with its lags; lower the order, or check the column", d.Order)
@@ -139,8 +139,8 @@ func (d *Design) CheckNoise(priorScale float64) error {
 	return nil
 }
 
-// CheckSums refuses lags so nearly collinear that [Sums], which hold half the digits of the design,
-// cannot tell them apart.
+// CheckSums refuses lags that are too nearly collinear for [Sums], which are accurate to only half as many
+// digits as the design.
 func (d *Design) CheckSums() error {
 	if lag := d.weakLag(1e-6 * d.size() * math.Sqrt(float64(d.Rows))); lag > 0 {
 		return fmt.Errorf("the design of order %d is nearly collinear: lag %d follows from the terms before it to within a millionth of the series' size; lower the order, difference the series, or keep the intercept", d.Order, lag)
@@ -148,7 +148,8 @@ func (d *Design) CheckSums() error {
 	return nil
 }
 
-// weakLag returns the first lag of which the terms before it leave no more than least, or 0.
+// weakLag returns the first lag that the earlier regressors predict with a residual no larger than least, or 0
+// if there is none.
 func (d *Design) weakLag(least float64) int {
 	for lag := 1; lag <= d.Order; lag++ {
 		if d.data.pivot(d.firstLag()+lag-1) <= least {

@@ -56,8 +56,8 @@ func (f factor) leading(k int) factor {
 	return g
 }
 
-// decompose replaces sums of products, held in the upper triangle, by their Cholesky factor. floors
-// holds what each squared pivot is known to reach, which rounding must not take it under.
+// decompose replaces sums of products, held in the upper triangle, by their Cholesky factor. floors holds a
+// known lower bound on each squared pivot, which is enforced in case rounding breaks it.
 func (f factor) decompose(floors []float64) {
 	for i := range f.size {
 		row := f.row(i)[i:]

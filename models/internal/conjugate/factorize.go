@@ -9,13 +9,15 @@ import (
 )
 
 const (
-	// rotationBudget is the most rows × columns² that are rotated in one by one: a few hundredths of a second.
+	// rotationBudget is the largest rows × columns² for which the rows are added one by one, by Givens
+	// rotations. That takes a few hundredths of a second.
 	rotationBudget = 5e7
 	// blockRows keeps a block of the series in the cache while every lag is taken over it.
 	blockRows = 1 << 14
 )
 
-// factorize fills d.data, and returns the size of residual that is lost if products had to be summed.
+// factorize fills d.data. A large design is reduced through sums of products, which is less accurate;
+// tolerance is then the size below which a residual is lost in rounding.
 func (d *Design) factorize(ctx context.Context) (tolerance float64, err error) {
 	size := d.Columns() + 1
 	d.data = newFactor(size)
@@ -44,9 +46,10 @@ func (d *Design) absorbRow(row []float64, constant float64, at func(lag int) flo
 	d.data.absorb(row)
 }
 
-// absorbProducts takes time in proportion to rows × order. Sums of products of the lags themselves
-// would lose the noise of a trending series, so it sums those of the level and the steps, which span
-// the same space, and absorbs the few rows of their factor in place of the data's.
+// absorbProducts factorises the design through sums of products, in time proportional to rows × order.
+// Products of the lags themselves would lose the noise of a trending series to rounding. So it uses the latest
+// level and the differences, which span the same space. It then adds the few rows of their factor in place of
+// the data's rows.
 func (d *Design) absorbProducts(ctx context.Context) (tolerance float64, err error) {
 	steps := stepped{d.y, d.Order, d.mean, (d.y[len(d.y)-1] - d.y[0]) / float64(len(d.y)-1)}
 	products, err := steps.products(ctx)

@@ -8,9 +8,9 @@ import (
 	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
-// Sums are the sufficient statistics of some rows (x, residual) of the centred design, where x is 1
-// if there is an intercept, and then the lags from 1. The residual is from coefficients near the
-// fit, the origin, so that a small noise keeps its digits.
+// Sums are the sufficient statistics of some rows (x, residual) of the centred design. x is 1 if there is an
+// intercept, followed by the lags. The residuals are taken from coefficients near the fit, called the origin,
+// so that a small noise is not lost to rounding.
 type Sums struct {
 	// Count is the number of rows.
 	Count float64

@@ -28,7 +28,7 @@ func (d *Design) ReadPrior(r *prior.Reader, noise, noiseShare float64) *Prior {
 	p := &Prior{Centered: !r.Given("coef.mean") && !r.Given("coef.var"), design: d}
 	variances := slices.Repeat([]float64{100 / noise}, d.Columns())
 	if d.Intercept {
-		// An intercept as written must be free to reach the level of the series.
+		// The intercept of the uncentred series needs a prior wide enough to reach the series' mean.
 		variances[0] *= d.variance + float64(p.shift()*p.shift())
 	}
 	p.Mean = r.Reals("coef.mean", make([]float64, d.Columns()))
@@ -50,7 +50,7 @@ func (p *Prior) Scaled(variance, shape, scale float64) *Prior {
 	return &scaled
 }
 
-// shift is what separates the intercept that the prior speaks of from the centred one.
+// shift is the amount by which the series is centred, or 0 if the prior already refers to the centred series.
 func (p *Prior) shift() float64 {
 	if p.Centered {
 		return 0
@@ -73,7 +73,8 @@ func (p *Prior) fillRow(row []float64, i int) {
 func (p *Prior) tabulate() {
 	size := len(p.Mean) + 1
 	p.products, p.precisions = make([]float64, size*size), make([]float64, size)
-	// Far from zero, the intercept's row is so large that the slopes' would vanish beside it in a sum.
+	// For a series far from zero, the intercept's row is so large that adding the slopes' rows to it would
+	// lose them.
 	p.stiff = p.design.Intercept && p.shift()*p.shift()/p.Variance[0] > 1e4/slices.Max(p.Variance[min(1, size-2):])
 	row := make([]float64, size)
 	for i := range p.Mean {
@@ -102,7 +103,8 @@ func (p *Prior) Penalty(beta []float64) float64 {
 	return sum
 }
 
-// distance returns Mean[i] less coefficient i as the prior speaks of it.
+// distance returns Mean[i] less coefficient i. The intercept is first converted to the series that the prior
+// refers to.
 func (p *Prior) distance(beta []float64, i int) float64 {
 	if i > 0 || !p.design.Intercept {
 		return p.Mean[i] - beta[i]

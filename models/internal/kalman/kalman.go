@@ -52,7 +52,7 @@ type Evidence struct {
 	Precision, Shift float64
 }
 
-// Retrodict takes y[t] into the evidence on x[t], and carries it back to x[t-1].
+// Retrodict adds y[t] to the evidence about x[t], and returns the resulting evidence about x[t-1].
 func (s System) Retrodict(e Evidence, y float64) Evidence {
 	if !math.IsNaN(y) {
 		e = Evidence{e.Precision + 1/s.Sigma2, e.Shift + y/s.Sigma2}
@@ -61,7 +61,7 @@ func (s System) Retrodict(e Evidence, y float64) Evidence {
 	return Evidence{kept * s.Beta * e.Precision, kept * (e.Shift - s.Alpha*e.Precision)}
 }
 
-// Given joins the filter's belief with the later evidence, into the smoother's.
+// Given combines the filtered distribution with the later evidence, which gives the smoothed distribution.
 func (x Normal) Given(later Evidence) Normal {
 	variance := x.Var / (1 + x.Var*later.Precision)
 	return Normal{x.Mean + variance*(later.Shift-later.Precision*x.Mean), variance}

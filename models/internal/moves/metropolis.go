@@ -31,8 +31,8 @@ func NewMetropolis(shape *Shape) *Metropolis {
 	return m
 }
 
-// Restart follows a change of shape. It takes the step that is best for a normal target (Roberts,
-// Gelman and Gilks, 1997).
+// Restart is called after the shape has changed. It resets the step to the one that is best for a normal
+// target (Roberts, Gelman and Gilks, 1997).
 func (m *Metropolis) Restart() {
 	m.step, m.walks = 2.38/math.Sqrt(float64(len(m.z))), 0
 }
@@ -63,7 +63,8 @@ func (m *Metropolis) tune(accepted bool) {
 	m.step *= 1 + excess/math.Sqrt(float64(m.walks))
 }
 
-// Jump proposes a point, whatever x is, from a t with four degrees of freedom about the shape.
+// Jump makes an independence step. It proposes from a t with four degrees of freedom, which has the shape's
+// centre and scale.
 func (m *Metropolis) Jump(s *random.Stream, x []float64, logDensity float64, target Target) (newLogDensity float64, accepted bool) {
 	const df = 4
 	s.Normals(m.z)

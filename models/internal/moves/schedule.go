@@ -11,9 +11,9 @@ const (
 	firstLength  = 15
 )
 
-// schedule cuts a warm-up into windows. They stay short at first, and for as long as the chain is
-// still climbing towards the posterior, so that the journey is soon forgotten; then they double.
-// The last tenth or so of the warm-up is left for step sizes to settle in.
+// schedule cuts a warm-up into windows. They stay short for as long as the chain is still climbing towards the
+// posterior, so that those early draws soon stop counting. After that they double. The last tenth or so of the
+// warm-up tunes only the step sizes.
 type schedule struct {
 	warmup, last int
 	climb        float64 // a gain in log density that a chain at rest does not make

@@ -9,8 +9,8 @@ import (
 
 const (
 	firstWidth = 4 // in sds of the shape
-	// maxSteps bounds the stepping out, and maxShrinks the search inside: a bracket that has been
-	// cut so often holds no other number than the current one.
+	// maxSteps limits the stepping out, and maxShrinks the shrinking. A bracket that has shrunk that often
+	// holds no floating-point number but the current one.
 	maxSteps   = 32
 	maxShrinks = 2000
 )
@@ -51,8 +51,8 @@ func (m *Slice) Sweep(s *random.Stream, x []float64, logDensity float64, target 
 		var distance float64
 		logDensity, distance = m.along(axis, s, x, logDensity, target)
 		if m.shape.Adapting() && distance > 0 {
-			// Two points of an interval lie a third of its length apart on average. The first
-			// sweeps forget fast, since the width may be wrong by many powers of ten.
+			// Two random points of an interval lie a third of its length apart on average. The first sweeps
+			// give the old width little weight, since it may be wrong by many powers of ten.
 			m.widths[axis] += (3*distance - m.widths[axis]) * min(0.9, 4/float64(m.sweeps))
 		}
 	}

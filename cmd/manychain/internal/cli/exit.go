@@ -39,7 +39,8 @@ func Usagef(format string, args ...any) error {
 
 // Execute runs the command, reports its error, and returns the exit status.
 func Execute(ctx context.Context, root *cobra.Command) int {
-	// cobra would answer an unknown shell with its help, which a start-up file would then run.
+	// For an unknown shell cobra would print its help and succeed, and a shell's start-up file would then run
+	// that text.
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		needSubcommand(completion)

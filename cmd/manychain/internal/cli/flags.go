@@ -36,7 +36,8 @@ func workersOf(cmd *cobra.Command) int {
 	return 0
 }
 
-// ObeyWorkers holds the whole process to --workers, so that reading data and setting a model up do too.
+// ObeyWorkers limits the whole process to --workers cores, so that the limit also covers reading the data and
+// building the model.
 func ObeyWorkers(cmd *cobra.Command) {
 	if workers := workersOf(cmd); workers > 0 && workers < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(workers)

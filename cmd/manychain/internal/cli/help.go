@@ -68,7 +68,7 @@ func flagSections(cmd *cobra.Command, width int) string {
 	return strings.TrimRight(text, " \n")
 }
 
-// softBreak ends a line that the next one continues, since neither is indented.
+// softBreak matches a line break within a paragraph, that is, between two lines that are not indented.
 var softBreak = regexp.MustCompile(`(?m)^(\S.*)\n(\S)`)
 
 // joinProse puts each paragraph on one line.
@@ -79,13 +79,14 @@ func joinProse(text string) string {
 	return text
 }
 
-// margin is a line's indent, with the name that leads an entry of a list.
+// margin matches a line's indent, and also the name at the start of a list's entry.
 var margin = regexp.MustCompile(`^ +(\S+ {2,})?|^`)
 
 // shellWord is a word of an example, which may have spaces within quotes. A flag takes its value along.
 var shellWord = regexp.MustCompile(`(?:--\S+ (?:'[^']*'|[^-|>\s])|'[^']*'|\S)+`)
 
-// fitLine wraps prose under its own margin, and an example as the shell would take it.
+// fitLine wraps prose under its own margin. It wraps an example with backslashes, so that it can still be
+// pasted.
 func fitLine(line string, width int) string {
 	if utf8.RuneCountInString(line) <= width {
 		return line

@@ -143,7 +143,7 @@ func (p *Program) Notes() []string {
 	return slices.Concat(p.notes, p.bound.Notes())
 }
 
-// OlderSyntax lists the uses of it in a program that was read from a file.
+// OlderSyntax lists the uses of older syntax in a program that was read from a file.
 func (p *Program) OlderSyntax() []string { return p.compiled.Notes() }
 
 // DataNames lists the data variables of a program that was read from a file.

@@ -51,7 +51,8 @@ probability that each component produced the observation, with the labels aligne
 
 func (f judgedFit) fittedFigure(inSample *predict.InSample, scale *cli.Choice) figure.Figure {
 	shown := f.series(scale)
-	// A mixture has no use for the order of its data, unless undoing a difference brings that back.
+	// A mixture ignores the order of its data, so it is not plotted against time unless a difference has been
+	// undone.
 	if f.Job.Series().Kind.Series.Unordered && (shown.ModelScale || shown.Preparation.Difference+shown.Preparation.Season == 0) {
 		return report.Memberships(inSample, shown.Name)
 	}

@@ -49,7 +49,8 @@ func (f judgedFit) series(scale *cli.Choice) report.Series {
 	return report.Series{Prepared: f.fit.Series, Name: f.Job.Series().Data.Name, Times: f.fit.Times, ModelScale: scale.Value == modelScale}
 }
 
-// withWarning heads the figure of a run that did not converge, since it will travel without the table.
+// withWarning puts a warning in the title of the figure of a run that did not converge, since the figure may
+// be shown without the table.
 func (f judgedFit) withWarning(picture figure.Figure) figure.Figure {
 	if len(f.warnings) > 0 {
 		picture.Panels[0].Title = "Do not rely on this: the run has not been shown to converge"
