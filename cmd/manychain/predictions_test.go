@@ -73,7 +73,7 @@ func TestCompareRanksModelsAndRefusesOtherScales(t *testing.T) {
 		t.Errorf("the comparison is %+v", got)
 	}
 	refuse(t, cli.ExitError, "prepared differently", "compare", cycle, storeLynx(t, "ar", "--order", "2", "--standardize", "--draws", "50"))
-	refuse(t, cli.ExitUsage, "second RUN", "compare", cycle)
+	refuse(t, cli.ExitUsage, "RUN is missing", "compare")
 }
 
 func TestForecastRefusesWhatItCannotDo(t *testing.T) {

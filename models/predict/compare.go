@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/models/series"
 )
 
@@ -18,6 +19,8 @@ import (
 type CompareOptions struct {
 	// Workers is the number of goroutines; 0 means one for each core.
 	Workers int
+	// LogLik names the variable that holds the log likelihoods of a fit without a Model; "log_lik" if it is empty.
+	LogLik string
 }
 
 // Comparison ranks fits by how well they predict observations that were left out.
@@ -29,6 +32,17 @@ type Comparison struct {
 	// N is the number of observations that every fit predicts, and on which all are scored.
 	N     int      `json:"n"`
 	Notes []string `json:"notes"`
+	// Influential lists the observations whose Pareto k is too high: run by run, and the highest first.
+	Influential []Influential `json:"influential"`
+}
+
+// Influential is an observation that sways a fit's posterior too much to be left out by reweighting.
+type Influential struct {
+	Run string `json:"run"`
+	// Observation is a variable such as "log_lik[7]", or for a built-in model the point's time.
+	Observation string `json:"observation"`
+	// ParetoK is +Inf if the tail was too heavy to fit.
+	ParetoK float64 `json:"pareto_k"`
 }
 
 // Score is one fit's expected log predictive density (elpd), in the units as modelled. Higher is better.
@@ -45,49 +59,93 @@ type Score struct {
 	ELPDDiff float64 `json:"elpd_diff"`
 	SEDiff   float64 `json:"se_diff"`
 	// MaxParetoK is the greatest Pareto k of any observation; +Inf if one had too heavy a tail to fit.
-	// In a long series, of those whose importance ratios are nearly equal only the least so counts.
+	// With over 20,000 observations, k is not computed for most of those whose importance ratios all lie
+	// within a factor of two, since it would measure only chance.
 	MaxParetoK float64 `json:"max_pareto_k"`
 	// HighParetoK counts the observations whose k is too high for ELPDLoo to be relied on.
 	HighParetoK int `json:"high_pareto_k"`
 }
 
-// Compare scores fits of one prepared series by Pareto-smoothed leave-one-out (Vehtari, Gelman and
-// Gabry, 2017) and by WAIC. In every model an observation's term is its density given the earlier
-// ones, so that different models can be compared; leaving it out removes that term of the likelihood.
+// Compare scores one fit or more by Pareto-smoothed leave-one-out (Vehtari, Gelman and Gabry, 2017)
+// and by WAIC.
+//
+// A fit of any model needs only a Name and Draws that hold each observation's log likelihood, as
+// log_lik[1], log_lik[2] and so on. The caller must see to it that such fits are of the same data.
+//
+// Fits of built-in models must be of one prepared series. An observation's term is its density given
+// the earlier ones, so that different models can be compared.
 func Compare(ctx context.Context, fits []Fit, options CompareOptions) (*Comparison, error) {
-	if err := checkComparable(fits); err != nil {
+	if len(fits) == 0 {
+		return nil, errors.New("there is no fit to score")
+	}
+	builtIn := slices.DeleteFunc(slices.Clone(fits), Fit.holdsLogLik)
+	if err := checkComparable(builtIn); err != nil {
 		return nil, err
 	}
-	shared := sharedSpan(fits)
+	shared := sharedSpan(builtIn)
 	if shared.from >= shared.to {
 		return nil, errors.New("the fits have no predicted observation in common; check that the draws are of this series")
 	}
-	scored, result := make([]scoredFit, len(fits)), new(Comparison)
+	scored, result := make([]scoredFit, len(fits)), &Comparison{Influential: []Influential{}}
 	for i, fit := range fits {
 		var err error
-		if scored[i], err = scoreFit(ctx, fit, shared, options.Workers); err != nil {
+		if fit.holdsLogLik() {
+			scored[i], err = scoreLogLik(ctx, fit.Draws, cmp.Or(options.LogLik, usualLogLik), options.Workers)
+		} else {
+			scored[i], err = scoreFit(ctx, fit, shared, options.Workers)
+		}
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", fit.Name, err)
 		}
+		if first, own := len(scored[0].terms), len(scored[i].terms); first != own {
+			return nil, fmt.Errorf("%s has %s and %s has %d, so their scores cannot be compared; give both a log likelihood for each of the same observations",
+				fits[0].Name, wording.Count(first, "observation"), fit.Name, own)
+		}
+		scored[i].Run = fit.Name
 		for _, note := range thinningNote(fit.Draws, scored[i].draws) {
 			result.Notes = append(result.Notes, fit.Name+": "+note)
 		}
 	}
-	if slices.ContainsFunc(fits, func(fit Fit) bool { return fit.traits().hiddenState }) {
+	if len(fits) > 1 && slices.ContainsFunc(fits, func(fit Fit) bool { return fit.traits().hiddenState }) {
 		result.Notes = append(result.Notes, "ar1noise is scored as the autoregressions are: by each value's density given the earlier ones, not the later ones.")
 	}
+	result.rank(scored)
+	return result, nil
+}
 
+func (f Fit) holdsLogLik() bool { return f.Model == "" && f.Series == nil && f.Draws != nil }
+
+// rank fills in the runs, best first, with their differences and warnings.
+func (c *Comparison) rank(scored []scoredFit) {
 	slices.SortStableFunc(scored, func(a, b scoredFit) int { return cmp.Compare(b.ELPDLoo, a.ELPDLoo) })
-	result.N = len(scored[0].terms)
-	differences := make([]float64, result.N)
+	c.N = len(scored[0].terms)
+	differences := make([]float64, c.N)
 	for _, s := range scored {
 		s.ELPDDiff, s.SEDiff = s.ELPDLoo-scored[0].ELPDLoo, errorOfSum(floats.SubTo(differences, s.terms, scored[0].terms))
-		result.Runs = append(result.Runs, s.Score)
+		c.Runs = append(c.Runs, s.Score)
+		slices.SortStableFunc(s.influential, func(a, b Influential) int { return cmp.Compare(b.ParetoK, a.ParetoK) })
+		for _, point := range s.influential {
+			point.Run = s.Run
+			c.Influential = append(c.Influential, point)
+		}
 		if s.HighParetoK > 0 {
-			result.Warnings = append(result.Warnings, fmt.Sprintf("%s: Pareto k is over %.2g for %d of %d observations, so its elpd may be too hopeful. "+
-				"Look for outliers, or for a component that rests on a few points.", s.Run, highestReliableK(s.draws), s.HighParetoK, result.N))
+			c.Warnings = append(c.Warnings, s.paretoWarning())
 		}
 	}
-	return result, nil
+}
+
+func (s scoredFit) paretoWarning() string {
+	const mostNamed = 10
+	var named []string
+	for _, point := range s.influential[:min(len(s.influential), mostNamed)] {
+		named = append(named, fmt.Sprintf("%s (k = %.2f)", point.Observation, point.ParetoK))
+	}
+	if rest := len(s.influential) - mostNamed; rest > 0 {
+		named = append(named, fmt.Sprint(rest, " more"))
+	}
+	return fmt.Sprintf("%s: Pareto k is over %.2g for %d of %d observations, so its elpd is probably too high. %s %s. "+
+		"Look for outliers, or for a parameter that rests on a few observations.", s.Run, highestReliableK(s.draws), s.HighParetoK, len(s.terms),
+		wording.Agree(s.HighParetoK, "That observation is", "They are"), strings.Join(named, ", "))
 }
 
 // span is a range of points, counted from the first that is not missing.
@@ -105,9 +163,6 @@ func sharedSpan(fits []Fit) span {
 }
 
 func checkComparable(fits []Fit) error {
-	if len(fits) < 2 {
-		return errors.New("a comparison needs two fits at least")
-	}
 	for _, fit := range fits {
 		if err := fit.validate(); err != nil {
 			return fmt.Errorf("%s: %w", fit.Name, err)

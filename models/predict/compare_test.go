@@ -53,6 +53,9 @@ func TestScoresEqualThoseOfR(t *testing.T) {
 			near(t, name+" of "+want.Run, pair[0], pair[1], 1e-8)
 		}
 	}
+	if got := comparison.Influential; len(got) != 3 || got[0].Run != "wide" || got[0].Observation != "8" || got[1].Observation != "8" {
+		t.Errorf("the influential observations are %v, want the eighth first in each run", got)
+	}
 	if len(comparison.Warnings) != 2 {
 		t.Errorf("the warnings are %q, want one a run", comparison.Warnings)
 	}
@@ -104,8 +107,8 @@ func TestALongSeriesIsSmoothedOnlyWhereItMatters(t *testing.T) {
 	scorer, z := newScorer(draws), noise(300*draws)
 	short, long := newScoredFit(draws), newScoredFit(draws)
 	addPoint := func(z []float64, sd float64) {
-		short.addPoint(scorer, floats.ScaleTo(make([]float64, draws), sd, z), false)
-		long.addPoint(scorer, floats.ScaleTo(make([]float64, draws), sd, z), true)
+		short.addPoint(scorer, floats.ScaleTo(make([]float64, draws), sd, z), false, func() string { return "" })
+		long.addPoint(scorer, floats.ScaleTo(make([]float64, draws), sd, z), true, func() string { return "" })
 	}
 	for point := range slices.Chunk(z, draws) {
 		addPoint(point, 0.01)
@@ -126,7 +129,7 @@ func TestCompareRefusals(t *testing.T) {
 	}
 	base := fit(noise(20), series.Preparation{}, 100)
 	for word, fits := range map[string][]Fit{
-		"two fits":                       {base},
+		"no fit":                         nil,
 		"different data":                 {base, fit(noise(21)[:20], series.Preparation{}, 100)},
 		"none against standardize":       {base, fit(noise(20), series.Preparation{Standardize: true}, 100)},
 		"against difference 1, smooth 3": {base, fit(noise(20), series.Preparation{Difference: 1, Smooth: 3}, 100)},

@@ -1,5 +1,6 @@
 // Package predict answers questions of a fitted built-in model: what comes next ([Forecast]), what
 // it expected of each observation ([Fitted]), and which of several predicts best ([Compare]).
+// Compare also takes the draws of any other model that records its log likelihoods.
 //
 // Nothing here holds a matrix of observations by draws. For a long series the draws are thinned, and
 // a note in the result says so. Results do not depend on the number of workers.
@@ -22,7 +23,8 @@ import (
 type Fit struct {
 	// Name stands for the fit in a comparison.
 	Name string
-	// Model is "ar", "mixture", "mixar" or "ar1noise".
+	// Model is "ar", "mixture", "mixar" or "ar1noise". For [Compare], it and Series may be left empty
+	// if the draws hold each observation's log likelihood.
 	Model string
 	// Draws are as the model recorded them.
 	Draws *chains.Draws

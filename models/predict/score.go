@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/manychain/manychain/internal/text/timeindex"
 )
 
 // scoredFit is the score of some of a fit's observations, or of all.
@@ -12,8 +14,9 @@ type scoredFit struct {
 	// terms are those of ELPDLoo, which the difference between two fits needs.
 	terms []float64
 	// leastEven is the observation whose importance ratios differ most.
-	leastEven pointScore
-	draws     int
+	leastEven   pointScore
+	influential []Influential
+	draws       int
 }
 
 func newScoredFit(draws int) scoredFit {
@@ -28,10 +31,10 @@ func scoreFit(ctx context.Context, fit Fit, shared span, workers int) (scoredFit
 	if err != nil {
 		return scoredFit{}, err
 	}
-	if tailLength(p.draws()) < leastTail {
-		return scoredFit{}, fmt.Errorf("the run has too few draws for leave-one-out (%d); sample a thousand or more", p.draws())
+	if err := checkEnoughDraws(p.draws()); err != nil {
+		return scoredFit{}, err
 	}
-	y := fit.Series.Values
+	y, times := fit.Series.Values, timeindex.New(fit.Times)
 	_, leading := trimMissing(y)
 	blocks := make([]scoredFit, blockCount(len(y), p.draws()))
 	err = inParallel(ctx, workers, len(blocks), func(block int) {
@@ -39,7 +42,7 @@ func scoreFit(ctx context.Context, fit Fit, shared span, workers int) (scoredFit
 		p.eachPoint(block, func(t int, predictive, _ *normals) {
 			if t >= leading+shared.from && t < leading+shared.to && !math.IsNaN(y[t]) {
 				predictive.logDensities(logDensity, y[t])
-				sum.addPoint(scorer, logDensity, len(y) > longSeries)
+				sum.addPoint(scorer, logDensity, len(y) > longSeries, func() string { return times.Label(fit.Series.Start + t) })
 			}
 		})
 		blocks[block] = sum
@@ -47,19 +50,30 @@ func scoreFit(ctx context.Context, fit Fit, shared span, workers int) (scoredFit
 	if err != nil {
 		return scoredFit{}, err
 	}
-	total := newScoredFit(p.draws())
+	return totalOf(blocks, p.draws()), nil
+}
+
+func checkEnoughDraws(draws int) error {
+	if tailLength(draws) < leastTail {
+		return fmt.Errorf("the run has too few draws for leave-one-out (%d); sample a thousand or more", draws)
+	}
+	return nil
+}
+
+func totalOf(blocks []scoredFit, draws int) scoredFit {
+	total := newScoredFit(draws)
 	for _, block := range blocks {
 		total.add(block)
 	}
-	total.Run, total.SE, total.MaxParetoK = fit.Name, errorOfSum(total.terms), max(total.MaxParetoK, total.leastEven.paretoK)
-	return total, nil
+	total.SE, total.MaxParetoK = errorOfSum(total.terms), max(total.MaxParetoK, total.leastEven.paretoK)
+	return total
 }
 
 // longSeries is the length past which even ratios are left unsmoothed. Smoothing them would take
 // most of the time and change nothing, and the greatest of their k's would measure only chance.
 const longSeries = 20_000
 
-func (s *scoredFit) addPoint(scorer *scorer, logDensity []float64, long bool) {
+func (s *scoredFit) addPoint(scorer *scorer, logDensity []float64, long bool, name func() string) {
 	point := plainScore(logDensity)
 	telling, record := !long || !point.even(), point.spread > s.leastEven.spread
 	if telling || record {
@@ -73,6 +87,7 @@ func (s *scoredFit) addPoint(scorer *scorer, logDensity []float64, long bool) {
 	}
 	if !point.even() && point.paretoK > highestReliableK(s.draws) {
 		s.HighParetoK++
+		s.influential = append(s.influential, Influential{Observation: name(), ParetoK: point.paretoK})
 	}
 	s.ELPDLoo += point.loo
 	s.PLoo += point.inSample - point.loo
@@ -87,6 +102,7 @@ func (s *scoredFit) add(more scoredFit) {
 	s.MaxParetoK = max(s.MaxParetoK, more.MaxParetoK)
 	s.HighParetoK += more.HighParetoK
 	s.terms = append(s.terms, more.terms...)
+	s.influential = append(s.influential, more.influential...)
 	if more.leastEven.spread > s.leastEven.spread {
 		s.leastEven = more.leastEven
 	}

@@ -31,15 +31,22 @@ func readFit(cmd *cobra.Command, dir string, reading chains.ReadOptions) (judged
 	if err != nil {
 		return judgedFit{}, err
 	}
-	summary, err := s.Summarize(cmd, diag.Options{Workers: reading.Workers})
+	return judge(cmd, dir, s, reading.Workers)
+}
+
+// judge takes a run of a built-in model, or any other draws.
+func judge(cmd *cobra.Command, name string, s results.Source, workers int) (judgedFit, error) {
+	summary, err := s.Summarize(cmd, diag.Options{Workers: workers})
 	if err != nil {
 		return judgedFit{}, err
 	}
-	f := judgedFit{Source: s}
-	f.fit = s.PredictFit(dir)
+	f := judgedFit{Source: s, fit: predict.Fit{Name: name, Draws: s.Draws}}
+	if s.Job != nil && s.Job.Series() != nil {
+		f.fit = s.PredictFit(name)
+	}
 	if !summary.Verdict.Passes() {
 		f.warnings = []string{fmt.Sprintf("The run %s has not been shown to converge (its verdict is %s), so do not rely on these results; "+
-			"'manychain diagnose' says why.", dir, summary.Verdict)}
+			"'manychain diagnose' says why.", name, summary.Verdict)}
 	}
 	return f, nil
 }
