@@ -8,7 +8,6 @@ import (
 
 	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 	"github.com/manychain/manychain/cmd/manychain/internal/figure"
-	"github.com/manychain/manychain/cmd/manychain/internal/report"
 	"github.com/manychain/manychain/cmd/manychain/internal/results"
 	"github.com/manychain/manychain/internal/text/wording"
 )
@@ -17,21 +16,25 @@ import (
 func Report() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report PATH...",
-		Short: "Write a page of pictures that show why the verdict is what it is",
+		Short: "Write a page of plots that show why the verdict is what it is",
 		Long: `Write one HTML page with the verdict, a sortable table, and plots of the chains. For a stored run
-it adds the fit to the data. The page works offline, and is small enough to mail.
+it adds the fit to the data; a Stan program needs a generated quantity such as y_rep for that. The
+page works offline, and is small enough to mail.
 
-PATH is whatever diagnose takes: a stored run, Stan CSV files, CODA output, or plain CSV.`,
+PATH is whatever diagnose takes: a stored run, or any sampler's files of draws.`,
 		Example: `  manychain report lynx-run --out lynx.html
   manychain report output_*.csv --labels mu,sigma --weight theta
+  manychain report output_*.csv --data data.json --predictive y=y_new
   manychain report lynx-run --figures paper --figure-format pdf`,
 		Args: cli.Takes("PATH..."),
 	}
 	var page results.PageFile
 	var check bool
 	cmd.Flags().Var(&page, "out", "the page to write (default: report.html, unless only --figures is given)")
-	folder := cmd.Flags().String("figures", "", "write the page's figures as files in this `FOLDER`")
+	folder := cmd.Flags().String("figures", "", "write the page's plots as files in this `FOLDER`")
 	format := cli.AddChoiceFlag(cmd, "figure-format", string(figure.SVG), []string{string(figure.SVG), string(figure.PNG), string(figure.PDF)}, "the format of those files")
+	predictive := results.AddPredictiveFlag(cmd)
+	cmd.Flags().StringVar(&predictive.DataFile, "data", "", "the data that another sampler's replicates are checked against: a table, or a `FILE` in Stan's JSON format")
 	draws := results.AddDrawFlags(cmd)
 	interval := cli.AddIntervalFlag(cmd)
 	results.AddCheckFlag(cmd, &check)
@@ -49,7 +52,7 @@ PATH is whatever diagnose takes: a stored run, Stan CSV files, CODA output, or p
 		if err := s.AddIntervals(cmd.Context(), summary, float64(*interval)); err != nil {
 			return err
 		}
-		r, err := report.New(cmd.Context(), s.ReportInput(paths, summary, draws.Reading.Workers))
+		r, err := predictive.NewReport(cmd, s, s.ReportInput(paths, summary, draws.Reading.Workers))
 		if err != nil {
 			return err
 		}

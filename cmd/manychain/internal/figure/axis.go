@@ -19,7 +19,7 @@ type Axis struct {
 	Whole    bool               // ticks at whole numbers only
 	Names    func(i int) string // the label of the tick at the whole number i
 	Every    bool               // a tick at every whole number
-	Log      bool               // if all the data is positive
+	Log      bool               // if the range, or else all the data, is positive
 	Squeeze  *Squeeze
 }
 
@@ -56,11 +56,18 @@ type linear struct{}
 
 func (linear) Normalize(low, high, x float64) float64 { return (x/2 - low/2) / (high/2 - low/2) }
 
+// logarithmic puts what is not positive far below the axis, where gonum's scale would panic.
+type logarithmic struct{}
+
+func (logarithmic) Normalize(low, high, x float64) float64 {
+	return (math.Log(max(x, 0)) - math.Log(low)) / (math.Log(high) - math.Log(low))
+}
+
 // Scale returns what places values along the axis.
 func (a Axis) Scale() plot.Normalizer {
 	switch {
 	case a.Log:
-		return plot.LogScale{}
+		return logarithmic{}
 	case a.Squeeze != nil:
 		return *a.Squeeze
 	}
@@ -113,15 +120,17 @@ func (a Axis) limits(data span) span {
 
 // apply sets up one of gonum's axes, with about so many ticks, and returns its label.
 func (a Axis) apply(axis *plot.Axis, data span, count int) (label string) {
-	a.Log = a.Log && data.low > 0
+	a.Log = a.Log && (data.low > 0 && !data.empty() || 0 < a.Min && a.Min < a.Max)
 	r := a.limits(data)
 	if a.Squeeze != nil && !(a.Squeeze.forward(r.high)-a.Squeeze.forward(r.low) > 1) {
 		a.Squeeze = nil // the range is too short to have tails
 	}
 	axis.Min, axis.Max, axis.Scale = r.low, r.high, a.Scale()
 	var remarks []string
-	if a.Squeeze != nil {
-		remarks = append(remarks, "tails squeezed")
+	if a.Log {
+		remarks = append(remarks, "log scale")
+	} else if a.Squeeze != nil {
+		remarks = append(remarks, "log scale in the tails")
 	}
 	ticks, offset := a.ticks(r, max(3, min(count, 10)))
 	if offset != 0 {
@@ -149,7 +158,7 @@ func (a Axis) ticks(r span, count int) (ticks []plot.Tick, offset float64) {
 	switch {
 	case a.Hidden:
 		return nil, 0
-	case a.Log:
+	case a.Log && r.high > 8*r.low:
 		values = powersOfTen(r, count)
 	case a.Squeeze != nil:
 		values = a.Squeeze.ticks(r, count)
@@ -212,7 +221,7 @@ func powersOfTen(r span, count int) []float64 {
 	var values []float64
 	for power := low; power <= high; power += 1 + (high-low-1)/(count+1) {
 		values = append(values, math.Pow10(power))
-		if 3*(high-low) <= count+3 {
+		if 3*math.Log10(r.high/r.low) <= float64(count+2) {
 			values = append(values, 2*math.Pow10(power), 5*math.Pow10(power))
 		}
 	}

@@ -8,16 +8,17 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// The hues stay apart under every common kind of colour blindness.
+// The hues stay apart under every common kind of colour blindness. Red marks trouble, and is no series's colour.
 var (
-	Blue   = rgb(0x0072b2)
-	Orange = rgb(0xe69f00)
-	Green  = rgb(0x009e73)
-	Red    = rgb(0xd55e00)
-	Indigo = rgb(0x332288)
-	Ink    = rgb(0x22282e)
-	Grey   = rgb(0x68727c)
-	Pale   = rgb(0xd0d5da)
+	Blue      = rgb(0x0072b2)
+	Orange    = rgb(0xe69f00)
+	Green     = rgb(0x009e73)
+	Red       = rgb(0xd7191c)
+	Vermilion = rgb(0xd55e00)
+	Indigo    = rgb(0x332288)
+	Ink       = rgb(0x22282e)
+	Grey      = rgb(0x68727c)
+	Pale      = rgb(0xd0d5da)
 
 	gridColor = rgb(0xeceff1)
 	axisColor = rgb(0xaab2b9)
@@ -25,7 +26,7 @@ var (
 
 // Palette tells series apart. It is Okabe and Ito's, but their yellow and black, too faint and too
 // heavy for thin lines on white, give way to Tol's indigo and wine.
-var Palette = [...]color.NRGBA{Blue, Orange, Green, rgb(0xcc79a7), rgb(0x56b4e9), Red, Indigo, rgb(0x882255)}
+var Palette = [...]color.NRGBA{Blue, Orange, Green, rgb(0xcc79a7), rgb(0x56b4e9), Vermilion, Indigo, rgb(0x882255)}
 
 // Diverging runs from too few, through white for as expected, to too many (ColorBrewer's RdBu).
 var Diverging = []color.NRGBA{rgb(0x4393c3), rgb(0xd1e5f0), rgb(0xf7f7f7), rgb(0xfddbc7), rgb(0xef8a62), rgb(0xb2182b)}

@@ -22,7 +22,7 @@ var (
 func (b *builder) draftAutoregression(s *section, model *ar.Model) {
 	const most = 16
 	exact := model.Exact().Variables
-	caption := "The draws should fill the exact posterior. A weak prior lies flat along the axis, and leaves the posterior centred near least squares."
+	caption := "The histogram of the draws should match the exact posterior. A weak prior looks flat on this scale, and leaves the posterior centred near the least-squares estimate."
 	var shown []int
 	for i := range exact {
 		if column := b.draws.Index(exact[i].Name); column >= 0 && (i < most-1 || i == len(exact)-1) {
@@ -47,8 +47,8 @@ func (b *builder) draftAutoregression(s *section, model *ar.Model) {
 		return
 	}
 	order = len(exact) - 1 - order
-	s.draft(plate{ID: "roots", Title: "Roots", Caption: "Reciprocal roots, drawn from the exact posterior. " +
-		"The series is stationary when all lie inside the circle; a complex pair near its edge is a lasting cycle."}, func(ctx context.Context) (figure.Figure, error) {
+	s.draft(plate{ID: "roots", Title: "Roots", Caption: "The reciprocal roots of the autoregressive polynomial, drawn from the exact posterior. " +
+		"The series is stationary when all lie inside the circle; a complex pair near its edge means a cycle that dies away slowly."}, func(ctx context.Context) (figure.Figure, error) {
 		// A draw's roots cost the cube of the order.
 		roots, err := model.Roots(ctx, ar.DrawOptions{Draws: max(20, min(2000, 1e7/(order*order*order))), Seed: b.seed()})
 		if err != nil {
@@ -132,9 +132,9 @@ func Roots(roots *ar.Roots) figure.Figure {
 func Orders(orders *ar.Orders) figure.Figure {
 	x := each(orders.Orders, func(o ar.OrderScore) float64 { return float64(o.Order) })
 	axis := figure.Axis{Label: "order", Whole: true, Every: len(x) <= 13}
-	probability := figure.Panel{Title: "Posterior probability", Width: paperWidth / 2, Height: 220, X: axis,
+	probability := figure.Panel{Title: "Posterior probability", Width: paperWidth / 2, Height: 220, X: axis, Y: figure.Axis{Label: "probability"},
 		Layers: []figure.Layer{figure.Bars{X: x, Y: each(orders.Orders, func(o ar.OrderScore) float64 { return o.Probability }), Width: 0.7, Color: figure.Fade(figure.Grey, 0.7)}}}
-	criteria := figure.Panel{Title: "Distance from the best (lower is better)", Width: paperWidth / 2, Height: 220, X: axis}
+	criteria := figure.Panel{Title: "Difference from the best order (lower is better)", Width: paperWidth / 2, Height: 220, X: axis, Y: figure.Axis{Label: "difference"}}
 	var f figure.Figure
 	var all []float64
 	add := func(name string, measure func(ar.OrderScore) float64) {
@@ -149,7 +149,7 @@ func Orders(orders *ar.Orders) figure.Figure {
 	add("AIC", func(o ar.OrderScore) float64 { return o.AIC })
 	add("BIC", func(o ar.OrderScore) float64 { return o.BIC })
 	if highest := newSample(all).quantile(1); highest > 60 { // differences of a few units decide, and must stay visible
-		criteria.Y = figure.Axis{Min: -1, Max: 1.1 * highest, Squeeze: &figure.Squeeze{Unit: 5}}
+		criteria.Y = figure.Axis{Label: "difference", Min: -1, Max: 1.1 * highest, Squeeze: &figure.Squeeze{Unit: 5}}
 	}
 	f.Panels = []figure.Panel{probability, criteria}
 	return f

@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"fmt"
+	"image/color"
 	"math"
 	"slices"
 	"sort"
@@ -26,23 +27,35 @@ func (b *builder) chainsSection() section {
 		s.Legend = nil
 		return s
 	}
-	s.Lead = "The worst variables come first. Chains that agree have traces and densities that overlap and rank histograms " +
-		"that are flat; chains that move well have an autocorrelation that soon falls to zero."
+	s.Lead = "The variables with the worst R-hat or ESS come first. Chains that agree have overlapping traces and densities. " +
+		"A rank histogram shows where one chain's draws fall among those of all the chains, and should be flat. Autocorrelations should soon fall to zero."
+	if b.draws.Chains() == 1 {
+		s.Lead = "The variables with the worst R-hat or ESS come first. The trace should look alike from start to end. With one chain, the rank histograms show " +
+			"where the draws of each quarter of it fall among all its draws; each should be flat. The autocorrelation should soon fall to zero."
+	}
 	if b.draws.Chains() > len(b.highlighted.chains) {
-		s.Lead += " The coloured chains are any odd ones out, and a spread of the rest. In the ranks, red marks more draws than a chain's share and blue fewer."
+		s.Lead += " Chains that stand out have a colour, and so do a few typical ones. In the ranks, red marks more draws than a chain's share and blue fewer."
+	}
+	var marks []figure.Key
+	if len(b.divergent) > 0 {
+		s.Lead += " Red marks on and under a trace show where a chain diverged."
+		marks = []figure.Key{divergenceKey}
+		s.Legend = append(s.Legend, marks...)
 	}
 	if b.draws.Labels != nil {
 		s.Lead += " Components are shown after relabelling."
 	}
 	if rest := len(b.ranked) - len(b.plotted) - b.unusable; rest > 0 {
-		s.Lead += fmt.Sprintf(" These are the worst %d, with %s left out; choose others with --variables.", len(b.plotted), wording.Count(rest, "variable"))
+		s.Lead += fmt.Sprintf(" This section shows %d, with %s left out; choose others with --variables.", len(b.plotted), wording.Count(rest, "variable"))
 	}
 	for _, v := range b.plotted {
 		s.draft(plate{ID: v.anchor(), Name: v.Name, Title: v.label(), Facts: b.facts(v)}, func(context.Context) (figure.Figure, error) {
 			series := byChain(b.draws, v.column)
 			pooled, highlighted := newSample(series...), b.highlighted.blaming(v.Name, b.Summary.Reasons)
-			return figure.Figure{Legend: highlighted.legend(), Panels: []figure.Panel{
-				highlighted.trace("Trace of "+v.label(), series, rowWidth-3*smallWidth),
+			trace := highlighted.trace("Trace of "+v.label(), series, rowWidth-3*smallWidth)
+			trace.Layers = append(trace.Layers, divergenceMarks(b.divergent, series)...)
+			return figure.Figure{Legend: append(highlighted.legend(), marks...), Panels: []figure.Panel{
+				trace,
 				highlighted.ranks(series, pooled),
 				highlighted.densities(series, pooled),
 				highlighted.autocorrelations(series, v.ESSBulk),
@@ -113,6 +126,20 @@ func (c highlightedChains) ranks(series [][]float64, pooled sample) figure.Panel
 		panel.Y, panel.Layers = stripAxis(shown), []figure.Layer{cells}
 		return panel
 	}
+	if n := len(series[0]); len(series) == 1 && n >= quarters {
+		panel.Layers = rankHistograms(slices.Collect(slices.Chunk(series[0][n%quarters:], n/quarters)), pooled, func(int) color.NRGBA { return c.color(0) })
+		panel.Y = stripAxis([]int{0, 1, 2, 3})
+		panel.Y.Label = "quarter of the chain"
+		return panel
+	}
+	panel.Y, panel.Layers = stripAxis(c.chains), rankHistograms(series, pooled, c.color)
+	return panel
+}
+
+// quarters stand in for chains where there is only one, whose ranks among its own draws are always flat.
+const quarters = 4
+
+func rankHistograms(series [][]float64, pooled sample, ink func(row int) color.NRGBA) (layers []figure.Layer) {
 	bins := max(4, min(20, len(series[0])/10))
 	heights := make([][]float64, len(series))
 	for chain := range series {
@@ -125,12 +152,11 @@ func (c highlightedChains) ranks(series [][]float64, pooled sample) figure.Panel
 		for i := range bars {
 			bars[i] = base + unit*bars[i]
 		}
-		panel.Layers = append(panel.Layers,
-			figure.Bars{X: grid(width/2, 100-width/2, bins), Y: bars, Base: base, Width: width, Color: figure.Fade(c.color(chain), 0.75)},
+		layers = append(layers,
+			figure.Bars{X: grid(width/2, 100-width/2, bins), Y: bars, Base: base, Width: width, Color: figure.Fade(ink(chain), 0.75)},
 			figure.Rule{At: base + unit, Pen: figure.Pen{Color: figure.Fade(figure.Ink, 0.5), Width: 0.4}})
 	}
-	panel.Y = stripAxis(c.chains)
-	return panel
+	return layers
 }
 
 func (c highlightedChains) densities(series [][]float64, pooled sample) figure.Panel {

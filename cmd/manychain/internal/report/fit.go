@@ -2,7 +2,6 @@ package report
 
 import (
 	"context"
-	"math"
 	"sync"
 
 	"github.com/manychain/manychain/cmd/manychain/internal/figure"
@@ -26,13 +25,22 @@ func (b *builder) seed() uint64 {
 	return *b.Summary.Seed
 }
 
+// doubt heads a section that takes the draws for the posterior.
+func (b *builder) doubt() string {
+	if b.Summary.Verdict.Passes() {
+		return ""
+	}
+	return "The verdict does not pass, so do not rely on these plots yet."
+}
+
 func (b *builder) fitSection() section {
-	s := section{ID: "fit", Title: "Fit"}
-	if b.Fit == nil || b.draws.Len() == 0 {
+	s := section{ID: "fit", Title: "Fit", Lead: b.doubt()}
+	if b.draws.Len() == 0 {
 		return s
 	}
-	if !b.Summary.Verdict.Passes() {
-		s.Lead = "The verdict does not pass, so do not rely on what these figures take from the draws."
+	b.draftChecks(&s)
+	if b.Fit == nil {
+		return s
 	}
 	if b.Fit.Unordered {
 		b.draftMixture(&s, b.Fit.Series.Values)
@@ -48,26 +56,32 @@ func (b *builder) fitSection() section {
 func (b *builder) draftSeries(s *section) {
 	shown := Series{Prepared: b.Fit.Series, Name: b.Fit.Column, Times: b.Fit.Times}
 	n := len(shown.Values)
-	var once sync.Once
-	var outlook *predict.Outlook
-	var outlookErr error
-	forecast := func(ctx context.Context) (*predict.Outlook, error) {
-		once.Do(func() {
-			horizon := min(max(len(shown.Holdout), 5, min(n/8, 24)), 1000)
-			outlook, outlookErr = predict.Forecast(ctx, b.Fit.Fit, predict.ForecastOptions{Horizon: horizon, Seed: b.seed(), Workers: b.Workers})
-		})
-		return outlook, outlookErr
-	}
-	s.draft(plate{ID: "series", Title: "The series and its fit", Caption: "About one point in twenty should lie outside its band."},
+	forecast := shared(func(ctx context.Context) (*predict.Outlook, error) {
+		horizon := min(max(len(shown.Holdout), 5, min(n/8, 24)), 1000)
+		return predict.Forecast(ctx, b.Fit.Fit, predict.ForecastOptions{Horizon: horizon, Seed: b.seed(), Workers: b.Workers})
+	})
+	inSample := shared(func(ctx context.Context) (*predict.InSample, error) {
+		return predict.Fitted(ctx, b.Fit.Fit, predict.FittedOptions{Workers: b.Workers})
+	})
+	s.draft(plate{ID: "series", Title: "The series and its fit", Caption: "The band is a 95% predictive interval, so about one point in twenty should lie outside it."},
 		func(ctx context.Context) (figure.Figure, error) {
-			fitted, err := predict.Fitted(ctx, b.Fit.Fit, predict.FittedOptions{Workers: b.Workers})
+			fitted, err := inSample(ctx)
 			if err != nil {
 				return figure.Figure{}, err
 			}
-			outlook, _ := forecast(ctx) // without one the fit still shows, and the next plate says why
+			outlook, _ := forecast(ctx) // without one the fit still shows, and the forecast's plate says why
 			return acrossPage(shown.Fitted(fitted, outlook)), nil
 		})
-	s.draft(plate{ID: "forecast", Title: "Forecast", Caption: "The end of the series, close up. The fan carries the uncertainty of the parameters as well as the noise."},
+	s.draft(plate{ID: "residuals", Title: "Residuals", Caption: "A residual is a point's distance from its predicted median, as modelled, in predictive standard deviations. " +
+		"Autocorrelations outside the grey band are a pattern that the model has missed. In the squares, they mean that the variance changes over time."},
+		func(ctx context.Context) (figure.Figure, error) {
+			fitted, err := inSample(ctx)
+			if err != nil {
+				return figure.Figure{}, err
+			}
+			return shown.residualPlots(fitted)
+		})
+	s.draft(plate{ID: "forecast", Title: "Forecast", Caption: "The end of the series, close up. The intervals include the uncertainty about the parameters as well as the noise."},
 		func(ctx context.Context) (figure.Figure, error) {
 			outlook, err := forecast(ctx)
 			if err != nil {
@@ -75,14 +89,25 @@ func (b *builder) draftSeries(s *section) {
 			}
 			return acrossPage(shown.Forecast(outlook)), nil
 		})
-	s.draft(plate{ID: "acf", Title: "ACF and PACF of the series", Caption: "Both are of the series as modelled. An autoregression's PACF falls inside the band after its order."},
+	s.draft(plate{ID: "acf", Title: "ACF and PACF of the series", Caption: "Both are of the series as modelled. For an autoregression of order P, the PACF lies inside the grey band after lag P."},
 		func(context.Context) (figure.Figure, error) {
-			correlogram, err := series.ACF(shown.Values, min(n-1, 40, max(10, int(10*math.Log10(float64(n))))))
+			correlogram, err := series.ACF(shown.Values, usualLags(n))
 			if err != nil {
 				return figure.Figure{}, err
 			}
 			return acrossPage(Correlogram(correlogram)), nil
 		})
+}
+
+// shared lets several plates use one result, which the first to ask computes.
+func shared[T any](compute func(context.Context) (T, error)) func(context.Context) (T, error) {
+	var once sync.Once
+	var result T
+	var err error
+	return func(ctx context.Context) (T, error) {
+		once.Do(func() { result, err = compute(ctx) })
+		return result, err
+	}
 }
 
 // acrossPage widens a figure made for paper to the width of the page.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/manychain/manychain/cmd/manychain/internal/figure"
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 const (
@@ -17,14 +16,15 @@ const (
 )
 
 // prefixes returns rising numbers of draws that end at n. They shrink geometrically, so that all
-// together cost a few times the last; the more draws there are, the faster.
+// together cost a few times the last; the more draws there are, the faster. The earliest
+// draws are left out, since their R-hat is so noisy that it would hide the rest.
 func prefixes(n, chainCount int) []float64 {
-	ratio := 0.72
+	ratio := 0.8
 	if n*chainCount > 500_000 {
-		ratio = 0.4
+		ratio = 0.5
 	}
 	var lengths []float64
-	for length := float64(n); length >= max(leastForGrowth/2, float64(n)/30); length *= ratio {
+	for length := float64(n); length >= max(leastForGrowth/2, float64(n)/8.5); length *= ratio {
 		lengths = append(lengths, math.Floor(length))
 	}
 	slices.Reverse(lengths)
@@ -32,12 +32,13 @@ func prefixes(n, chainCount int) []float64 {
 }
 
 func (b *builder) draftGrowth(s *section) {
-	if len(b.plotted) == 0 || b.draws.Len() < leastForGrowth || b.Summary.Superchains > 0 { // these figures do not judge many short chains
+	if len(b.plotted) == 0 || b.draws.Len() < leastForGrowth || b.Summary.Superchains > 0 { // R-hat and ESS do not judge many short chains
 		return
 	}
-	worst := b.plotted[:min(len(b.plotted), 6)]
+	worst := b.plotted[:min(len(b.plotted), 4)]
 	s.draft(plate{ID: growthID, Title: "R-hat and ESS against the number of draws", Caption: fmt.Sprintf(
-		"R-hat should settle below %g, and ESS grow in a straight line past %.0f. Where they level off instead, more draws will not help.", diag.MaxRhat, b.Summary.MinESS)},
+		"The worst variables, as if the chains had stopped early. R-hat should fall below %g, and ESS should rise steadily past %.0f. "+
+			"If they level off before those dashed lines, more draws are unlikely to help.", diag.MaxRhat, b.Summary.MinESS)},
 		func(ctx context.Context) (figure.Figure, error) { return b.growth(ctx, worst) })
 }
 
@@ -69,17 +70,20 @@ func (b *builder) growth(ctx context.Context, variables []variable) (figure.Figu
 			layers = append(layers, figure.Line{X: lengths, Y: values, Pen: figure.Pen{Color: figure.Hue(i), Width: 1.4}})
 		}
 		return figure.Panel{Title: title, Width: rowWidth / 3, Height: 230, Layers: layers,
-			X: figure.Axis{Label: "draws a chain", Max: float64(d.Len()), Whole: true}}
+			X: figure.Axis{Label: "draws in each chain", Max: float64(d.Len()), Whole: true}}
 	}
 	f.Panels = []figure.Panel{
 		panel("R-hat", 1, diag.MaxRhat, func(v diag.Variable) float64 { return v.Rhat }),
 		panel("Bulk ESS", 0, minESS, func(v diag.Variable) float64 { return v.ESSBulk }),
 		panel("Tail ESS", 0, minESS, func(v diag.Variable) float64 { return v.ESSTail }),
 	}
-	// The first few draws can give an R-hat so high that the end would not show.
-	_, last := extremes(each(variables, func(v variable) float64 { return v.Rhat }))
-	if top := 1 + max(0.05, 6*(last-1)); finite.Is(top) {
-		f.Panels[0].Y = figure.Axis{Min: 1 - (top-1)/12, Max: top}
+	// One early spike must not flatten the approach to the threshold.
+	var rhats []float64
+	for _, v := range variables {
+		rhats = append(append(rhats, v.Rhat), each(history[v.Name], func(v diag.Variable) float64 { return v.Rhat })...)
+	}
+	if seen := newSample(rhats); seen.quantile(1) > 1.2 {
+		f.Panels[0].Y = figure.Axis{Min: min(0.997, seen[0]), Max: 1.03 * seen.quantile(1), Squeeze: &figure.Squeeze{Center: 1, Unit: diag.MaxRhat - 1}}
 	}
 	return f, nil
 }

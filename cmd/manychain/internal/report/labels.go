@@ -12,7 +12,7 @@ import (
 
 	"github.com/manychain/manychain/cmd/manychain/internal/figure"
 	"github.com/manychain/manychain/diag"
-	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/internal/text/family"
 )
 
 const (
@@ -38,8 +38,8 @@ func (b *builder) labelsSection() section {
 			return f, nil
 		})
 	}
-	s.draft(plate{ID: labelOrderID, Title: "Each chain's order of the labels", Caption: "A colour is one order: 2 1 3 means that the chain's " +
-		"second component is the table's first. A thin stripe is an order that the chain took only in passing."},
+	s.draft(plate{ID: labelOrderID, Title: "Each chain's order of the labels", Caption: "Each colour is one order of the components. An order that begins with 2 " +
+		"means that the chain's second component is the table's first. A thin stripe is an order that the chain took only briefly."},
 		func(ctx context.Context) (figure.Figure, error) {
 			alignment, err := diag.Align(ctx, b.Draws)
 			if err != nil {
@@ -52,18 +52,17 @@ func (b *builder) labelsSection() section {
 
 // labelled returns the first few components of the family in which switching shows most.
 func (b *builder) labelled(limit int) []variable {
-	family := func(v variable) string { name, _, _ := strings.Cut(v.Name, "["); return name }
 	members := slices.DeleteFunc(slices.Clone(b.ranked), func(v variable) bool {
-		return !slices.Contains(b.draws.Labels.Families, family(v)) || !(v.SD > 0 && finite.Is(v.SD))
+		return !slices.Contains(b.draws.Labels.Families, family.Of(v.Name)) || !v.varies()
 	})
 	if len(members) == 0 {
 		return nil
 	}
 	// Components far apart have about the same R-hat in every family, and then the first family serves.
-	plainest := family(slices.MaxFunc(members, func(a, c variable) int {
+	plainest := family.Of(slices.MaxFunc(members, func(a, c variable) int {
 		return cmp.Or(cmp.Compare(min(a.RhatRaw, 1.3), min(c.RhatRaw, 1.3)), cmp.Compare(c.column, a.column))
-	}))
-	members = slices.DeleteFunc(members, func(v variable) bool { return family(v) != plainest })
+	}).Name)
+	members = slices.DeleteFunc(members, func(v variable) bool { return family.Of(v.Name) != plainest })
 	slices.SortFunc(members, func(a, c variable) int { return cmp.Compare(a.column, c.column) })
 	return members[:min(len(members), limit)]
 }

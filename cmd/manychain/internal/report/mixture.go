@@ -17,6 +17,13 @@ import (
 	"github.com/manychain/manychain/models/predict"
 )
 
+var fittedPen = figure.Pen{Color: figure.Ink, Width: 1.6}
+
+// componentPen is dashed, so that the fitted density shows where one component makes up all of it.
+func componentPen(k int) figure.Pen {
+	return figure.Pen{Color: figure.Hue(k), Width: 1.4, Dashed: true}
+}
+
 // component is some draws of one normal of a mixture.
 type component struct{ weight, mean, variance []float64 }
 
@@ -41,7 +48,7 @@ func components(d *chains.Draws, limit int) []component {
 }
 
 func (b *builder) draftMixture(s *section, values []float64) {
-	s.draft(plate{ID: "density", Title: "Fitted density", Caption: "The posterior mean density over a histogram of the data, in the units as modelled."},
+	s.draft(plate{ID: "density", Title: "Fitted density", Caption: "The posterior mean density over a histogram of the data as modelled."},
 		func(context.Context) (figure.Figure, error) {
 			parts := components(b.draws, 400)
 			if parts == nil {
@@ -63,7 +70,7 @@ func mixtureDensity(parts []component, values []float64, name string) figure.Fig
 		}
 	}
 	slices.Sort(points)
-	total := figure.Line{X: points, Pen: figure.Pen{Color: figure.Ink, Width: 1.6}}
+	total := figure.Line{X: points, Pen: fittedPen}
 	band := figure.Band{X: points, Color: figure.Fade(figure.Indigo, 0.16)}
 	means := make([][]float64, len(parts))
 	for _, x := range points {
@@ -84,12 +91,12 @@ func mixtureDensity(parts []component, values []float64, name string) figure.Fig
 	data.Color = figure.Fade(figure.Pale, 0.6)
 	panel := figure.Panel{Width: rowWidth, Height: 320, X: figure.Axis{Label: name}, Y: figure.Axis{Label: "density"}, Layers: []figure.Layer{data, band, total}}
 	for k, mean := range means {
-		panel.Layers = append(panel.Layers, figure.Line{X: points, Y: mean, Pen: figure.Pen{Color: figure.Hue(k), Width: 1.2}})
+		panel.Layers = append(panel.Layers, figure.Line{X: points, Y: mean, Pen: componentPen(k)})
 	}
 	return figure.Figure{Panels: []figure.Panel{panel}, Legend: append([]figure.Key{
 		figure.AreaKey("data", data.Color), total.Pen.Key("fitted density"),
 		figure.AreaKey("95% band", band.Color),
-	}, componentKeys(len(parts), figure.LineMark)...)}
+	}, componentKeys(len(parts), figure.DashedMark)...)}
 }
 
 func componentKeys(components int, mark figure.Mark) []figure.Key {
@@ -125,5 +132,5 @@ func Memberships(fitted *predict.InSample, name string) figure.Figure {
 
 func dataHistogram(values []float64) figure.Bars {
 	low, high := extremes(values)
-	return histogram(values, low, high, max(10, min(120, int(1.6*math.Sqrt(float64(len(values)))))))
+	return histogram(values, low, high, max(16, min(120, int(1.6*math.Sqrt(float64(len(values)))))))
 }

@@ -107,7 +107,7 @@ func dropPictures(drawn []plateView, excess int) (dropped bool) {
 		}
 		excess -= largest.bytes
 		heading := *largest.plate
-		heading.Caption = "This figure is left out to keep the page small enough to mail. `manychain report --figures DIR` writes it as a file."
+		heading.Caption = "This plot is left out to keep the page small enough to mail. `manychain report --figures DIR` writes it as a file."
 		*largest, dropped = plateView{plate: &heading}, true
 	}
 	return dropped

@@ -4,7 +4,7 @@
 const byName = new Intl.Collator(undefined, { numeric: true });
 
 /**
- * Sorts the rows by one column. Undefined figures go last, whichever the direction.
+ * Sorts the rows by one column. Undefined numbers go last, whichever the direction.
  * @param {HTMLTableSectionElement} body
  * @param {number} column
  * @param {1 | -1} direction

@@ -3,49 +3,56 @@ package report
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/manychain/manychain/cmd/manychain/internal/figure"
-	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/text/family"
 	"github.com/manychain/manychain/internal/text/wording"
 )
 
 const (
-	pairsID       = "pairs"
-	hamiltonianID = "hamiltonian"
-	maxDots       = 2400
+	pairsID = "pairs"
+	maxDots = 2400
 )
 
-// position is a draw of a chain.
-type position struct{ chain, draw int }
-
-// divergences returns an even selection of the divergent transitions, and how many there are.
-func (b *builder) divergences() (selected []position, total int) {
-	column := b.draws.Index("divergent__")
-	if column < 0 {
-		return nil, 0
-	}
-	var all []position
-	for chain, flags := range byChain(b.draws, column) {
-		for draw, flag := range flags {
-			if flag > 0 {
-				all = append(all, position{chain, draw})
+// paired picks four variables: those in which the divergences gather, and then the worst.
+func (b *builder) paired() []variable {
+	var chosen []variable
+	for _, reason := range b.Summary.Reasons {
+		for _, v := range b.ranked {
+			if reason.Code == diag.CodeDivergences && len(chosen) < 2 && slices.Contains(reason.Variables, v.Name) && v.varies() {
+				chosen = append(chosen, v)
 			}
 		}
 	}
-	return thin(all, maxDots/4), len(all)
+	for _, v := range b.plotted {
+		if len(chosen) < 4 && !slices.ContainsFunc(chosen, func(other variable) bool { return b.sameInformation(v, other) }) {
+			chosen = append(chosen, v)
+		}
+	}
+	return chosen
+}
+
+// sameInformation reports whether one element of a family fixes the other, as with the two weights of a mixture.
+func (b *builder) sameInformation(v, other variable) bool {
+	if family.Of(v.Name) != family.Of(other.Name) {
+		return false
+	}
+	correlation := stat.Correlation(pool(byChain(b.draws, v.column), maxDots), pool(byChain(b.draws, other.column), maxDots), nil)
+	return v == other || math.Abs(correlation) > 1-1e-9
 }
 
 func (b *builder) draftPairs(s *section) {
-	worst := b.plotted[:min(len(b.plotted), 4)]
+	worst := b.paired()
 	if len(worst) < 2 {
 		return
 	}
-	divergent, total := b.divergences()
-	caption := "The worst variables against each other. Narrow ridges, funnels and separate islands are what chains find hard."
+	divergent, total := thin(b.divergent, maxDots/4), len(b.divergent)
+	caption := "The worst variables against each other. Chains find it hard to explore narrow ridges, funnels and separate clusters."
 	legend := b.highlighted.legend()
 	for i := range legend {
 		legend[i].Mark = figure.DotMark
@@ -55,8 +62,8 @@ func (b *builder) draftPairs(s *section) {
 		if len(divergent) < total {
 			marked = fmt.Sprint(len(divergent), " of ", marked)
 		}
-		caption += " Red marks " + marked + ", where the sampler could not follow the posterior."
-		legend = []figure.Key{{Label: "draws", Color: figure.Fade(figure.Grey, 0.6), Mark: figure.DotMark}, {Label: "divergences", Color: figure.Red, Mark: figure.DotMark}}
+		caption += " Red marks " + marked + ", where the sampler could not follow the posterior. If they gather in one place, that region is poorly explored."
+		legend = []figure.Key{{Label: "draws", Color: figure.Fade(figure.Grey, 0.6), Mark: figure.DotMark}, divergenceKey}
 	}
 	s.draft(plate{ID: pairsID, Title: "Pairs", Caption: caption}, func(context.Context) (figure.Figure, error) {
 		f := figure.Figure{Columns: len(worst), Legend: legend}
@@ -73,7 +80,7 @@ func (b *builder) draftPairs(s *section) {
 				} else if column == row {
 					panel = marginal(axes[column], byChain(b.draws, x.column))
 				}
-				panel.Width, panel.Height = rowWidth/4, 200
+				panel.Width, panel.Height = rowWidth/float64(max(3, len(worst))), 200
 				f.Panels = append(f.Panels, panel)
 			}
 		}
@@ -83,23 +90,27 @@ func (b *builder) draftPairs(s *section) {
 
 func marginal(axis figure.Axis, series [][]float64) figure.Panel {
 	pooled := newSample(series...)
-	low, high := pooled.bulk()
-	if axis.Squeeze == nil {
-		low, high = axis.Min, axis.Max
+	if axis.Squeeze != nil {
+		axis.Min, axis.Max = pooled.bulk()
+		axis.Squeeze = nil
 	}
-	return figure.Panel{X: figure.Axis{Label: axis.Label, Min: low, Max: high}, Y: figure.Axis{Label: "density", Hidden: true},
-		Layers: []figure.Layer{histogram(pooled, low, high, 36)}}
+	return figure.Panel{X: axis, Y: figure.Axis{Label: "density", Hidden: true}, Layers: []figure.Layer{histogramOn(axis, pooled, 36)}}
 }
 
-// pairAxis spans all the draws, so that it is the same in every panel of a variable.
+// pairAxis spans all the draws, so that it is the same in every panel of a variable. A positive variable
+// gets a log axis, which opens up the neck of a funnel, unless its range is too short for that to show.
 func pairAxis(name string, series [][]float64) figure.Axis {
+	const leastRatio = 3
 	low, high := extremes(series...)
 	axis := newSample(series...).axis(name, low, high)
-	axis.Min, axis.Max = low, high
-	if room := high/30 - low/30; axis.Squeeze == nil && finite.Is(low-room) && finite.Is(high+room) {
-		axis.Min, axis.Max = low-room, high+room
+	if low > 0 && high > leastRatio*low && !axis.Whole && name != "lp__" {
+		axis = figure.Axis{Label: name, Log: true}
 	}
-	return axis
+	if axis.Squeeze != nil {
+		axis.Min, axis.Max = low, high
+		return axis
+	}
+	return paddedAxis(axis, low, high)
 }
 
 func (b *builder) scatter(x, y variable, divergent []position) figure.Panel {
@@ -120,54 +131,6 @@ func (b *builder) scatter(x, y variable, divergent []position) figure.Panel {
 			panel.Layers = append(panel.Layers, figure.Dots{X: thin(xs[chain][from:to], limit), Y: thin(ys[chain][from:to], limit), Color: figure.Fade(ink, 0.5), Radius: 1})
 		}
 	}
-	at := func(series [][]float64) []float64 {
-		return each(divergent, func(p position) float64 { return series[p.chain][p.draw] })
-	}
-	panel.Layers = append(panel.Layers, figure.Dots{X: at(xs), Y: at(ys), Color: figure.Red, Radius: 2.2})
+	panel.Layers = append(panel.Layers, figure.Dots{X: valuesAt(divergent, xs), Y: valuesAt(divergent, ys), Color: figure.Red, Radius: 2.2})
 	return panel
-}
-
-// draftHamiltonian shows what lies behind a low E-BFMI and a tree depth at its limit.
-func (b *builder) draftHamiltonian(s *section) {
-	usable := func(name string) [][]float64 {
-		if column := b.draws.Index(name); column >= 0 && b.draws.Len() > 1 {
-			return byChain(b.draws, column)
-		}
-		return nil
-	}
-	energy, depth := usable("energy__"), usable("treedepth__")
-	if energy == nil || whyNoPlot("", energy) != "" {
-		return
-	}
-	s.draft(plate{ID: hamiltonianID, Title: "Hamiltonian sampler", Caption: "Changes of energy much narrower than the energy itself mean that the " +
-		"sampler is slow to reach the tails. Trees that pile up at their greatest depth were cut short."}, func(context.Context) (figure.Figure, error) {
-		f := figure.Figure{Panels: []figure.Panel{energyPanel(energy)}, Legend: []figure.Key{
-			figure.AreaKey("energy, less its chain's mean", figure.Pale),
-			{Label: "change from one draw to the next", Color: figure.Blue, Mark: figure.LineMark},
-		}}
-		if _, deepest := extremes(depth...); deepest >= 0 && deepest < 64 {
-			depths := grid(0, float64(int(deepest)+1), int(deepest)+2)
-			f.Panels = append(f.Panels, figure.Panel{Title: "Tree depth", Width: rowWidth / 2, Height: 220,
-				X: figure.Axis{Label: "depth", Whole: true}, Y: figure.Axis{Label: "share of draws"},
-				Layers: []figure.Layer{figure.Bars{X: depths, Y: shares(pool(depth, 1<<20), depths), Width: 0.7, Color: figure.Fade(figure.Grey, 0.6)}}})
-		}
-		return f, nil
-	})
-}
-
-func energyPanel(energy [][]float64) figure.Panel {
-	var levels, changes [][]float64
-	for _, chain := range energy {
-		level := slices.Clone(chain)
-		floats.AddConst(-stat.Mean(chain, nil), level)
-		levels = append(levels, level)
-		changes = append(changes, floats.SubTo(make([]float64, len(chain)-1), chain[1:], chain[:len(chain)-1]))
-	}
-	level, change := newSample(levels...), newSample(changes...)
-	low, high := newSample(level, change).bulk()
-	points := grid(low, high, 128)
-	return figure.Panel{Title: "Energy", Width: rowWidth / 2, Height: 220, X: figure.Axis{Label: "energy"}, Y: figure.Axis{Hidden: true}, Layers: []figure.Layer{
-		figure.Band{X: points, High: level.smoothed(points), Color: figure.Pale},
-		figure.Line{X: points, Y: change.smoothed(points), Pen: figure.Pen{Color: figure.Blue, Width: 1.5}},
-	}}
 }

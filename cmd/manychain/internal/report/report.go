@@ -27,7 +27,8 @@ type Input struct {
 	Title   string
 	Draws   *chains.Draws // as drawn, before any relabelling
 	Summary *diag.Summary // of Draws
-	Fit     *Fit          // nil for another sampler's draws
+	Fit     *Fit          // nil for a Stan program, and for another sampler's draws
+	Checks  []Check
 	// Provenance closes the page: the commands, seed and version that reproduce it.
 	Provenance []Entry
 	Workers    int // 0 means all cores
@@ -49,6 +50,7 @@ type section struct {
 	ID, Title, Lead string
 	Remarks         []remark
 	Legend          []figure.Key // shared by all its plates
+	Tables          []tableView
 	plates          []*plate
 }
 
@@ -78,6 +80,7 @@ type builder struct {
 	draws       *chains.Draws // relabelled
 	ranked      []variable
 	highlighted highlightedChains
+	divergent   []position
 }
 
 // New works out the figures of a report.
@@ -88,16 +91,17 @@ func New(ctx context.Context, input Input) (*Report, error) {
 	}
 	view := summaryview.New(input.Summary)
 	b := &builder{Input: input, view: view, draws: aligned, ranked: worstFirst(aligned, input.Summary)}
-	b.choice = choose(aligned, b.ranked, maxPlotted)
+	b.choice = choose(aligned, b.worthTracing(), maxPlotted)
 	r := &Report{input: input, view: view, ranked: b.ranked, anchors: b.anchors}
 	if len(b.plotted) > 0 {
 		b.highlighted = highlightChains(byChain(aligned, b.plotted[0].column), input.Summary.Reasons, len(figure.Palette))
 	}
+	b.divergent = divergences(aligned)
 	mixing := section{ID: "mixing", Title: "Mixing"}
 	b.draftGrowth(&mixing)
 	b.draftPairs(&mixing)
 	b.draftHamiltonian(&mixing)
-	for _, s := range []section{b.chainsSection(), mixing, b.labelsSection(), b.fitSection()} {
+	for _, s := range []section{b.modesSection(), b.chainsSection(), mixing, b.labelsSection(), b.intervalsSection(), b.fitSection()} {
 		if len(s.plates)+len(s.Remarks) > 0 {
 			r.sections = append(r.sections, s)
 		}
@@ -105,7 +109,7 @@ func New(ctx context.Context, input Input) (*Report, error) {
 	return r, r.eachPlate(ctx, func(ctx context.Context, _ int, p *plate) (err error) {
 		// Draws too poor for one figure are the very ones whose other figures are wanted.
 		if p.figure, err = p.compose(ctx); err != nil {
-			p.Caption = figure.Shorten(fmt.Sprintf("This figure could not be drawn: %v.", err), textLength)
+			p.Caption = figure.Shorten(fmt.Sprintf("This plot could not be drawn: %v.", err), textLength)
 		}
 		return ctx.Err()
 	})

@@ -145,7 +145,7 @@ func TestPageExplainsTheVerdict(t *testing.T) {
 
 func TestEachModelHasItsFigures(t *testing.T) {
 	for model, parts := range map[string][]string{
-		"ar":       {`id="series"`, `id="forecast"`, "held out", "(PACF)", "exact posterior", "least squares", "Unit circle", "period"},
+		"ar":       {`id="series"`, "log scale", "Autocorrelation of the residuals", `id="forecast"`, "held out", "(PACF)", "exact posterior", "least squares", "Unit circle", "period"},
 		"ar1noise": {`id="series"`, "The hidden state", `id="forecast"`},
 		"mixar":    {"as drawn", "relabelled", `id="label-order"`, "Which component gave each point"},
 		"mixture":  {"as drawn", `id="label-order"`, "fitted density", "component 2"},
@@ -210,7 +210,7 @@ func TestFigureFilesStayInTheirFolder(t *testing.T) {
 	check(t, err)
 	entries, err := os.ReadDir(dir)
 	check(t, err)
-	if written != 6 || len(entries) != written || entries[0].Name() != "01-theta-10.svg" {
+	if written != 7 || len(entries) != written || entries[0].Name() != "01-theta-10.svg" {
 		t.Errorf("wrote %d figures, and the folder holds %v", written, entries)
 	}
 	if !slices.ContainsFunc(entries, func(e os.DirEntry) bool { return strings.HasSuffix(e.Name(), "-script-img-src-x-onerror-alert-1.svg") }) {

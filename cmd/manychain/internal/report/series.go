@@ -22,7 +22,7 @@ var (
 	medianPen  = figure.Pen{Color: figure.Blue, Width: 1.2}
 	outerBand  = figure.Fade(figure.Blue, 0.18)
 	innerBand  = figure.Fade(figure.Blue, 0.3)
-	futurePen  = figure.Pen{Color: figure.Red, Width: 1.4}
+	futurePen  = figure.Pen{Color: figure.Vermilion, Width: 1.4}
 	outerFan   = figure.Fade(figure.Orange, 0.25)
 	innerFan   = figure.Fade(figure.Orange, 0.45)
 	heldOutKey = figure.Key{Label: "held out", Color: figure.Ink, Mark: figure.DotMark}
@@ -128,18 +128,8 @@ func (s Series) Forecast(outlook *predict.Outlook) figure.Figure {
 	layers, keys := s.fan(outlook)
 	data := s.data(max(40, 3*len(outlook.Steps)))
 	panel := s.panel("", append(layers, data)...)
-	panel.Y = keepInView(panel.Y, data.Y, outlook)
+	panel.Y = s.valueAxis(panel.Y, data.Y, nil, outlook)
 	return figure.Figure{Panels: []figure.Panel{panel}, Legend: append([]figure.Key{dataPen.Key("data")}, keys...)}
-}
-
-// keepInView squeezes the axis where an explosive forecast would flatten the data.
-func keepInView(axis figure.Axis, data []float64, outlook *predict.Outlook) figure.Axis {
-	seen := newSample(data)
-	end := outlook.Steps[len(outlook.Steps)-1]
-	if width := seen.width(1); width > 0 && !(end.Q975-end.Q025 < 15*width) {
-		axis.Squeeze = &figure.Squeeze{Center: seen.quantile(0.5), Unit: width / 4}
-	}
-	return axis
 }
 
 // Fitted shows the data in its predictive band and, below it, the hidden state or the memberships.
@@ -159,12 +149,15 @@ func (s Series) Fitted(fitted *predict.InSample, outlook *predict.Outlook) figur
 	if outlook != nil {
 		layers, keys := s.fan(outlook)
 		f.Panels[0].Layers, f.Legend = append(f.Panels[0].Layers, layers...), append(f.Legend, keys...)
-		f.Panels[0].Y, end = keepInView(f.Panels[0].Y, data.Y, outlook), end+float64(len(outlook.Steps))
+		end += float64(len(outlook.Steps))
 	}
+	f.Panels[0].Y = s.valueAxis(f.Panels[0].Y, data.Y, bandsOf(fitted.Points, func(p predict.Point) predict.Band { return p.Band }), outlook)
 	if slices.ContainsFunc(fitted.Points, func(p predict.Point) bool { return p.State != nil }) {
-		band, median := bandLayers(x, fitted.Points, func(p predict.Point) predict.Band { return *p.State })
+		state := func(p predict.Point) predict.Band { return *p.State }
+		band, median := bandLayers(x, fitted.Points, state)
 		band.Color, data.Pen.Color = innerBand, figure.Fade(figure.Grey, 0.6)
 		f.Panels = append(f.Panels, s.panel("The hidden state, given the whole series", data, band, median))
+		f.Panels[1].Y = s.valueAxis(f.Panels[1].Y, data.Y, bandsOf(fitted.Points, state), nil)
 	}
 	if i := slices.IndexFunc(fitted.Points, func(p predict.Point) bool { return p.Membership != nil }); i >= 0 {
 		components := len(fitted.Points[i].Membership)
@@ -176,6 +169,14 @@ func (s Series) Fitted(fitted *predict.InSample, outlook *predict.Outlook) figur
 		f.Panels[i].X.Min, f.Panels[i].X.Max = data.X[0]-0.5, end+(end-data.X[0])/100+0.5
 	}
 	return f
+}
+
+func bandsOf(points []predict.Point, band func(predict.Point) predict.Band) []predict.Band {
+	bands := make([]predict.Band, len(points))
+	for i, point := range points {
+		bands[i] = band(point)
+	}
+	return bands
 }
 
 // memberships stacks the components' probabilities, averaged over as many points as share a column.

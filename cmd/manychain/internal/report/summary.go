@@ -21,7 +21,7 @@ const (
 // link leads to the element with that id; without one it is plain text.
 type link struct{ ID, Text string }
 
-// fact is a figure beside a heading.
+// fact is a number beside a heading.
 type fact struct {
 	Text  string
 	Fails bool
@@ -62,6 +62,7 @@ var evidence = map[diag.Code][]link{
 	diag.CodeESSBulk:            {{growthID, "ESS against draws"}},
 	diag.CodeESSTail:            {{growthID, "ESS against draws"}},
 	diag.CodeDivergences:        {{pairsID, "the pairs plot"}},
+	diag.CodeMissedMode:         {{modesID, "the modes"}},
 	diag.CodeLowEBFMI:           {{hamiltonianID, "the energy"}},
 	diag.CodeMaxTreeDepth:       {{hamiltonianID, "the tree depths"}},
 	diag.CodeLabelsBetween:      {{relabellingID, "the traces before and after"}, {labelOrderID, "the label orders"}},
@@ -93,15 +94,20 @@ func (r *Report) reasons() []reasonView {
 	return reasons
 }
 
-// tables returns the summary table, and the classic figures if there are any.
+// tables returns the summary table, and the classic statistics if there are any.
 func (r *Report) tables() (string, []tableView) {
 	shown := slices.Clone(r.ranked[:min(len(r.ranked), maxTableRows)])
 	caption := []string{"Click a heading to sort, or a name for its plots."}
 	if len(shown) < len(r.ranked) {
 		caption = append(caption, fmt.Sprintf("These are the worst %d of %d variables.", len(shown), len(r.ranked)))
 	}
-	if len(shown) <= 3*maxPlotted { // few enough to take in at a glance, in the model's own order
-		slices.SortFunc(shown, func(a, b variable) int { return a.row - b.row })
+	// Generated quantities come last, and in the model's own order already.
+	judged := shown
+	if first := slices.IndexFunc(shown, func(v variable) bool { return v.Generated }); first >= 0 {
+		judged = shown[:first]
+	}
+	if len(judged) <= 3*maxPlotted { // few enough to take in at a glance, in the model's own order
+		slices.SortFunc(judged, func(a, b variable) int { return a.row - b.row })
 	}
 	rows := make([]int, len(shown))
 	for i, v := range shown {
@@ -122,13 +128,17 @@ func (r *Report) tabulate(source table.Table, shown []variable) tableView {
 	view := tableView{Header: source.Header}
 	for i, v := range shown {
 		cells := source.Row(i)
-		row := rowView{Name: link{r.anchors[v.Name], v.label()}, Fails: cells[0].Marked()}
-		for _, cell := range cells[1:] {
-			row.Cells = append(row.Cells, cellView{sortValue(cell.Value()), fact{cell.String(), cell.Marked()}})
-		}
+		row := rowView{Name: link{r.anchors[v.Name], v.label()}, Fails: cells[0].Marked(), Cells: cellViews(cells[1:])}
 		view.Rows = append(view.Rows, row)
 	}
 	return view
+}
+
+func cellViews(cells []table.Cell) (views []cellView) {
+	for _, cell := range cells {
+		views = append(views, cellView{sortValue(cell.Value()), fact{cell.String(), cell.Marked()}})
+	}
+	return views
 }
 
 // sortValue spells a number as JavaScript reads it.

@@ -60,7 +60,7 @@ func writeTraceGrid(text *strings.Builder, series [][]float64, shown []int, colu
 	scale := [traceRows]string{0: table.Within(high, high/20-low/20).String(), traceRows - 1: table.Within(low, high/20-low/20).String()}
 	width := max(scaleWidth, len(scale[0]), len(scale[traceRows-1]))
 	if axis.Squeeze != nil {
-		text.WriteString(" (tails squeezed)")
+		text.WriteString(" (log scale in the tails)")
 	}
 	text.WriteByte('\n')
 	for group := range slices.Chunk(shown, min(tracesAcross, max(1, (columns-width)/(traceColumns+2)))) {

@@ -3,12 +3,14 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/cmd/manychain/internal/figure"
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/internal/summary/summaryview"
+	"github.com/manychain/manychain/internal/text/family"
 	"github.com/manychain/manychain/internal/text/wording"
 )
 
@@ -34,6 +36,24 @@ func worstFirst(d *chains.Draws, summary *diag.Summary) []variable {
 }
 
 func (v variable) label() string { return figure.Shorten(v.Name, nameLength) }
+
+func (v variable) varies() bool { return v.SD > 0 && finite.Is(v.SD) }
+
+// worthTracing leaves out log likelihoods and replicates, which say little about the chains, unless
+// a failing reason names them or there is nothing else.
+func (b *builder) worthTracing() []variable {
+	blamed := map[string]bool{}
+	for _, reason := range b.Summary.Reasons {
+		for _, name := range reason.Variables {
+			blamed[name] = blamed[name] || reason.Code.Fails()
+		}
+	}
+	kept := slices.DeleteFunc(slices.Clone(b.ranked), func(v variable) bool { return b.isPerObservation(family.Of(v.Name)) && !blamed[v.Name] })
+	if len(kept) == 0 {
+		return b.ranked
+	}
+	return kept
+}
 
 // anchor is the id of the variable's plots, or of the sentence that stands in for them.
 func (v variable) anchor() string { return fmt.Sprint("variable-", v.column+1) }
@@ -88,7 +108,7 @@ func choose(d *chains.Draws, ranked []variable, limit int) choice {
 	const maxRemarks = 8
 	c := choice{anchors: map[string]string{}}
 	for _, v := range ranked {
-		if len(c.plotted) == limit && v.SD > 0 && finite.Is(v.SD) {
+		if len(c.plotted) == limit && v.varies() {
 			continue
 		}
 		switch sentence := whyNoPlot(v.label(), byChain(d, v.column)); {

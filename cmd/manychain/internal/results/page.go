@@ -73,9 +73,9 @@ func (s Source) ReportInput(paths []string, summary *diag.Summary, workers int) 
 	}
 	if s.Run != nil { // resume may have moved it since the run's own command
 		if goal := s.Run.Checkpoint.Plan.Goal; goal.Draws > 0 {
-			add("Its final goal", fmt.Sprint("--draws ", goal.Draws))
+			add("Stopping rule", fmt.Sprint("--draws ", goal.Draws))
 		} else {
-			add("Its final goal", fmt.Sprintf("--until-ess %g --max-draws %d", goal.UntilESS, goal.MaxDraws))
+			add("Stopping rule", fmt.Sprintf("--until-ess %g --max-draws %d", goal.UntilESS, goal.MaxDraws))
 		}
 	}
 	if summary.Seed != nil {

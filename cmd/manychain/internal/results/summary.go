@@ -19,6 +19,7 @@ type SummaryFlags struct {
 	interval          *cli.Probability
 	all, trace, Check bool
 	report            PageFile
+	predictive        *Predictive
 }
 
 // AddSummaryFlags adds the flags that shape a summary.
@@ -27,6 +28,7 @@ func AddSummaryFlags(cmd *cobra.Command) *SummaryFlags {
 	cmd.Flags().BoolVar(&f.all, "all", false, "show every variable of a wide model, not only the worst")
 	cmd.Flags().BoolVar(&f.trace, "trace", false, "draw a small trace of each chain under the table")
 	cmd.Flags().Var(&f.report, "report", "also write an HTML page with the verdict and plots")
+	f.predictive = AddPredictiveFlag(cmd)
 	AddCheckFlag(cmd, &f.Check)
 	return f
 }
@@ -72,9 +74,12 @@ func (f *SummaryFlags) draw(cmd *cobra.Command, s Source, summary *diag.Summary)
 		}
 	}
 	if f.report == "" {
+		if f.predictive.named != nil {
+			cli.Note(cmd, "--predictive has no effect without --report")
+		}
 		return nil
 	}
-	r, err := report.New(cmd.Context(), s.ReportInput(cmd.Flags().Args(), summary, 0))
+	r, err := f.predictive.NewReport(cmd, s, s.ReportInput(cmd.Flags().Args(), summary, 0))
 	if err != nil {
 		return err
 	}
