@@ -11,6 +11,7 @@ import (
 
 const (
 	longestLine   = 128 << 20 // ample for a million variables
+	mostCells     = 4_000_000 // in a line; cutting one up takes 24 bytes for each
 	longestRecord = 100       // lines that one quoted cell may span
 )
 
@@ -64,7 +65,22 @@ func (r *Reader) Next() (line []byte, ok bool) {
 	if end := len(line) - 1; line[end] == '\n' {
 		line = line[:end]
 	}
-	return line, true
+	return line, len(line) <= mostCells || r.checkCells(line)
+}
+
+// checkCells reports whether a long line can be cut up safely, whatever its separator turns out to be.
+func (r *Reader) checkCells(line []byte) bool {
+	cells := 0
+	for range bytes.FieldsSeq(line) {
+		cells++
+	}
+	for _, separator := range []byte(",;|\t") {
+		cells = max(cells, bytes.Count(line, []byte{separator}))
+	}
+	if cells > mostCells {
+		r.err = fmt.Errorf("%s, line %d has more cells than the limit of %d million; put each row on a line of its own", r.name, r.Line, mostCells/1_000_000)
+	}
+	return cells <= mostCells
 }
 
 func (r *Reader) throughLineEnd() []byte {
@@ -95,20 +111,20 @@ func (r *Reader) lineTooLong() error {
 // Record is Next, but goes on over line ends within quotes, which it turns into spaces.
 func (r *Reader) Record() (record []byte, ok bool) {
 	record, ok = r.Next()
-	if bytes.IndexByte(record, '"') < 0 || IsComment(record) || !endsInQuotes(record) {
+	if !ok || bytes.IndexByte(record, '"') < 0 || IsComment(record) || !endsInQuotes(record) {
 		return record, ok
 	}
 	first := r.Line
 	r.record = append(r.record[:0], record...)
 	for range longestRecord {
 		line, ok := r.Next()
-		if !ok {
+		if !ok || len(r.record) > longestLine {
 			break
 		}
 		r.record = append(append(r.record, ' '), line...)
 		if !endsInQuotes(r.record) {
 			r.Line = first
-			return r.record, true
+			return r.record, len(r.record) <= mostCells || r.checkCells(r.record)
 		}
 	}
 	if r.err == nil {

@@ -37,6 +37,9 @@ func (p *Plan) expand(own section, shared []entry) error {
 		for _, e := range entries {
 			period /= len(e.alternatives)
 			for _, setting := range e.alternatives[combination/period%len(e.alternatives)] {
+				if err := checkModel(setting); err != nil {
+					return p.Errorf(setting.Line, "%w", err)
+				}
 				next.set(setting)
 				if len(e.alternatives) > 1 {
 					varied = append(varied, setting.inName())
@@ -54,6 +57,14 @@ func (p *Plan) expand(own section, shared []entry) error {
 		p.Jobs = append(p.Jobs, next)
 	}
 	return nil
+}
+
+func checkModel(setting Setting) error {
+	if setting.Key != "model" {
+		return nil
+	}
+	_, err := job.KindOf(setting.Value)
+	return err
 }
 
 func isProgram(model string) bool {

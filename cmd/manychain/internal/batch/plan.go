@@ -14,6 +14,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
+	"github.com/manychain/manychain/internal/text/textfile"
 	"github.com/manychain/manychain/internal/text/wording"
 )
 
@@ -43,12 +44,12 @@ type Keys struct{ Job, Batch []string }
 
 // Read reads a plan, and gives a job for each combination of the values of its lists.
 func Read(path string, keys Keys) (*Plan, error) {
-	text, err := os.ReadFile(path)
+	text, err := readText(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the plan: %w", err)
+		return nil, err
 	}
 	plan := &Plan{Path: path}
-	sections, err := plan.parse(bytes.TrimPrefix(text, []byte("\ufeff")))
+	sections, err := plan.parse(text)
 	if err != nil {
 		return nil, err
 	}
@@ -70,6 +71,24 @@ func Read(path string, keys Keys) (*Plan, error) {
 	}
 	plan.nameFolders()
 	return plan, nil
+}
+
+// readText returns a plan in UTF-8, as TOML must be, whatever encoding an editor saved it in.
+func readText(path string) ([]byte, error) {
+	raw, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the plan: %w", err)
+	}
+	reader, err := textfile.FromBytes(path, raw).Read()
+	if err != nil {
+		return nil, fmt.Errorf("%s is not text; a plan is a TOML file, as 'manychain batch --help' shows", path)
+	}
+	defer reader.Close()
+	var text []byte
+	for line, ok := reader.Next(); ok; line, ok = reader.Next() {
+		text = append(append(text, textfile.Text(line)...), '\n')
+	}
+	return text, reader.Err()
 }
 
 // Errorf reports a fault on a line of the plan.

@@ -1,11 +1,16 @@
 package batch
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
 )
 
 func read(t *testing.T, text string) (*Plan, error) {
@@ -14,7 +19,7 @@ func read(t *testing.T, text string) (*Plan, error) {
 	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	return Read(path, Keys{Job: []string{"order", "draws", "until-ess", "prior"}, Batch: []string{"workers"}})
+	return Read(path, Keys{Job: []string{"order", "draws", "until-ess", "prior", "missing", "time"}, Batch: []string{"workers"}})
 }
 
 func TestListsExpandAndJobsOverrideTheTop(t *testing.T) {
@@ -63,19 +68,40 @@ name = "Y"
 func TestFaultsNameTheirLine(t *testing.T) {
 	const job = "[[job]]\nmodel = 'ar'\ndata = 'y.csv'\n"
 	for text, words := range map[string]string{
-		job + job + "# note\nordr = 1": `line 8: unknown key "ordr"`,
-		job + "[job.priors]\nx = 1":    `line 4: unknown key "priors"`,
-		"[[jobs]]\nmodel = 'ar'":       `line 1: unknown key "jobs"`,
-		"\n[job]\nmodel = 'ar'":        "line 2: start each job",
-		"\njob = [{ordr = 1}]":         `line 2: unknown key "ordr"`,
-		job + "order = []":             "line 4: the list of order is empty",
-		job + "order = ":               "line 4, column",
-		job + "workers = 1":            "line 4: workers holds for the whole batch",
-		job + "[[job]]\nmodel = 'ar'":  "line 4: this job needs",
-		"draws = 1":                    "has no jobs",
+		job + job + "# note\nordr = 1":                        `line 8: unknown key "ordr"`,
+		job + "[job.priors]\nx = 1":                           `line 4: unknown key "priors"`,
+		"[[jobs]]\nmodel = 'ar'":                              `line 1: unknown key "jobs"`,
+		"\n[job]\nmodel = 'ar'":                               "line 2: start each job",
+		"\njob = [{ordr = 1}]":                                `line 2: unknown key "ordr"`,
+		job + "order = []":                                    "line 4: the list of order is empty",
+		job + "order = ":                                      "line 4, column",
+		job + "workers = 1":                                   "line 4: workers holds for the whole batch",
+		job + "[[job]]\nmodel = 'ar'":                         "line 4: this job needs",
+		job + "[[job]]\nmodel = ['ar', 'AR']\ndata = 'y.csv'": `line 5: there is no model "AR"`,
+		"\nmodel = 'arima'\n[[job]]\ndata = 'y.csv'":          `line 2: there is no model "arima"`,
+		"draws = 1":                                           "has no jobs",
 	} {
 		if _, err := read(t, text); err == nil || !strings.Contains(err.Error(), words) {
 			t.Errorf("%q gives %v, want %q", text, err, words)
 		}
+	}
+}
+
+func TestAPlanMayBeSavedInAnyUsualEncoding(t *testing.T) {
+	for _, e := range []encoding.Encoding{unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), charmap.Windows1252} {
+		text, _ := e.NewEncoder().String("[[job]]\r\nname = 'année'\r\nmodel = 'ar'\r\ndata = 'y.csv'")
+		if plan, err := read(t, text); err != nil || plan.Jobs[0].Name != "année" {
+			t.Errorf("%v gave %v, %v", e, plan, err)
+		}
+	}
+}
+
+func TestMarksAndDatePartsBelongToOneJob(t *testing.T) {
+	plan, err := read(t, "[[job]]\nmodel = 'ar'\ndata = 'y.csv'\nmissing = ['ND', -99.5]\ntime = ['year', 'month']")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := fmt.Sprint(plan.Jobs[0].Settings); len(plan.Jobs) != 1 || got != "[{missing ND 4 false} {missing -99.5 4 false} {time year,month 5 false}]" {
+		t.Errorf("got %d jobs, the first with %s", len(plan.Jobs), got)
 	}
 }

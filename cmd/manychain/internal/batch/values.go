@@ -53,6 +53,9 @@ func entriesOf(setting Setting, value tomlValue) ([]entry, error) {
 			setting.Key, spellItem = valuesKey, spellJSON
 		}
 	}
+	if setting.Key == "missing" {
+		spellItem = spellEach
+	}
 	var entries []entry
 	for _, label := range slices.Sorted(maps.Keys(values)) {
 		items, isList := values[label].([]tomlValue)
@@ -61,6 +64,9 @@ func entriesOf(setting Setting, value tomlValue) ([]entry, error) {
 		}
 		if len(items) == 0 {
 			return nil, fmt.Errorf("the list of %s is empty", label)
+		}
+		if setting.Key == "missing" || setting.Key == "time" {
+			items = []tomlValue{items} // The marks, or the parts of a date, belong to one job.
 		}
 		e := entry{key: setting.Key, label: label, line: setting.Line}
 		for _, item := range items {
@@ -105,6 +111,15 @@ func spell(value tomlValue) (texts []string) {
 		return []string{strings.Join(texts, ",")}
 	}
 	return []string{fmt.Sprint(value)}
+}
+
+// spellEach writes a list as a repeatable flag takes it, one item at a time.
+func spellEach(value tomlValue) (texts []string) {
+	list, _ := value.([]tomlValue)
+	for _, item := range list {
+		texts = append(texts, spell(item)...)
+	}
+	return texts
 }
 
 // spellJSON writes the value of a Stan program's data variable. A string holds JSON already.

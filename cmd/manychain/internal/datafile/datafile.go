@@ -1,12 +1,15 @@
 // Package datafile reads one column of numbers, with its time index, from a table as people save it.
+//
+// The layout is told from the first rows, and the column is then read in one pass. Every column
+// and row is used, or a note says what became of it.
 package datafile
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/text/textfile"
@@ -14,9 +17,15 @@ import (
 
 // Options says what to read.
 type Options struct {
-	// Column is a column's name, or its number from 1. If it is empty, the one column of numbers
-	// that is no time index is read.
+	// Column is a column's name, or its number from 1, or the label of a row whose headings are
+	// times. If it is empty, the one column of numbers that is no time index is read.
 	Column string
+	// Time names the columns of the time index, with commas. It may hold the words of [timeRequest] too.
+	Time string
+	// Sheet is the name of a workbook's sheet, or its number from 1.
+	Sheet string
+	// Missing lists more marks for a missing value. The mark "none" keeps codes such as -9999 as numbers.
+	Missing []string
 	// Stdin is read for the path "-"; nil means the process's standard input.
 	Stdin io.Reader
 	// Workers is the number of cores to parse on; 0 means all.
@@ -58,6 +67,16 @@ func (c *Column) reverse() {
 	c.reversed = true
 }
 
+// pick keeps the values at these places, in this order, and returns their times.
+func (c *Column) pick(places []int, times *progression) *progression {
+	values := make([]float64, len(places))
+	for i, place := range places {
+		values[i] = c.Values[place]
+	}
+	c.Values, c.lines = values, *c.lines.pick(places)
+	return times.pick(places)
+}
+
 // Read reads a column of the text file or .xlsx workbook at path, which is "-" for standard input.
 func Read(path string, options Options) (*Column, error) {
 	if options.Stdin == nil {
@@ -68,13 +87,39 @@ func Read(path string, options Options) (*Column, error) {
 		return nil, err
 	}
 	defer source.Close()
-	t, err := findTable(source, options.Column)
-	if errors.Is(err, textfile.ErrWorkbook) {
-		return readWorkbook(source, options.Column)
+	wanted, missing := options.Column, parseMissing(options.Missing)
+	if strings.TrimSpace(wanted) == "" {
+		wanted = ""
 	}
+	t, err := locate(source, options.Sheet, []string{wanted}, func(source *textfile.Source, separators []textfile.Separator) (*table, error) {
+		return findSeries(input{source, separators, missing}, wanted)
+	})
 	if err != nil {
 		return nil, err
 	}
 	t.workers = parallel.Workers(options.Workers)
-	return t.read(options.Column)
+	if t.time, err = t.parseTimeRequest(options.Time); err != nil {
+		return nil, err
+	}
+	return t.read(wanted)
+}
+
+// findSeries lays a file out as a table with the series in one column, reshaping it if it runs along the rows.
+func findSeries(in input, wanted string) (*table, error) {
+	sample, err := readSample(in.source)
+	if err != nil {
+		return nil, err
+	}
+	if wanted == "" {
+		for _, reshape := range []func(input, []row) (*table, error){fromPrintedVector, fromYearsByPeriods} {
+			if t, err := reshape(in, sample); t != nil || err != nil {
+				return t, err
+			}
+		}
+	}
+	t, err := findTable(in, sample, wanted)
+	if err != nil {
+		return nil, err
+	}
+	return t.alongRows(wanted)
 }

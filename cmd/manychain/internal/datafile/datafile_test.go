@@ -9,9 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
-	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/unicode"
 )
 
@@ -112,7 +110,8 @@ func TestValuesAndNotes(t *testing.T) {
 		{"12,30\n7,45\n9,12\n", "2", "[30 45 12]", ""},
 		{"year,y\n2001,5\n2002,3\n2003,8\n2006,1\n", "", "[5 3 8 1]", "one gap between 2003 and 2006 (line 5)"},
 		{"year,y\n2001,5\n2002,3\n2002,8\n", "", "[5 3 8]", "one repeat at 2002 (line 4)"},
-		{"year,y\n2001,5\n2004,3\n2002,8\n2003,1\n", "", "[5 3 8 1]", "out of order at line 4"},
+		{"year,y\n2001,5\n2004,3\n2002,8\n2003,1\n", "", "[5 8 1 3]", "out of order at line 4, so the rows were sorted"},
+		{"year,y\n2001,5\n2020,3\n2003,8\n2004,1\n", "", "[5 3 8 1]", "out of order at line 4, so the rows are taken in the file's order"},
 	} {
 		got, err := read(c.content, c.column)
 		if err != nil {
@@ -215,39 +214,12 @@ func TestAnEndlessStreamIsRefused(t *testing.T) {
 	}
 }
 
-func TestWorkbook(t *testing.T) {
-	must := func(err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	f := excelize.NewFile()
-	must(f.SetSheetRow("Sheet1", "A1", &[]any{"Version", 2}))
-	_, err := f.NewSheet("Data")
-	must(err)
-	must(f.SetSheetRow("Data", "B1", &[]any{"Monthly sales"}))
-	must(f.SetSheetRow("Data", "B3", &[]any{"Month", "Sales\n\"net\""}))
-	want := []float64{1234.5678, -0.125, 1.234, 7, 1e-20, 40000}
-	for i, y := range want {
-		must(f.SetSheetRow("Data", fmt.Sprint("B", i+4), &[]any{time.Date(2024, time.Month(i+1), 1, 0, 0, 0, 0, time.UTC), y}))
-	}
-	for column, format := range map[string]string{"B": "mmm-yy", "C": `#,##0 "days";[Red](#,##0)`} {
-		style, err := f.NewStyle(&excelize.Style{CustomNumFmt: &format})
-		must(err)
-		must(f.SetCellStyle("Data", column+"4", column+"9", style))
-	}
-	content, err := f.WriteToBuffer()
-	must(err)
-	c := mustRead(t, content.String(), "")
-	if !slices.Equal(c.Values, want) || c.Name != `Sales "net"` || len(c.Times) != 6 || c.Times[1] != "2024-02-01" || c.Line(0) != 4 {
-		t.Errorf("got %+v", c)
-	}
-}
-
 func FuzzRead(f *testing.F) {
 	for _, content := range likeClean {
 		f.Add(content, "")
+	}
+	for _, c := range published {
+		f.Add(c.content, c.options.Column)
 	}
 	f.Add("date;a;b\n01/02/24 10:00;1.234;5\n13/02/24 10:00 PM;1,5;NA\n", "a")
 	f.Fuzz(func(t *testing.T, content, column string) {
@@ -262,7 +234,7 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("%d values and %d times", len(c.Values), len(c.Times))
 		}
 		for i, x := range c.Values {
-			if math.IsInf(x, 0) || c.Line(i) < 1 || i > 0 && c.Line(i) == c.Line(i-1) {
+			if math.IsInf(x, 0) || c.Line(i) < 1 {
 				t.Fatalf("value %d is %v, from line %d", i, x, c.Line(i))
 			}
 		}

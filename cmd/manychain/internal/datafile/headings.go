@@ -4,10 +4,14 @@ import (
 	"bytes"
 	"math"
 	"slices"
+	"strconv"
 	"unicode"
 
 	"github.com/manychain/manychain/internal/text/textfile"
 )
+
+// mostTitles is how far down a header with numbers in it is looked for.
+const mostTitles = 100
 
 // dataStart returns the first row of data, given the columns that hold values. It is the one after
 // the last heading, so that a fault in the first rows is an error, and never taken for a title.
@@ -21,21 +25,30 @@ func (t *table) dataStart(sample []row, valued []int) int {
 			return start
 		}
 		for _, column := range valued {
-			if cell := r.cell(column); isValue(cell) || isSpoiled(cell, belowText) {
+			switch cell := r.cell(column); {
+			case isMissing(cell):
+			case column > 0 && isText(r.cells[0]) && isDate(cell) && !mostly(sample[i+1:], column, isDate):
+				words++ // such as a release date above a column of numbers
+			case isValue(cell) || isSpoiled(cell, belowText):
 				values++
-			} else if !textfile.IsMissing(cell) {
+			default:
 				words++
 			}
 		}
+		isWidest := i < mostTitles && !slices.ContainsFunc(sample[:i], func(above row) bool { return above.filled() >= r.filled() })
 		switch {
-		case start == i && hasNumberedHeadings(sample, i, valued):
-			return i + 1
+		case isWidest && (hasPandasHeadings(r) || hasTimeHeadings(r, sample[i+1:], t.width)):
+			start = i + 1
 		case values > 0 && words == 0 && (2*len(r.cells) > t.width || start > 0 && sample[start-1].filled() >= t.width):
 			return start
-		case values == 0 && (words > 0 || start == i && r.filled() == 1 && t.width > 1 && isText(r.cells[0])):
+		case values == 0 && (words > 0 || start == i && (isRule(r) || r.filled() == 1 && t.width > 1 && isText(r.cells[0]))):
 			start = i + 1
 		case words > 0 && i == 0 && len(sample) > 1 && sample[1].line > r.line+1:
 			start = 1 // a title with a number in it, set off by an empty line
+		case i == 0 && t.width > 4 && len(r.cells) == 2 && countCells(r.cells, isYearCell) == 2:
+			start = 1 // the first and the last year, as climate indices give them
+		case words > 0 && i < mostTitles && hasNumberAsHeading(r, sample[i+1:], valued, isWidest):
+			start = i + 1
 		}
 	}
 	return start
@@ -52,7 +65,7 @@ func (t *table) isPlainHeader(r row) bool {
 // isSpoiled tells a mistyped number from a heading: "12..5" anywhere, and "about 30" or "30 kg" where a heading could stand above it.
 func isSpoiled(cell []byte, belowText bool) bool {
 	if textfile.IsSpreadsheetError(cell) {
-		return !textfile.IsMissing(cell)
+		return !isMissing(cell)
 	}
 	if !bytes.ContainsFunc(cell, unicode.IsDigit) {
 		return false
@@ -62,26 +75,82 @@ func isSpoiled(cell []byte, belowText bool) bool {
 		belowText && len(words) == 2 && slices.ContainsFunc(words, textfile.IsNumber)
 }
 
-// hasNumberedHeadings knows pandas' ",0,1" and a header of years such as "region,2023,2024".
-func hasNumberedHeadings(sample []row, i int, valued []int) bool {
-	r := sample[i]
-	if len(r.cells) < 2 || isValue(r.cells[0]) || slices.ContainsFunc(sample[:i], func(a row) bool { return a.filled() >= r.filled() }) {
-		return false
-	}
-	first, _ := textfile.Number(r.cells[1], '.')
+// hasPandasHeadings knows the header ",0,1" of a frame whose columns have no names.
+func hasPandasHeadings(r row) bool {
 	for k, cell := range r.cells[1:] {
-		if x, ok := textfile.Number(cell, '.'); !ok || x != first+float64(k) {
+		if string(cell) != strconv.Itoa(k) {
 			return false
 		}
 	}
-	if len(r.cells[0]) == 0 && first == 0 {
-		return true
+	return len(r.cells) > 1 && len(r.cells[0]) == 0
+}
+
+func isYearCell(cell []byte) bool {
+	year, ok := yearIn(cell)
+	return ok && year >= 1700 && year <= 2100
+}
+
+// hasTimeHeadings knows a header such as "region,2023,2024". All its values are years or dates, and
+// either they are evenly spaced and those of the next row are not, or nothing below is like them.
+func hasTimeHeadings(r row, below []row, width int) bool {
+	isTime := func(cell []byte) bool { return isYearCell(cell) || isDate(cell) }
+	times := countCells(r.cells, isTime)
+	if times == 0 || times != countCells(r.cells, isValue) || len(below) == 0 || 2*r.filled() <= width {
+		return false
 	}
-	likeTheRest := slices.ContainsFunc(sample[i+1:], func(below row) bool {
-		x, ok := textfile.Number(below.cell(1), '.')
-		return ok && x == math.Trunc(x) && x > first/2
+	if times >= 3 && hasEvenYears(r) {
+		return !hasEvenYears(below[0])
+	}
+	for column, cell := range r.cells {
+		if isTime(cell) && !standsOut(cell, below, column, len(r.cells) == 1) {
+			return false
+		}
+	}
+	return slices.ContainsFunc(below, func(b row) bool { return countCells(b.cells, isNumber) > 0 }) && len(below) > 1
+}
+
+// standsOut reports whether a year or a date is unlike the cells below it. Alone in its row, it must stand out further.
+func standsOut(cell []byte, below []row, column int, alone bool) bool {
+	year, isYear := yearIn(cell)
+	factor := 2.0
+	if alone {
+		factor = 8
+	}
+	near := 0
+	for _, r := range below {
+		x, ok := eitherNumber(r.cell(column))
+		isNear := ok && isYear && x > float64(year)/factor && x < factor*float64(year)
+		if isDate(r.cell(column)) || isFiscalYear(r.cell(column)) || isNear && (alone || x == math.Trunc(x)) {
+			return false
+		}
+		if isNear {
+			near++
+		}
+	}
+	return 3*near < len(below) && (!isYear || year >= 1900)
+}
+
+// hasEvenYears reports whether a row has three years or more, evenly spaced.
+func hasEvenYears(r row) bool {
+	var years progression
+	for _, cell := range r.cells {
+		if year, ok := yearIn(cell); ok {
+			years.add(float64(year))
+		}
+	}
+	return years.length >= 3 && len(years.runs) == 1 && years.runs[0].step != 0 && math.Abs(years.runs[0].step) <= 10
+}
+
+// hasNumberAsHeading knows a header such as "date,7203" by a word above the first column or a column of
+// dates. Under another header it would be a row with a fault, unless the word is a heading for times.
+func hasNumberAsHeading(r row, below []row, valued []int, isWidest bool) bool {
+	return slices.ContainsFunc(valued, func(column int) bool {
+		cell := r.cell(column)
+		if !isText(cell) || hasDigit(cell) {
+			return false
+		}
+		return slices.Contains(timeHeadings, fold(textfile.Text(cell))) || isWidest && (column == 0 || mostly(below, column, isDate))
 	})
-	return first >= 1900 && isYear(first) && first == math.Trunc(first) && (len(r.cells) > 2 || slices.Contains(valued, 0) || !likeTheRest)
 }
 
 // findHeader takes the lowest of the widest rows above the data, passing over rules and a row of units.
@@ -90,9 +159,14 @@ func (t *table) findHeader() {
 		if r.line == t.above[0].line && r.line+1 < t.rows[0].line && r.filled() > t.width {
 			continue // a title with the separator in it
 		}
-		if min(r.filled(), t.width) >= min(t.header.filled(), t.width) && !isRule(r) && (t.header.line == 0 || !isUnits(r)) {
+		if min(r.filled(), t.width) >= min(t.header.filled(), t.width) && !isRule(r) && (t.header.line == 0 || !isUnits(r) && !t.keepsHeader(r)) {
 			t.header = r
 		}
+	}
+	// R prints no heading over the times of a ts, which may take two columns, as Jan 1969 does.
+	if last := len(t.above) - 1; last >= 0 && t.isIndented(t.above[last]) && (t.header.line == t.above[last].line || bytes.HasPrefix(t.header.text, []byte("Frequency = "))) {
+		t.header = t.above[last]
+		t.header.cells = append(make([][]byte, t.width-len(t.header.cells)), t.header.cells...)
 	}
 	switch n := len(t.header.cells); {
 	case n == t.width-1 && n > 0 && t.hasRowNames():
@@ -106,6 +180,24 @@ func (t *table) findHeader() {
 	if t.header.line == 0 {
 		t.width = max(t.width, t.rows[0].filled())
 	}
+}
+
+// isIndented reports whether a header leaves the first column or two without a heading.
+func (t *table) isIndented(r row) bool {
+	lacking := t.width - len(r.cells)
+	return t.separator == textfile.Spaces && lacking >= 1 && lacking <= 2 && bytes.HasPrefix(r.text, []byte("     "))
+}
+
+// keepsHeader reports whether the header found so far names the columns better than a row below it,
+// which is so above a row that repeats one ticker, and for the "Title" among a series' other details.
+func (t *table) keepsHeader(below row) bool {
+	repeats := func(r row) bool {
+		return len(r.cells) > 2 && len(r.cells[1]) > 0 && bytes.Equal(r.cells[1], r.cells[2])
+	}
+	if slices.Contains(timeHeadings, fold(textfile.Text(below.cell(0)))) {
+		return false
+	}
+	return t.header.filled() >= t.width && (repeats(below) && !repeats(t.header) || string(t.header.cell(0)) == "Title" && len(t.above) > 3)
 }
 
 // isRule knows a line that underlines the header, such as "----  -----" or "|---|--:|".

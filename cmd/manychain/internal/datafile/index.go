@@ -1,27 +1,28 @@
 package datafile
 
 import (
+	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/manychain/manychain/internal/text/textfile"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // index collects the time of each row.
 type index struct {
-	table   *table
-	columns []int // one, or the parts of a date
-	rank    int
+	table *table
+	*timeColumns
 	// readings has the times with the day first and with the month first, for dates that allow both.
 	// Other times have only the first. They are numbers as written, or seconds since 1970.
-	readings [2]reading
-	form     date // the finest precision met, and whether any date was zoned, short or in either order
-	lastYear int
-	untimed  int // the first line without a time
+	readings    [2]reading
+	form        date        // the finest precision met, and whether any date was zoned, short or in either order
+	frequencies progression // the precision of each date, with days and finer counted as months
+	lastYear    int
+	untimed     int // the first line without a time
 }
 
 type reading struct {
@@ -29,45 +30,49 @@ type reading struct {
 	ruledOut int // the first line that cannot be read this way
 }
 
-// findIndex returns the most telling time index other than the column being read, or nil.
-func (t *table) findIndex(values int) *index {
-	x := &index{table: t}
-	for column := range t.width {
-		if rank := t.indexRank(column); column != values && (rank > x.rank || rank == x.rank && rank > noIndex && t.isHeaded(column, timeHeadings) && !t.isHeaded(x.columns[0], timeHeadings)) {
-			x.columns, x.rank = []int{column}, rank
-		}
+func (x *index) label() string {
+	if x.table.reshaped != nil {
+		return "the table"
 	}
-	if parts := t.calendarColumns(); x.rank < dates && parts != nil {
-		x.columns, x.rank = parts, dates
+	var labels []string
+	for _, column := range x.columns {
+		labels = append(labels, strings.TrimPrefix(x.table.label(column), "column "))
 	}
-	// Row labels that do not count the rows say nothing about time.
-	if x.rank == noIndex || x.rank == rowCounter && t.hasRowLabels(x.columns[0]) && !t.spacing(0).ordered {
-		return nil
-	}
-	return x
+	return wording.Agree(len(labels), "column ", "columns ") + wording.List(labels)
 }
 
-func (x *index) label() string { return x.table.label(x.columns[0]) }
+// quote shows a row's time as the file has it.
+func (x *index) quote(r row) string {
+	var parts [][]byte
+	for _, column := range x.columns {
+		parts = append(parts, r.cell(column))
+	}
+	return textfile.Quote(bytes.Join(parts, []byte(" ")))
+}
 
-// add records a row's time, and reports false if what stands there is none.
-func (x *index) add(r row) bool {
-	cell := r.cell(x.columns[0])
-	if textfile.IsMissing(cell) {
-		if x.untimed == 0 {
-			x.untimed = r.line
-		}
-		return true
+func (x *index) isBlank(r row) bool {
+	return slices.ContainsFunc(x.columns, func(column int) bool { return isMissing(r.cell(column)) })
+}
+
+// timeOf reads a row's time. A year that is left blank, as under a merged cell, is that of the row above.
+func (x *index) timeOf(r row) (date, bool) {
+	d, ok := x.read(r)
+	if len(x.columns) > 1 && d.year == 0 && !d.shortYear {
+		d.year, ok = x.lastYear, ok && x.lastYear > 0
 	}
+	return d, ok
+}
+
+// add records the time of a row of data, or that it has none.
+func (x *index) add(d date, timed bool, line int) {
+	if !timed {
+		x.untimed = cmp.Or(x.untimed, line)
+		return
+	}
+	x.frequencies.add(float64(min(d.precision, toMonth)))
 	if x.rank != dates {
-		number, ok := timeNumber(cell)
-		if ok {
-			x.readings[0].times.add(number)
-		}
-		return ok
-	}
-	d, ok := x.date(r)
-	if !ok {
-		return false
+		x.readings[0].times.add(d.number)
+		return
 	}
 	if d.shortYear {
 		// The century is the one that keeps the series together; finish puts the series in the past.
@@ -85,14 +90,13 @@ func (x *index) add(r row) bool {
 		x.form.eitherOrder = true
 		x.readings[1].times = progression{slices.Clone(x.readings[0].times.runs), x.readings[0].times.length}
 	}
-	x.readings[0].add(&d, r.line)
+	x.readings[0].add(&d, line)
 	if d.eitherOrder {
 		d = *d.swapped()
 	}
 	if x.form.eitherOrder {
-		x.readings[1].add(&d, r.line)
+		x.readings[1].add(&d, line)
 	}
-	return true
 }
 
 func (r *reading) add(d *date, line int) {
@@ -105,23 +109,6 @@ func (r *reading) add(d *date, line int) {
 	}
 }
 
-func (x *index) date(r row) (date, bool) {
-	first := r.cell(x.columns[0])
-	if len(x.columns) == 1 {
-		if d, ok := parseDate(first); ok {
-			return d, true
-		}
-		return parseCompactDate(first)
-	}
-	d := date{year: calendarPart(first), month: calendarPart(r.cell(x.columns[1])), day: 1, precision: toMonth}
-	if len(x.columns) == 3 {
-		d.day, d.precision = calendarPart(r.cell(x.columns[2])), toDay
-	} else if x.table.isHeaded(x.columns[1], quarterHeadings) {
-		d.month, d.precision = 3*d.month-2, toQuarter
-	}
-	return d, d.year > 0 && d.valid()
-}
-
 // finish gives the column its times, oldest first, and notes what is irregular about them.
 func (x *index) finish(c *Column) error {
 	if x.untimed > 0 {
@@ -132,14 +119,22 @@ func (x *index) finish(c *Column) error {
 	if err != nil {
 		return err
 	}
+	if times, err = x.keepOneFrequency(c, times); err != nil {
+		return err
+	}
 	s := measure(times)
 	if s.rising.count > 0 && s.falling.count > 0 {
-		odd := s.falling
-		if s.rising.count < odd.count {
-			odd = s.rising
+		if times = x.sort(c, times, s); times == nil {
+			return nil
 		}
-		c.note("The times in %s are out of order at line %d, so the rows are taken in the file's order, without times. Sort them if this is a time series.", x.label(), c.Line(odd.first))
+		s = measure(times)
+	}
+	if x.rank == numberedTimes && s.falling.count > 0 && s.repeats.count > s.falling.count {
+		c.note("The times in %s run newest first, but repeat, so the order within each is unknown and the rows are taken in the file's order. Name all parts of the date, as in --time year,month, or turn all rows round with --time reverse.", x.label())
 		return nil
+	}
+	if x.fiscal {
+		c.note("The times in %s are fiscal years or seasons; each is labelled with the first year in its name.", x.label())
 	}
 	spell := x.speller(c, times)
 	at := func(i int) []byte { return spell(nil, times.at(i)) }
@@ -162,11 +157,19 @@ func (x *index) finish(c *Column) error {
 // chooseReading settles whether 01/02/2024 has the day or the month first.
 func (x *index) chooseReading(c *Column) (*progression, error) {
 	dayFirst, monthFirst := &x.readings[0], &x.readings[1]
+	asked := x.table.time
 	switch {
+	case x.form.eitherOrder && asked.dayFirst && dayFirst.ruledOut == 0:
+		return &dayFirst.times, nil
+	case x.form.eitherOrder && asked.monthFirst && monthFirst.ruledOut == 0:
+		return &monthFirst.times, nil
+	case x.form.eitherOrder && (asked.dayFirst || asked.monthFirst):
+		return nil, fmt.Errorf("%s, line %d, %s: the date does not have its day and month in the order that --time gives; correct one of them",
+			x.table.source.Name, max(dayFirst.ruledOut, monthFirst.ruledOut), x.label())
 	case dayFirst.ruledOut > 0 && !x.form.eitherOrder:
 		return nil, fmt.Errorf("%s, line %d, %s: there is no such day in that century; write the year with four digits", x.table.source.Name, dayFirst.ruledOut, x.label())
 	case dayFirst.ruledOut > 0 && monthFirst.ruledOut > 0:
-		return nil, fmt.Errorf("%s, %s: the date on line %d has the month first, and that on line %d the day; write all dates like 2024-01-31",
+		return nil, fmt.Errorf("%s, %s: the date on line %d has the month first, and that on line %d the day; write all dates like 2024-01-31, or add --time none",
 			x.table.source.Name, x.label(), dayFirst.ruledOut, monthFirst.ruledOut)
 	case dayFirst.ruledOut > 0:
 		return &monthFirst.times, nil
@@ -184,66 +187,9 @@ func (x *index) chooseReading(c *Column) (*progression, error) {
 	}
 	for i, seconds := range dayFirst.times.all() {
 		if other := monthFirst.times.at(i); other != seconds {
-			return nil, fmt.Errorf("%s, line %d, %s: the date is ambiguous, %s or %s, and the other rows do not settle it; write the dates like 2024-01-31",
+			return nil, fmt.Errorf("%s, line %d, %s: the date is ambiguous, %s or %s, and the other rows do not settle it; add --time day-first or --time month-first",
 				x.table.source.Name, c.Line(i), x.label(), instant(seconds).Format("2 January"), instant(other).Format("2 January"))
 		}
 	}
 	return &dayFirst.times, nil
-}
-
-func instant(seconds float64) time.Time {
-	whole := math.Floor(seconds)
-	return time.Unix(int64(whole), int64(math.Round((seconds-whole)*1e6))*1e3).UTC()
-}
-
-// speller returns the function that appends a time in the form that Column.Times promises.
-func (x *index) speller(c *Column, times *progression) func([]byte, float64) []byte {
-	if x.form.precision == toNumber {
-		return func(dst []byte, number float64) []byte { return strconv.AppendFloat(dst, number, 'f', -1, 64) }
-	}
-	yearsBack := 0
-	if x.form.shortYear {
-		latest := instant(max(times.at(0), times.at(times.length-1))).Year()
-		for latest-yearsBack > time.Now().Year()+10 {
-			yearsBack += 100
-		}
-		c.note("The years in %s have two digits, and were taken to end in %d.", x.label(), latest-yearsBack)
-	}
-	return func(dst []byte, seconds float64) []byte {
-		t := instant(seconds)
-		if yearsBack > 0 {
-			t = t.AddDate(-yearsBack, 0, 0)
-		}
-		// Every form but the quarter is a start of RFC 3339, the one layout that package time writes fast.
-		start := len(dst)
-		dst = t.AppendFormat(dst, time.RFC3339Nano)
-		switch {
-		case x.form.precision == toQuarter:
-			return append(dst[:start+len("2024-")], 'Q', '1'+byte(t.Month()-1)/3)
-		case x.form.precision == toMonth:
-			return dst[:start+len("2024-01")]
-		case x.form.precision == toDay:
-			return dst[:start+len("2024-01-31")]
-		case x.form.zoned:
-			return dst
-		}
-		return dst[:len(dst)-1]
-	}
-}
-
-// spellAll lets the strings share their storage, a few thousand to a block.
-func spellAll(times *progression, spell func([]byte, float64) []byte) []string {
-	spelled := make([]string, times.length)
-	var block strings.Builder
-	var one []byte
-	for i, t := range times.all() {
-		one = spell(one[:0], t)
-		if block.Cap()-block.Len() < len(one) {
-			block.Reset()
-			block.Grow(min(4096, times.length-i) * len(one))
-		}
-		block.Write(one)
-		spelled[i] = block.String()[block.Len()-len(one):]
-	}
-	return spelled
 }

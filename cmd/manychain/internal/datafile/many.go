@@ -3,7 +3,6 @@ package datafile
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -21,13 +20,20 @@ type Field struct {
 
 // ReadFields reads the columns of a table whose headings are among the names, whatever their case. The
 // rows stay in their order, no column is taken for a time index, and no number may be missing.
-func ReadFields(source *textfile.Source, names []string) (fields []Field, notes []string, err error) {
-	t, err := findTable(source, "")
-	if errors.Is(err, textfile.ErrWorkbook) {
-		t, notes, err = findInWorkbook(source, names...)
-	} else if err != nil {
-		t, err = textTable(source, names, err)
-	}
+// Of the options, only Sheet and Missing apply.
+func ReadFields(source *textfile.Source, names []string, options Options) (fields []Field, notes []string, err error) {
+	t, err := locate(source, options.Sheet, names, func(source *textfile.Source, separators []textfile.Separator) (*table, error) {
+		sample, err := readSample(source)
+		if err != nil {
+			return nil, err
+		}
+		in := input{source, separators, parseMissing(options.Missing)}
+		t, err := findTable(in, sample, "")
+		if err != nil {
+			return textTable(in, sample, names, err)
+		}
+		return t, nil
+	})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -37,7 +43,7 @@ func ReadFields(source *textfile.Source, names []string) (fields []Field, notes 
 	if _, err := t.countLines(); err != nil {
 		return nil, nil, err
 	}
-	g := grid{table: t, notes: notes}
+	g := grid{table: t}
 	wanted := t.columns(func(column int) bool { return t.isWanted(column, names) })
 	if err := g.measure(wanted); err != nil {
 		return nil, nil, err
@@ -46,7 +52,7 @@ func ReadFields(source *textfile.Source, names []string) (fields []Field, notes 
 		field := Field{Name: t.heading(column)}
 		switch {
 		case !slices.Contains(wanted, column):
-		case mostly(t.rows, column, textfile.IsNumber):
+		case mostly(t.rows, column, isNumber):
 			field.Numbers, err = g.numbers(column)
 		default:
 			field.Text, err = g.text(column)
@@ -61,16 +67,13 @@ func ReadFields(source *textfile.Source, names []string) (fields []Field, notes 
 
 // textTable lays out a table without a single column of numbers, whose header can be told only by a name
 // in its first row. If there is none it returns the problem that the usual layout met.
-func textTable(source *textfile.Source, names []string, problem error) (*table, error) {
-	sample, err := readSample(source)
-	if err != nil || len(sample) < 2 {
+func textTable(in input, sample []row, names []string, problem error) (*table, error) {
+	if len(sample) < 2 {
 		return nil, problem
 	}
-	for _, separator := range []textfile.Separator{',', '\t', ';', textfile.Spaces} {
-		for i := range sample {
-			sample[i].cells = separator.Split(nil, sample[i].text)
-		}
-		t := &table{source: source, separator: separator, width: len(sample[0].cells), header: sample[0], above: sample[:1], rows: sample[1:]}
+	for _, separator := range in.separators {
+		rows := in.splitRows(sample, separator)
+		t := &table{input: in, separator: separator, width: len(rows[0].cells), header: rows[0], above: rows[:1], rows: rows[1:]}
 		if t.columns(func(column int) bool { return t.isWanted(column, names) }) != nil {
 			return t, nil
 		}
@@ -90,32 +93,6 @@ func (t *table) isWanted(column int, names []string) bool {
 type grid struct {
 	*table
 	length int // the rows of data, without closing totals and remarks
-	notes  []string
-}
-
-// eachRow visits the rows that are neither titles, comments nor empty, up to the limit.
-func (t *table) eachRow(limit int, visit func(r row) error) error {
-	reader, err := t.source.Read()
-	if err != nil {
-		return err
-	}
-	defer reader.Close()
-	var r row
-	for limit > 0 {
-		text, ok := reader.Record()
-		if !ok {
-			break
-		}
-		if reader.Line < t.rows[0].line || textfile.IsComment(text) || textfile.IsEmpty(text) {
-			continue
-		}
-		r.line, r.text, r.cells = reader.Line, text, t.separator.Split(r.cells, text)
-		if err := visit(r); err != nil {
-			return err
-		}
-		limit--
-	}
-	return reader.Err()
 }
 
 // measure finds where the data end, and notes what is skipped.
@@ -148,8 +125,11 @@ func (g *grid) measure(wanted []int) error {
 // closes reports whether a row is a total or a remark, provided that no data follow it. In a wanted
 // column of text only a total is, since "average" or "mean" may well be a level there.
 func (g *grid) closes(r row, wanted []int, seen map[string]bool) bool {
-	if g.width > 1 && r.filled() == 1 && isText(r.cells[0]) {
-		return true
+	if countCells(r.cells, func(cell []byte) bool { return len(cell) > 0 }) == 1 {
+		only := r.cells[r.filled()-1]
+		if g.width > 1 && isText(only) && (r.filled() == 1 || isSentence(only)) || isSentence(only) && mostly(g.rows, 0, isNumber) {
+			return true
+		}
 	}
 	found := false
 	for column, cell := range r.cells {
@@ -167,6 +147,9 @@ func (g *grid) closes(r row, wanted []int, seen map[string]bool) bool {
 func (g *grid) text(column int) ([]string, error) {
 	cells := make([]string, 0, g.length)
 	err := g.eachRow(g.length, func(r row) error {
+		if hasNoResult(r.cell(column)) {
+			return g.newPass(column, '.', nil).notANumber(r.cell(column), r.line)
+		}
 		cells = append(cells, textfile.Text(r.cell(column)))
 		return g.checkWidth(r)
 	})
@@ -175,13 +158,19 @@ func (g *grid) text(column int) ([]string, error) {
 
 func (g *grid) numbers(column int) ([]float64, error) {
 	p, err := settleMark(func(point byte) (*pass, error) {
-		p := &pass{table: g.table, column: column, marks: marks{point: point}, result: &Column{Values: make([]float64, 0, g.length)}}
+		p := g.newPass(column, point, make([]float64, 0, g.length))
 		return p, g.eachRow(g.length, p.addPresent)
 	})
 	if err != nil {
 		return nil, err
 	}
-	p.noteMark()
+	p.noteSpellings()
+	// A program may expect such a code, so it is never taken as missing unasked.
+	for _, code := range findCodes(p.result.Values) {
+		if code.far && !g.missing.keepCodes {
+			p.result.note("The program gets %s in %s as a number, though it looks like a code for a missing value; if it is one, remove those rows, and if not, add --missing none.", code.spelled(), g.label(column))
+		}
+	}
 	g.notes = append(g.notes, p.result.Notes...)
 	return p.result.Values, nil
 }

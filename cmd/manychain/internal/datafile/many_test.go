@@ -23,7 +23,7 @@ func TestReadFields(t *testing.T) {
 		{"one column of text", "G\nlow tide\nhigh\n", "[{G [] [low tide high]}] []"},
 		{"no header", "1.5,2.5\n3.5,4.5\n", "t.csv has no header row"},
 	} {
-		fields, notes, err := ReadFields(textfile.FromBytes("t.csv", []byte(c.text)), []string{"year", "g", "y"})
+		fields, notes, err := ReadFields(textfile.FromBytes("t.csv", []byte(c.text)), []string{"year", "g", "y"}, Options{})
 		got := fmt.Sprint(fields, notes)
 		if err != nil {
 			got = err.Error()

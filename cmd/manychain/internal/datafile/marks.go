@@ -69,10 +69,12 @@ func (e *otherMarkError) Error() string {
 // The other columns may; and where semicolons separate cells, a mark in every number is a decimal one.
 func (s *pass) needsComma() (bool, error) {
 	m := s.marks
-	if m.settledAt > 0 || m.asThousand == nil && (m.asDecimal == nil || s.separator != ';') {
+	if m.settledAt > 0 || m.asThousand == nil && (m.asDecimal == nil || s.separator != ';' && s.affixes.unit != "€") {
 		return false, nil
 	}
 	switch points, commas := s.marksElsewhere(); {
+	case s.affixes.unit != "" && !isShare(s.affixes.unit) && (m.asThousand == nil || m.asDecimal == nil) && points == commas:
+		return m.asThousand == nil, nil // Money seldom has three decimals.
 	case points != commas:
 		return commas, nil
 	case s.separator == ';' && !m.unmarked && (m.asThousand == nil || m.asDecimal == nil):
@@ -92,6 +94,9 @@ func (s *pass) needsComma() (bool, error) {
 func (t *table) marksElsewhere() (points, commas bool) {
 	for _, r := range t.rows {
 		for _, cell := range r.cells {
+			if number, _, found := cutAffixes(cell); found {
+				cell = number
+			}
 			_, byPoint := textfile.Number(cell, '.')
 			_, byComma := textfile.Number(cell, ',')
 			points, commas = points || byPoint && !byComma, commas || byComma && !byPoint

@@ -13,26 +13,33 @@ import (
 	"github.com/manychain/manychain/internal/text/textfile"
 )
 
-var summaryLabels = [][]byte{
-	[]byte("total"), []byte("totals"), []byte("grand total"), []byte("subtotal"), []byte("sum"), []byte("summe"), []byte("gesamt"), []byte("mean"), []byte("average"),
-}
-
 // pass is one reading of a table's rows, with one decimal mark.
 type pass struct {
 	*table
-	column int
-	result *Column
-	index  *index
-	marks  marks
+	column  int
+	result  *Column
+	index   *index
+	marks   marks
+	affixes affixTally
+	footer  footer
 
-	empty       tally // empty lines between values
-	emptyBefore tally // and those since the last value
-	footer      error // what is wrong with a row of totals or remarks, should data follow it
-	footerLine  int
+	// The rest is what the notes will say was skipped or taken as missing.
+	empty, emptyBefore tally // empty lines between values, and those since the last value
+	headers            tally
+	comments, captions example
+	closingWords       example
+	marked             example
 }
 
 func (t *table) read(wanted string) (*Column, error) {
 	column, err := t.choose(wanted)
+	if err != nil {
+		if t.otherSheets != "" {
+			err = fmt.Errorf("%w; or %s", err, t.otherSheets)
+		}
+		return nil, err
+	}
+	times, err := t.findIndex(column)
 	if err != nil {
 		return nil, err
 	}
@@ -41,11 +48,25 @@ func (t *table) read(wanted string) (*Column, error) {
 		return nil, err
 	}
 	values := hugepage.Floats(lines)[:0]
-	s, err := settleMark(func(point byte) (*pass, error) { return t.readWith(column, point, values) })
+	s, err := settleMark(func(point byte) (*pass, error) {
+		s := t.newPass(column, point, values)
+		if times != nil {
+			s.index = &index{table: t, timeColumns: times}
+		}
+		return s, s.readRows()
+	})
 	if err != nil {
 		return nil, err
 	}
 	return s.finish(wanted == "")
+}
+
+func (t *table) newPass(column int, point byte, values []float64) *pass {
+	name := t.heading(column)
+	if name == "" {
+		name = "column " + strconv.Itoa(column+1)
+	}
+	return &pass{table: t, column: column, marks: marks{point: point}, result: &Column{Source: t.source.Name, Name: name, Values: values}}
 }
 
 // settleMark reads a column with a decimal point, and again with a comma if it needs one.
@@ -63,6 +84,9 @@ func settleMark(read func(point byte) (*pass, error)) (*pass, error) {
 
 // countLines bounds the number of values far faster than they can be read.
 func (t *table) countLines() (int, error) {
+	if t.reshaped != nil {
+		return len(t.reshaped), nil
+	}
 	r, err := t.source.Read()
 	if err != nil {
 		return 0, err
@@ -84,33 +108,33 @@ func (t *table) countLines() (int, error) {
 	return max(lines, 0), r.Err()
 }
 
-func (t *table) readWith(column int, point byte, values []float64) (*pass, error) {
-	reader, err := t.source.Read()
+func (s *pass) readRows() error {
+	if s.reshaped != nil {
+		return s.eachRow(math.MaxInt, s.add)
+	}
+	reader, err := s.source.Read()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer reader.Close()
-	s := &pass{table: t, column: column, index: t.findIndex(column), marks: marks{point: point},
-		result: &Column{Source: t.source.Name, Name: t.heading(column), Values: values}}
-	if s.result.Name == "" {
-		s.result.Name = "column " + strconv.Itoa(column+1)
-	}
 	var r row
-	bare := t.workers > 0 && t.separator == textfile.OneColumn && s.index == nil
+	bare := s.workers > 0 && s.separator == textfile.OneColumn && s.index == nil
 	for {
 		text, ok := reader.Record()
 		switch {
 		case !ok:
-			return s, reader.Err()
-		case reader.Line < t.rows[0].line || textfile.IsComment(text):
+			return reader.Err()
+		case reader.Line < s.rows[0].line:
+		case textfile.IsComment(text):
+			s.comments.see(text, reader.Line)
 		case textfile.IsEmpty(text):
 			s.emptyBefore.add(reader.Line)
 		default:
-			r.line, r.text, r.cells = reader.Line, text, t.separator.Split(r.cells, text)
+			r.line, r.text, r.cells = reader.Line, text, s.missing.split(r.cells, text, s.separator)
 			if err := s.add(r); err != nil {
-				return nil, err
+				return err
 			}
-			if bare && s.marks.settledAt > 0 && s.footer == nil && len(s.result.Values) >= sampleRows {
+			if bare && s.marks.settledAt > 0 && s.footer.count == 0 && s.affixes.unit == "" && s.missing.numbers == nil && len(s.result.Values) >= sampleRows {
 				s.addPlainLines(reader)
 				bare = false
 			}
@@ -127,39 +151,77 @@ func (s *pass) addPlainLines(reader *textfile.Reader) {
 }
 
 func (s *pass) errorAt(line, column int, format string, args ...any) error {
+	if s.reshaped != nil {
+		return fmt.Errorf("%s, line %d: %w", s.source.Name, line, fmt.Errorf(format, args...))
+	}
 	return fmt.Errorf("%s, line %d, %s: %w", s.source.Name, line, s.label(column), fmt.Errorf(format, args...))
 }
 
+// add takes a row as data, or sets it aside as a header, a total or a remark.
 func (s *pass) add(r row) error {
-	if problem := s.asFooter(r); problem != nil {
-		if s.footer == nil {
-			s.footer, s.footerLine = problem, r.line
-		}
+	var when date
+	timed := false
+	if s.index != nil {
+		when, timed = s.index.timeOf(r)
+	}
+	if s.repeatsHeader(r) && !isValue(r.cells[0]) {
+		s.headers.add(r.line)
 		return nil
 	}
-	if s.footer != nil {
-		return s.footer
+	if problem := s.summaryIn(r, timed); problem != nil {
+		s.footer.add(r, problem)
+		return nil
 	}
-	if err := s.checkWidth(r); err != nil {
-		return err
+	x, problem := s.check(r, timed)
+	if (problem != nil || !timed && math.IsNaN(x)) && s.reshaped == nil && s.isRemark(r, timed) {
+		s.skipRemark(r)
+		return nil
 	}
-	x, err := s.value(r)
-	if err != nil {
-		return err
+	if problem != nil && s.footer.count > 0 && s.index != nil && !timed {
+		s.footer.add(r, problem) // Below a remark, anything may follow that has no time like the table's.
+		return nil
 	}
-	if s.index != nil && !s.index.add(r) {
-		column := s.index.columns[0]
-		return s.errorAt(r.line, column, "%s is not a time like those around it; correct it, or remove the row", textfile.Quote(r.cell(column)))
+	if s.footer.problem != nil {
+		return s.footer.problem
 	}
-	s.result.Values = append(s.result.Values, x)
-	s.result.lines.add(float64(r.line))
-	if s.emptyBefore.count > 0 {
-		if s.empty.count == 0 {
-			s.empty.first = s.emptyBefore.first
-		}
-		s.empty.count, s.emptyBefore = s.empty.count+s.emptyBefore.count, tally{}
+	if problem != nil {
+		return problem
 	}
+	if s.index != nil {
+		s.index.add(when, timed, r.line)
+	}
+	s.keep(x, r.line)
 	return nil
+}
+
+// check returns a row's value, or what is wrong with the row.
+func (s *pass) check(r row, timed bool) (float64, error) {
+	if err := s.checkWidth(r); err != nil {
+		if !s.endsInWords(r) {
+			return 0, err
+		}
+		s.closingWords.see(r.cells[s.width], r.line)
+	}
+	if s.index != nil && !timed && !s.index.isBlank(r) {
+		return 0, s.errorAt(r.line, s.index.columns[0], "%s is not a time like those around it; correct it, or add --time none to read no times", s.index.quote(r))
+	}
+	return s.value(r)
+}
+
+func (s *pass) keep(x float64, line int) {
+	s.result.Values = append(s.result.Values, x)
+	s.result.lines.add(float64(line))
+	if s.emptyBefore.count > 0 {
+		s.empty.join(s.emptyBefore)
+		s.emptyBefore = tally{}
+	}
+	if s.footer.count > 0 {
+		if s.captions.count == 0 {
+			s.captions.cell = s.footer.cell
+		}
+		s.captions.join(s.footer.tally)
+		s.footer = footer{}
+	}
 }
 
 func (t *table) checkWidth(r row) error {
@@ -170,82 +232,57 @@ func (t *table) checkWidth(r row) error {
 	return nil
 }
 
-func isSummaryLabel(cell []byte) bool {
-	label := bytes.TrimSuffix(cell, []byte(":"))
-	return slices.ContainsFunc(summaryLabels, func(word []byte) bool { return bytes.EqualFold(label, word) })
+// endsInWords knows a row of numbers, set apart by spaces, with a remark such as "Provisional" after it.
+func (t *table) endsInWords(r row) bool {
+	return t.separator == textfile.Spaces && t.width > 2 && len(r.cells) > t.width && !slices.ContainsFunc(r.cells[:t.width], isText) && len(r.cells[t.width]) > 3 && isText(r.cells[t.width]) && !hasDigit(r.cells[t.width])
 }
-
-// asFooter knows the totals and remarks that may close a table, and returns the error that they are anywhere else.
-func (s *pass) asFooter(r row) error {
-	for column, cell := range r.cells {
-		if len(cell) < 3 || isDigit(cell[0]) || column == s.column || s.index != nil && column != s.index.columns[0] && s.hasTime(r) {
-			continue
-		}
-		if isSummaryLabel(cell) {
-			return s.errorAt(r.line, column, "%s marks a summary among the data; remove the row", textfile.Quote(cell))
-		}
-	}
-	if s.index != nil && s.column > 0 && r.filled() == 1 && isText(r.cells[0]) {
-		return s.errorAt(r.line, 0, "%s is text among the data; remove the row, or start it with #", textfile.Quote(r.cells[0]))
-	}
-	return nil
-}
-
-func (s *pass) hasTime(r row) bool { return len(r.cell(s.index.columns[0])) > 0 }
 
 func (s *pass) value(r row) (float64, error) {
 	cell := r.cell(s.column)
+	number, around := cell, affixes{}
 	x, ok := textfile.Number(cell, s.marks.point)
-	switch {
-	case ok && math.IsInf(x, 0):
-		return 0, s.errorAt(r.line, s.column, "%s is infinite; correct it, or write NA if the value is missing", textfile.Quote(cell))
-	case ok:
-		s.marks.see(cell, r.line)
-		return x, nil
-	case textfile.IsMissing(cell):
+	if !ok && isMissing(cell) {
+		if !textfile.IsMissing(cell) {
+			s.marked.see(cell, r.line)
+		}
 		return math.NaN(), nil
-	case textfile.IsNumber(cell):
-		return 0, s.errorAt(r.line, s.column, "%w", &otherMarkError{textfile.Quote(cell), s.marks.settledAt})
 	}
-	return 0, s.errorAt(r.line, s.column, "%s is not a number; correct it, or write NA if the value is missing", textfile.Quote(cell))
-}
-
-func (s *pass) finish(unasked bool) (*Column, error) {
-	c := s.result
-	if !slices.ContainsFunc(c.Values, func(x float64) bool { return !math.IsNaN(x) }) {
-		return nil, fmt.Errorf("%s has no numbers in %s; choose with --column from %s", s.source.Name, s.label(s.column), s.list(s.used()))
-	}
-	oneColumn := len(s.used()) == 1
-	if unasked && !oneColumn {
-		c.note("Using %s of %s.", s.label(s.column), s.source.Name)
-	}
-	c.Notes = append(c.Notes, s.titleNote()...)
-	if s.footer != nil {
-		c.note("Skipped the totals or remarks from line %d on.", s.footerLine)
-	}
-	if oneColumn && s.empty.count > 0 {
-		c.note("Skipped %s at line %d; write NA there if a value is missing.", s.empty.phrase("empty line"), s.empty.first)
-	}
-	if s.width == 1 && len(s.above) == 0 && string(s.rows[0].cells[0]) == "0" && bytes.ContainsRune(s.rows[len(s.rows)-1].text, '.') {
-		c.note("Took the 0 on line %d for a value; if it is the heading that pandas gives an unnamed series, remove it.", s.rows[0].line)
-	}
-	s.noteMark()
-	if s.index != nil {
-		if last := c.Line(len(c.Values) - 1); s.index.untimed == last {
-			return nil, s.errorAt(last, s.index.columns[0], "the last row has no time, as if it held totals; give it one, or remove it")
-		}
-		if err := s.index.finish(c); err != nil {
-			return nil, err
+	if !ok {
+		if plain, a, found := cutAffixes(cell); found {
+			number, around = plain, a
+			x, ok = textfile.Number(number, s.marks.point)
 		}
 	}
-	return c, nil
+	switch {
+	case s.missing.numbers != nil && s.isMissingNumber(number):
+		return math.NaN(), nil
+	case !ok:
+		return 0, s.notANumber(cell, r.line)
+	case math.IsInf(x, 0):
+		return 0, s.errorAt(r.line, s.column, "%s is infinite; correct it, or if it marks a missing value, name it with --missing", textfile.Quote(cell))
+	}
+	s.marks.see(number, r.line)
+	if err := s.affixes.see(cell, around, x, r.line); err != nil {
+		return 0, s.errorAt(r.line, s.column, "%w", err)
+	}
+	return x, nil
 }
 
-// titleNote says which rows above the header were skipped, if any were.
-func (t *table) titleNote() []string {
-	skipped := slices.DeleteFunc(slices.Clone(t.above), func(r row) bool { return r.line == t.header.line || isRule(r) })
-	if len(skipped) == 0 {
-		return nil
+// isMissingNumber allows the other decimal mark, since a code is often written alike in every language.
+func (s *pass) isMissingNumber(cell []byte) bool {
+	x, ok := textfile.Number(cell, s.marks.point)
+	if !ok {
+		x, ok = eitherNumber(cell)
 	}
-	return []string{fmt.Sprintf("Skipped %s on line %d: %s.", tally{count: len(skipped)}.phrase("title row"), skipped[0].line, textfile.Quote(skipped[0].text))}
+	return ok && slices.Contains(s.missing.numbers, x)
+}
+
+func (s *pass) notANumber(cell []byte, line int) error {
+	switch {
+	case hasNoResult(cell):
+		return s.errorAt(line, s.column, "the formula there was saved without its result; open the workbook in a spreadsheet program, and save it again")
+	case isNumber(cell):
+		return s.errorAt(line, s.column, "%w", &otherMarkError{textfile.Quote(cell), s.marks.settledAt})
+	}
+	return s.errorAt(line, s.column, "%s is not a number; correct it, or if it marks a missing value, name it with --missing", textfile.Quote(cell))
 }

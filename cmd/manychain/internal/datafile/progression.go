@@ -74,3 +74,12 @@ func (p *progression) steps() iter.Seq2[int, float64] {
 		}
 	}
 }
+
+// pick returns the numbers at these places.
+func (p *progression) pick(places []int) *progression {
+	picked := new(progression)
+	for _, i := range places {
+		picked.add(p.at(i))
+	}
+	return picked
+}

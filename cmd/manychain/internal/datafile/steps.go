@@ -3,6 +3,7 @@ package datafile
 import (
 	"fmt"
 	"math"
+	"strings"
 )
 
 // tally counts events, and remembers where the first was.
@@ -20,7 +21,18 @@ func (t tally) phrase(noun string) string {
 	if t.count == 1 {
 		return "one " + noun
 	}
+	if rest, found := strings.CutPrefix(noun, "row "); found {
+		return fmt.Sprintf("%d rows %s, the first", t.count, rest)
+	}
 	return fmt.Sprintf("%d %ss, the first", t.count, noun)
+}
+
+// join adds events that came later.
+func (t *tally) join(later tally) {
+	if t.count == 0 {
+		t.first = later.first
+	}
+	t.count += later.count
 }
 
 // steps sorts the steps from each time to the next.

@@ -38,39 +38,93 @@ func (r row) filled() int {
 	return n
 }
 
-// table is the layout of a file.
-type table struct {
-	source    *textfile.Source
-	separator textfile.Separator
-	width     int
-	above     []row // titles and headings
-	header    row   // one of them, or empty
-	rows      []row // the first rows of data
-	workers   int   // for a bare column of numbers; with none it is read row by row
+// anySeparator lists what may divide the cells of a text file.
+var anySeparator = []textfile.Separator{',', '\t', ';', '|', textfile.Spaces}
+
+// input is a text file or a sheet, and how to cut it into cells.
+type input struct {
+	source     *textfile.Source
+	separators []textfile.Separator
+	missing    missingMarks
 }
 
-func findTable(source *textfile.Source, wanted string) (*table, error) {
-	sample, err := readSample(source)
-	if err != nil {
-		return nil, err
+func (in input) splitRows(rows []row, separator textfile.Separator) []row {
+	rows = slices.Clone(rows)
+	for i := range rows {
+		rows[i].cells = in.missing.split(nil, rows[i].text, separator)
+	}
+	return rows
+}
+
+// table is the layout of a file.
+type table struct {
+	input
+	separator   textfile.Separator
+	width       int
+	above       []row // titles and headings
+	header      row   // one of them, or empty
+	rows        []row // the first rows of data
+	reshaped    []row // all the rows, if they are not the file's own
+	time        timeRequest
+	notes       []string
+	otherSheets string // how to choose another sheet, if the workbook has any
+	workers     int    // for a bare column of numbers; with none it is read row by row
+}
+
+func findTable(in input, sample []row, wanted string) (*table, error) {
+	if len(in.separators) == 1 {
+		return newTable(in, sample, in.separators[0])
 	}
 	var lines [][]byte
 	for _, r := range body(sample) {
 		lines = append(lines, r.text)
 	}
-	t, err := newTable(source, sample, textfile.Sniff(lines, isValue))
+	t, err := newTable(in, sample, textfile.Sniff(lines, func(cell []byte) bool { return isValue(cell) || in.missing.hasWord(cell) }))
 	if err != nil {
 		return nil, err
 	}
 	if split, err := t.splitsNumbers(wanted); err != nil {
 		return nil, err
 	} else if split {
-		return newTable(source, sample, textfile.OneColumn)
+		return newTable(in, sample, textfile.OneColumn)
 	}
 	if len(t.above) == 0 {
 		t.header.cells = t.separator.CommentedHeader(t.rows[0].comment, t.width)
 	}
 	return t, nil
+}
+
+// eachRow visits the rows that are neither titles, comments nor empty, up to the limit.
+func (t *table) eachRow(limit int, visit func(r row) error) error {
+	if t.reshaped != nil {
+		for _, r := range t.reshaped[:min(limit, len(t.reshaped))] {
+			if err := visit(r); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	reader, err := t.source.Read()
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	var r row
+	for limit > 0 {
+		text, ok := reader.Record()
+		if !ok {
+			break
+		}
+		if reader.Line < t.rows[0].line || textfile.IsComment(text) || textfile.IsEmpty(text) {
+			continue
+		}
+		r.line, r.text, r.cells = reader.Line, text, t.missing.split(r.cells, text, t.separator)
+		if err := visit(r); err != nil {
+			return err
+		}
+		limit--
+	}
+	return reader.Err()
 }
 
 func readSample(source *textfile.Source) ([]row, error) {
@@ -81,7 +135,7 @@ func readSample(source *textfile.Source) ([]row, error) {
 	defer r.Close()
 	var sample []row
 	var comment []byte
-	for size := 0; len(sample) < sampleRows && (size < sampleBytes || len(sample) < 10); {
+	for size := 0; len(sample) < sampleRows && (size < sampleBytes || len(sample) < 10 && size < 4*sampleBytes || len(sample) < 2); {
 		text, ok := r.Record()
 		if !ok {
 			break
@@ -100,36 +154,50 @@ func readSample(source *textfile.Source) ([]row, error) {
 	return sample, r.Err()
 }
 
-// body returns the later half of a sample, which is past any titles.
-func body(sample []row) []row { return sample[len(sample)/2:] }
-
-func isValue(cell []byte) bool { return textfile.IsNumber(cell) || isDate(cell) }
-
-func isText(cell []byte) bool { return !textfile.IsMissing(cell) && !isValue(cell) }
-
-// mostly reports whether a column has cells that pass the test, and no more that fail it. Missing cells do not count.
-func mostly(rows []row, column int, test func(cell []byte) bool) bool {
-	passed, failed := 0, 0
-	for _, r := range rows {
-		switch cell := r.cell(column); {
-		case textfile.IsMissing(cell):
-		case test(cell):
-			passed++
-		default:
-			failed++
+// body returns the rows of a sample that are past any titles and before any footnotes: the later half of
+// those that are not mainly words, or of all if nearly all are.
+func body(sample []row) []row {
+	numeric := slices.DeleteFunc(slices.Clone(sample), func(r row) bool {
+		digits, letters := 0, 0
+		for _, b := range r.text {
+			if isDigit(b) {
+				digits++
+			} else if isLetter(b) {
+				letters++
+			}
 		}
+		return digits == 0 || letters > 2*digits
+	})
+	if len(numeric) >= 3 && 5*len(numeric) >= len(sample) {
+		sample = numeric
 	}
-	return passed > 0 && passed >= failed
+	return sample[len(sample)/2:]
 }
 
-func newTable(source *textfile.Source, sample []row, separator textfile.Separator) (*table, error) {
-	t := &table{source: source, separator: separator}
-	sample = slices.Clone(sample)
-	for i := range sample {
-		sample[i].cells = separator.Split(nil, sample[i].text)
+func countRows(rows []row, test func(r row) bool) (n int) {
+	for _, r := range rows {
+		if test(r) {
+			n++
+		}
 	}
+	return n
+}
+
+func countCells(cells [][]byte, test func(cell []byte) bool) (n int) {
+	for _, cell := range cells {
+		if test(cell) {
+			n++
+		}
+	}
+	return n
+}
+
+func newTable(in input, sample []row, separator textfile.Separator) (*table, error) {
+	t, source := &table{input: in, separator: separator}, in.source
+	sample = in.splitRows(sample, separator)
+	later := body(sample)
 	var widths []int
-	for _, r := range body(sample) {
+	for _, r := range later {
 		widths = append(widths, len(r.cells))
 	}
 	slices.Sort(widths)
@@ -137,7 +205,7 @@ func newTable(source *textfile.Source, sample []row, separator textfile.Separato
 
 	var valued []int
 	for column := range t.width {
-		if mostly(body(sample), column, isValue) || mostly(sample, column, isValue) {
+		if mostly(later, column, isValue) || mostly(sample, column, isValue) {
 			valued = append(valued, column)
 		}
 	}
@@ -147,11 +215,20 @@ func newTable(source *textfile.Source, sample []row, separator textfile.Separato
 	}
 	if len(valued) == 0 || start == len(sample) {
 		last := sample[len(sample)-1]
-		return nil, fmt.Errorf("%s has no column of numbers (line %d is %s); give one number to a cell, without units", source.Name, last.line, textfile.Quote(last.text))
+		return nil, fmt.Errorf("%s has no column of numbers (line %d is %s); give one number to a cell, without units, and name any mark for missing values with --missing", source.Name, last.line, textfile.Quote(last.text))
 	}
 	t.above, t.rows = sample[:start], sample[start:]
+	// Footnotes would sway what the columns are taken for, so they are left for the reading itself.
+	for len(t.rows) > 1 && isFootnote(t.rows[len(t.rows)-1], valued) {
+		t.rows = t.rows[:len(t.rows)-1]
+	}
 	t.findHeader()
 	return t, nil
+}
+
+func isFootnote(r row, valued []int) bool {
+	hasWords := func(column int) bool { return isText(r.cell(column)) && !isSpoiled(r.cell(column), false) }
+	return slices.ContainsFunc(valued, hasWords) || r.filled() == 1 && isSentence(r.cells[0])
 }
 
 // splitsNumbers reports whether the separator is really part of the numbers of a single column, as
@@ -162,13 +239,16 @@ func (t *table) splitsNumbers(wanted string) (bool, error) {
 	}
 	whole, apart, onlyOneColumnFits := 0, 0, false
 	for _, r := range t.rows {
-		if second := r.cell(1); textfile.IsNumber(bytes.TrimSpace(r.text)) {
+		if second := r.cell(1); isNumber(bytes.TrimSpace(r.text)) {
 			whole++
 			onlyOneColumnFits = onlyOneColumnFits || len(r.cells) != t.width || len(second) > 1 && second[0] == '0' || string(r.cells[0]) == "-0"
 		} else if len(r.cells) > 1 {
 			apart++
 		}
 	}
+	// A sign before the first part or after the last belongs to the whole, as in $1,200 or 5,2 %.
+	_, around, _ := cutAffixes(bytes.TrimSpace(t.rows[0].text))
+	onlyOneColumnFits = onlyOneColumnFits || around.unit != "" && (t.separator == textfile.Spaces || !isShare(around.unit))
 	first := t.spacing(0)
 	switch {
 	case whole <= 9*apart, first.years() && first.ordered:

@@ -1,189 +1,177 @@
 package datafile
 
 import (
-	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
-	"regexp"
+	"io"
 	"slices"
 	"strconv"
-	"strings"
-	"time"
 
-	"github.com/xuri/excelize/v2"
-
+	"github.com/manychain/manychain/cmd/manychain/internal/datafile/internal/xlsx"
 	"github.com/manychain/manychain/internal/text/textfile"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 const (
-	largestWorkbook = 2 << 30 // unzipped
+	largestWorkbook = 512 << 20 // zipped
 	// shortestSeries tells a sheet of data from a sheet of notes with a number or two on it.
 	shortestSeries = 5
 )
 
-// readWorkbook reads the first visible sheet that holds a table with the wanted column.
-func readWorkbook(source *textfile.Source, wanted string) (*Column, error) {
-	t, note, err := findInWorkbook(source, wanted)
-	if err != nil {
-		return nil, err
-	}
-	c, err := t.read(wanted)
-	if err == nil {
-		c.Notes = append(c.Notes, note...)
-	}
-	return c, err
-}
+// layout finds the table in a text file or a sheet, whose cells one of the separators divides.
+type layout func(source *textfile.Source, separators []textfile.Separator) (*table, error)
 
-// findInWorkbook returns the table that best fits any of the wanted columns, and a note if there was a choice.
-func findInWorkbook(source *textfile.Source, wanted ...string) (t *table, note []string, err error) {
-	content, err := source.Bytes()
-	if err != nil {
-		return nil, nil, err
+// locate finds the table in a text file, or in the sheet of a workbook that best fits any of the wanted columns.
+func locate(source *textfile.Source, sheet string, wanted []string, find layout) (*table, error) {
+	t, err := find(source, anySeparator)
+	if errors.Is(err, textfile.ErrWorkbook) {
+		w, err := openWorkbook(source)
+		if err != nil {
+			return nil, err
+		}
+		return w.findSheet(sheet, wanted, find)
 	}
-	file, err := excelize.OpenReader(content, excelize.Options{UnzipSizeLimit: largestWorkbook})
-	_ = content.Close()
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s cannot be read as an .xlsx workbook (%w); save the table as CSV", source.Name, err)
+	if err == nil && sheet != "" {
+		t.note("%s is no workbook, so --sheet has no effect.", source.Name)
 	}
-	defer func() { _ = file.Close() }()
-	book := workbook{file: file, dateStyles: map[int]bool{}}
-	if properties, err := file.GetWorkbookProps(); err == nil && properties.Date1904 != nil {
-		book.from1904 = *properties.Date1904
-	}
-	t, sheet, err := book.findSheet(source.Name, wanted)
-	if err == nil && file.SheetCount > 1 {
-		note = []string{fmt.Sprintf("Read the sheet %q, one of %d.", sheet, file.SheetCount)}
-	}
-	return t, note, err
+	return t, err
 }
 
 type workbook struct {
-	file       *excelize.File
-	from1904   bool
-	dateStyles map[int]bool
+	*xlsx.Workbook
+	name string
 }
 
-func (w workbook) findSheet(name string, wanted []string) (found *table, foundSheet string, problem error) {
+func openWorkbook(source *textfile.Source) (workbook, error) {
+	w := workbook{name: source.Name}
+	file, err := source.Bytes()
+	if err != nil {
+		return w, err
+	}
+	defer func() { _ = file.Close() }()
+	content, err := io.ReadAll(io.LimitReader(file, largestWorkbook))
+	if err != nil {
+		return w, textfile.Unreadable(source.Name, err)
+	}
+	if len(content) == largestWorkbook {
+		return w, w.unreadable(xlsx.ErrTooLarge)
+	}
+	if w.Workbook, err = xlsx.Open(content); err != nil {
+		return w, w.unreadable(err)
+	}
+	return w, nil
+}
+
+func (w workbook) unreadable(err error) error {
+	other, isOther := errors.AsType[*xlsx.OtherArchiveError](err)
+	switch {
+	case isOther && (slices.Contains(other.Files, "mimetype") || slices.Contains(other.Files, "_rels/.rels")):
+		return fmt.Errorf("%s is an office document such as .ods or .xlsb, not an .xlsx workbook; save the table as .xlsx or CSV", w.name)
+	case isOther:
+		return fmt.Errorf("%s is a zip archive, not a workbook; unzip it, and name one of its files: %s", w.name, wording.List(quoteAll(other.Files)))
+	case errors.Is(err, xlsx.ErrTooLarge):
+		return fmt.Errorf("%s cannot be read: %w; save the table as CSV", w.name, err)
+	}
+	return fmt.Errorf("%s is a damaged workbook (%w); download or save it again, or save the table as CSV", w.name, err)
+}
+
+func quoteAll(names []string) (quoted []string) {
+	for _, name := range names {
+		quoted = append(quoted, strconv.Quote(name))
+	}
+	return quoted
+}
+
+// sheetsToTry returns the sheet that was asked for by name or number, or else the visible ones.
+func (w workbook) sheetsToTry(asked string) ([]xlsx.Sheet, error) {
+	if asked == "" {
+		return slices.DeleteFunc(slices.Clone(w.Sheets), func(s xlsx.Sheet) bool { return s.Hidden }), nil
+	}
+	i := slices.IndexFunc(w.Sheets, func(s xlsx.Sheet) bool { return fold(s.Name) == fold(asked) })
+	if number, err := strconv.Atoi(fold(asked)); i < 0 && err == nil {
+		i = number - 1
+	}
+	if i < 0 || i >= len(w.Sheets) {
+		return nil, fmt.Errorf("%s has no sheet %q; %s", w.name, asked, w.choices())
+	}
+	return w.Sheets[i : i+1], nil
+}
+
+func (w workbook) choices() string {
+	var choices []string
+	for i, sheet := range w.Sheets {
+		choices = append(choices, fmt.Sprintf("%d %q", i+1, sheet.Name))
+	}
+	return "choose with --sheet from " + listChoices(choices)
+}
+
+func (w workbook) findSheet(asked string, wanted []string, find layout) (found *table, problem error) {
+	sheets, err := w.sheetsToTry(asked)
+	if err != nil {
+		return nil, err
+	}
 	best := 0
-	for _, sheet := range w.file.GetSheetList() {
-		if visible, err := w.file.GetSheetVisible(sheet); err != nil || !visible {
-			continue
+	for _, sheet := range sheets {
+		// Damage is an error even if another sheet is sound, since this one may be the one meant.
+		cells, err := w.Read(sheet, 2*sampleRows)
+		if err != nil {
+			return nil, w.unreadable(err)
 		}
-		t, err := w.table(name, sheet)
+		t, err := find(textfile.FromBytes(w.nameOf(sheet), cells.Text), []textfile.Separator{'\t'})
 		if err != nil {
 			problem = cmp.Or(problem, err)
 			continue
 		}
-		fit := 1
-		if len(t.rows) >= shortestSeries {
-			fit++
+		if cells.HiddenRows > 0 {
+			t.note("The sheet has %s; hidden rows are read like the others.", wording.Count(cells.HiddenRows, "hidden row"))
 		}
-		if slices.ContainsFunc(wanted, t.has) {
-			fit += 2
+		if asked == "" && len(w.Sheets) > 1 {
+			t.otherSheets = w.choices()
+			t.note("Read the sheet %q, one of %d; for another, %s.", sheet.Name, len(w.Sheets), t.otherSheets)
 		}
-		if fit > best {
-			found, foundSheet, best = t, sheet, fit
+		if fit := t.fit(wanted); fit > best {
+			found, best = t, fit
 		}
-		if best == 4 {
+		if best == bestFit {
 			break
 		}
 	}
-	if found == nil {
-		return nil, "", cmp.Or(problem, fmt.Errorf("%s has no visible sheet; save the table as CSV", name))
+	switch {
+	case found != nil:
+		return found, nil
+	case problem == nil:
+		return nil, fmt.Errorf("%s has no visible sheet; %s", w.name, w.choices())
+	case asked == "" && len(w.Sheets) > 1:
+		return nil, fmt.Errorf("%w, or %s", problem, w.choices())
 	}
-	return found, foundSheet, nil
+	return nil, problem
+}
+
+// nameOf returns what messages call a sheet.
+func (w workbook) nameOf(sheet xlsx.Sheet) string {
+	if len(w.Sheets) == 1 {
+		return w.name
+	}
+	return fmt.Sprintf("%s (sheet %q)", w.name, sheet.Name)
+}
+
+const bestFit = 4
+
+// fit rates a sheet's table: having a wanted column counts for more than having enough rows.
+func (t *table) fit(wanted []string) int {
+	fit := 1
+	if len(t.rows) >= shortestSeries {
+		fit++
+	}
+	if t.reshaped != nil || slices.ContainsFunc(wanted, t.has) {
+		fit += 2
+	}
+	return fit
 }
 
 // has reports whether the table has the column. Any table has the column with no name.
 func (t *table) has(column string) bool {
 	_, err := t.named(column)
 	return column == "" || err == nil
-}
-
-func (w workbook) table(name, sheet string) (*table, error) {
-	text, err := w.text(sheet)
-	if err != nil {
-		return nil, fmt.Errorf("%s: the sheet %q cannot be read (%w); save the table as CSV", name, sheet, err)
-	}
-	source := textfile.FromBytes(name, text)
-	sample, err := readSample(source)
-	if err != nil {
-		return nil, err
-	}
-	return newTable(source, sample, '\t')
-}
-
-// text returns a sheet as tab-separated text, a line for each row. Numbers have all their digits,
-// however the sheet shows them.
-func (w workbook) text(sheet string) ([]byte, error) {
-	rows, err := w.file.GetRows(sheet, excelize.Options{RawCellValue: true})
-	if err != nil {
-		return nil, err
-	}
-	width := 0
-	for _, cells := range rows {
-		width = max(width, len(cells))
-	}
-	var text bytes.Buffer
-	for r, cells := range rows {
-		for c, cell := range cells {
-			if serial, err := strconv.ParseFloat(cell, 64); err != nil {
-				cell = quoted(cell)
-			} else if t, ok := w.date(sheet, c, r, serial); ok {
-				cell = strings.TrimSuffix(t.Format(time.DateTime), " 00:00:00")
-			}
-			text.WriteString(cell)
-			text.WriteByte('\t')
-		}
-		if len(cells) > 0 && r < 2*sampleRows {
-			// The table's width is told from its first rows, where empty cells must count too.
-			text.WriteString(strings.Repeat("\t", width-len(cells)))
-		}
-		text.WriteByte('\n')
-	}
-	return text.Bytes(), nil
-}
-
-func quoted(cell string) string {
-	cell = strings.Join(strings.Fields(cell), " ")
-	if !strings.Contains(cell, `"`) {
-		return cell
-	}
-	return `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
-}
-
-// date returns the time that a number stands for, if its cell is formatted as a date.
-func (w workbook) date(sheet string, column, row int, serial float64) (time.Time, bool) {
-	cell, err := excelize.CoordinatesToCellName(column+1, row+1)
-	if err != nil {
-		return time.Time{}, false
-	}
-	id, err := w.file.GetCellStyle(sheet, cell)
-	if err != nil {
-		return time.Time{}, false
-	}
-	isDate, known := w.dateStyles[id]
-	if !known {
-		style, err := w.file.GetStyle(id)
-		isDate = err == nil && showsDate(style)
-		w.dateStyles[id] = isDate
-	}
-	if !isDate {
-		return time.Time{}, false
-	}
-	t, err := excelize.ExcelDateToTime(serial, w.from1904)
-	return t.Round(time.Second), err == nil
-}
-
-// formatLiterals matches what a number format shows as it is, and its colours and locales.
-var formatLiterals = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
-
-func showsDate(style *excelize.Style) bool {
-	if style.CustomNumFmt != nil {
-		code := strings.ToLower(formatLiterals.ReplaceAllString(*style.CustomNumFmt, ""))
-		return strings.ContainsAny(code, "yd") || strings.Contains(code, "mmm")
-	}
-	// The built-in formats with a date in them: the Western ones, then those of East Asia.
-	id := style.NumFmt
-	return id >= 14 && id <= 17 || id == 22 || id >= 27 && id <= 31 || id == 36 || id >= 50 && id <= 58
 }

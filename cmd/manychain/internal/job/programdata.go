@@ -24,10 +24,13 @@ func readProgramData(request Request, declared []string) (data stan.Data, notes 
 	data.File = source.Name
 	if !isTable(source) {
 		data.Content, err = readAll(source)
-		return data, nil, err
+		if request.Reading.Sheet != "" || len(request.Reading.Missing) > 0 {
+			notes = []string{source.Name + " is no table, so --sheet and --missing have no effect."}
+		}
+		return data, notes, err
 	}
 	needed := slices.DeleteFunc(declared, func(name string) bool { return request.Values[name] != nil })
-	fields, notes, err := datafile.ReadFields(source, needed)
+	fields, notes, err := datafile.ReadFields(source, needed, request.Reading)
 	for _, field := range fields {
 		data.Table = append(data.Table, stan.Column(field))
 	}

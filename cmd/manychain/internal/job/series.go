@@ -27,7 +27,7 @@ type SeriesKind struct {
 }
 
 func seriesKind(name, about string, settings []string, kind SeriesKind) *Kind {
-	settings = append(settings, "prior", "column", "log", "difference", "seasonal-difference", "smooth", "standardize", "holdout")
+	settings = append(settings, "prior", "column", "time", "log", "difference", "seasonal-difference", "smooth", "standardize", "holdout")
 	return &Kind{Name: name, About: about, Settings: settings, Series: &kind, read: readSeries, restore: restoreSeries}
 }
 

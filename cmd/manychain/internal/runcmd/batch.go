@@ -127,9 +127,12 @@ func (f *batchFlags) flagsOf(plan *batch.Plan, planned batch.Job) (*jobFlags, er
 	cmd := new(cobra.Command)
 	cmd.SetErr(io.Discard) // the notes are in the results
 	flags := addJobFlags(cmd)
-	kind, unknown := job.KindOf(planned.Model) // an unknown model fails its own job
+	kind, err := job.KindOf(planned.Model)
+	if err != nil {
+		return nil, err
+	}
 	for _, setting := range planned.Settings {
-		if !setting.Inherited || unknown != nil || kind.Takes(setting.Key) {
+		if !setting.Inherited || kind.Takes(setting.Key) {
 			if err := apply(cmd, plan, setting); err != nil {
 				return nil, err
 			}
