@@ -35,7 +35,7 @@ func (a *analysis) markGenerated() {
 	}
 }
 
-// excuseAlwaysNaN turns the failure of a transformed parameter that was never set into a note.
+// excuseAlwaysNaN turns the failure of a transformed parameter that was never set, or is the log of a fixed 0, into a note.
 func (a *analysis) excuseAlwaysNaN() {
 	if a.draws.Findings == nil {
 		return
@@ -43,13 +43,13 @@ func (a *analysis) excuseAlwaysNaN() {
 	isTransformed := familyTest(a.draws.Findings.Transformed)
 	var names []string
 	for i, v := range a.summary.Variables {
-		if a.findings[i].alwaysNaN && isTransformed(v.Name) {
+		if a.findings[i].unset && isTransformed(v.Name) {
 			names, a.findings[i].nonFinite = append(names, v.Name), nil
 		}
 	}
 	if names != nil {
 		a.add(CodeAlwaysNaN, names, nil, fmt.Sprintf(
-			"Every draw of %s is NaN, as when a transformed parameter is never assigned. The verdict leaves %s out.",
+			"Every draw of %s is NaN or the same infinity, as when a transformed parameter is never assigned. The verdict leaves %s out.",
 			wording.List(names), wording.Agree(len(names), "it", "them")))
 	}
 }

@@ -191,6 +191,7 @@ const (
 	CodeAlwaysNaN           Code = "always-nan"
 	CodeRejections          Code = "rejections"
 	CodeRestarted           Code = "restarted"
+	CodeImproper            Code = "improper"
 	CodeRoughMass           Code = "rough-mass"
 	CodeSmallerSteps        Code = "smaller-steps"
 )

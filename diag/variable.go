@@ -10,10 +10,12 @@ import (
 
 // finding is what the verdict needs to know of a variable besides its figures. Chains count from 1.
 type finding struct {
-	constant, alwaysNaN bool
-	distinct            int // the number of different values
-	nonFinite, stuck    []int
-	odd                 oddChains
+	constant bool
+	// unset says that every draw is NaN, or that every draw is the same infinity.
+	unset            bool
+	distinct         int // the number of different values
+	nonFinite, stuck []int
+	odd              oddChains
 }
 
 // describe sets those figures of v that are defined.
@@ -22,10 +24,11 @@ func (w *workspace) describe(v *Variable, read source) (f finding) {
 	switch {
 	case !finite.Is(low) || !finite.Is(high):
 		f.nonFinite = w.chainsWhere(hasNonFinite)
+		f.unset = low == high
 		if math.IsNaN(low) {
 			numbers := w.sortNumbers()
 			v.setQuantiles(numbers)
-			f.alwaysNaN = len(numbers) == 0
+			f.unset = len(numbers) == 0
 			return f
 		}
 	case low == high:

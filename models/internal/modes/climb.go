@@ -21,21 +21,6 @@ const (
 	longestLogStep = 3
 )
 
-// peak is where a climb ended.
-type peak struct {
-	position, scales []float64
-	height           float64
-	// level says that the climb ended at what seems a maximum, and normal that the density about it is
-	// close to laplace.
-	level, normal bool
-	// laplace is the normal that fits the curvature at a true maximum. cloud is set instead if position
-	// is only one of a chain's draws, and fits those. Both may be nil.
-	laplace, cloud *shape
-	// logMass is a first guess at the logarithm of the mass about the peak, and bound a lower bound on it.
-	logMass, bound float64
-	pivot          *pivot // nil without a symmetry
-}
-
 // climber maximises the density by L-BFGS (Liu and Nocedal, 1989), with the diagonal scaling of
 // Gilbert and Lemaréchal (1989). gonum's has no such scaling, and allocates for every climb.
 type climber struct {

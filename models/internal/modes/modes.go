@@ -83,6 +83,8 @@ type Result struct {
 	jumps int
 	// tooMany says that more maxima may hold mass than could be weighed.
 	tooMany bool
+	// improper names a parameter at whose extreme values the mass seems to have no end, if there is one.
+	improper string
 }
 
 // Search looks for the modes. Its result depends on the seed, and not on the number of workers.
@@ -106,6 +108,7 @@ func Search(ctx context.Context, problem *Problem, setup prepare.Setup) (*Result
 		// A chain in a funnel's neck is not in another mode, and must stay to show its divergences.
 		result.negligible = slices.DeleteFunc(result.negligible, func(r *region) bool { return !r.peak.isMaximum() })
 	}
+	result.improper = s.improperParameter()
 	return result, ctx.Err()
 }
 

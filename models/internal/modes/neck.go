@@ -50,6 +50,9 @@ func (e *explorer) typicalPoint(stream int) *peak {
 	cloud := fitDiagonal(r.draws)
 	last := len(r.draws) - 1
 	p := &peak{position: r.draws[last], height: r.heights[last], scales: cloud.scales, cloud: cloud, logMass: r.normalLogMass()}
+	if s.ranAway(p) {
+		return nil
+	}
 	p.bound = e.boundMass(p, rand)
 	if labels := e.relabeller(); labels != nil {
 		p.pivot = labels.pivotFrom(r.draws)
@@ -114,6 +117,19 @@ func (e *explorer) leaveNecks(peaks []*peak) (kept []*peak) {
 		}
 	}
 	return kept
+}
+
+// staysInNeck reports whether a pilot's draws lie in a neck. They are then slow to leave, but no mode.
+func (s *search) staysInNeck(r *region) bool {
+	if r.peak.normal && r.peak.laplace != nil {
+		return false
+	}
+	for i, side := range s.necks {
+		if side*(r.shape.centre[i]-s.heldAt.centre[i]) > farSpreads*s.heldAt.scales[i] {
+			return true
+		}
+	}
+	return false
 }
 
 // scoutHeld returns the peaks other than summit that the free coordinates have. With the rest held,

@@ -19,6 +19,9 @@ type region struct {
 	draws   [][]float64
 	heights []float64
 
+	// bound is a lower bound on the logarithm of the region's mass.
+	bound float64
+
 	mass, massError float64
 	// rough says that the mass is only a guess.
 	rough bool

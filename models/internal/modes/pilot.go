@@ -60,23 +60,23 @@ func (s *search) explore(peaks []*peak) (regions, negligible []*region) {
 func (s *search) separate(peaks []*peak) (regions, negligible []*region) {
 	tried, first := make([]*region, len(peaks)), s.reserveStreams(len(peaks))
 	s.each(len(peaks), func(e *explorer, k int) {
-		r := s.regionAt(e.numberedLike(peaks[k], peaks[0], s.stream(first+k)))
-		if e.pilot(r, s.stream(first+k), shortWarmup, shortDraws, nil) == 0 {
+		rand := s.stream(first + k)
+		r := s.regionAt(e.numberedLike(peaks[k], peaks[0], rand))
+		if e.pilot(r, rand, shortWarmup, shortDraws, nil) == 0 {
 			e.refit(r)
-			if !r.shape.isDegenerate() {
+			if !r.shape.isDegenerate() && !s.staysInNeck(r) {
+				r.bound = max(r.peak.bound, e.boundMass(&peak{position: r.inside, height: r.heights[len(r.heights)-1], cloud: r.shape}, rand))
 				tried[k] = r
 			}
 		}
 	})
 	tried = slices.DeleteFunc(tried, func(r *region) bool { return r == nil })
-	least := s.floor
 	for _, r := range tried {
-		least = max(least, r.normalLogMass()-float64(s.dimension)/2)
+		s.floor = max(s.floor, r.bound)
 	}
 	var overlapping []*region
 	for _, r := range tried {
-		// A pilot that has not settled, or is slow to spread, makes the mass seem less than it is.
-		if r.normalLogMass()+15+float64(s.dimension)/2 < least {
+		if s.isShownNegligible(r) {
 			negligible, r.draws = append(negligible, r), nil
 			continue
 		}
@@ -91,10 +91,17 @@ func (s *search) separate(peaks []*peak) (regions, negligible []*region) {
 	}
 	for _, r := range overlapping {
 		if r.peak.isMaximum() {
-			*r = *s.regionAt(r.peak)
+			r.shape, r.pivot, r.inside = r.peak.shape(), r.peak.pivot, r.peak.position
 		}
 	}
 	return regions, negligible
+}
+
+// isShownNegligible judges a region by its short pilot, which may be slow to spread. A pilot that is stuck
+// in a neck can seem to hold any mass, but no normal about it comes near the floor.
+func (s *search) isShownNegligible(r *region) bool {
+	d := float64(s.dimension)
+	return r.normalLogMass()+15+d/2 < s.floor || r.peak.laplace == nil && r.bound+20+d < s.floor
 }
 
 // numberedLike returns the image of a peak whose components best match another's.

@@ -15,6 +15,11 @@ import (
 // Report returns what the search adds to the verdict.
 func (r *Result) Report() *prepare.Report {
 	report := &prepare.Report{Model: findings.Model{Symmetry: r.proved}}
+	if r.improper != "" {
+		report.Notes = append(report.Notes, findings.Note{Code: string(diag.CodeImproper), Message: fmt.Sprintf(
+			"The posterior seems to be improper: at extreme values of %s the search found far more mass than about any mode. "+
+				"The draws can describe only a part of it. Give %[1]s a proper prior.", r.improper)})
+	}
 	if len(r.heavy) < 2 {
 		return report
 	}

@@ -24,6 +24,7 @@ type search struct {
 	// and the like, for which a few units are already far.
 	linear   []bool
 	symmetry *symmetry
+	runaway  *peak // nil unless a climb has run away
 	// floor is a lower bound on the logarithm of the whole mass, and floorHeight that of the peak that gave it.
 	floor, floorHeight float64
 	// held, unless it is nil, marks the coordinates that climbs keep at the centre of heldAt.

@@ -159,7 +159,7 @@ func (r *region) normalLogMass() float64 {
 func guessRatio(r, first *region) ratio {
 	doubt := 2 + math.Sqrt(float64(len(r.inside)))
 	guess, heavy := r.normalLogMass()-first.normalLogMass(), elementary.Log(2*findings.Heavy)
-	if guess+doubt > heavy {
+	if guess+doubt > heavy || r.bound-first.bound > heavy {
 		guess = max(guess, heavy)
 	}
 	return ratio{log: guess, standardError: 1}
