@@ -40,14 +40,16 @@ func extentOf(values []float64, leaveOut func(x float64) bool) extent {
 // distance is negative for a value within the range.
 func (e extent) distance(x float64) float64 { return max(e.low-x, x-e.high) }
 
-// isFar reports whether a code lies too far from the other values to be one of them. It takes more
-// to doubt a positive number, since counts and prices have long upper tails, or -9, a likely temperature.
-func (e extent) isFar(code float64) bool {
+// isFar reports whether a code lies too far from the other values to be one of them. It takes more to
+// doubt -9, a likely temperature, or a positive number, since counts and prices have long upper tails.
+func (e extent) isFar(code float64, count int) bool {
 	gap, width := e.distance(code), e.high-e.low
 	switch {
 	case gap < math.Abs(code)/2:
 		return false
-	case code > 0, code >= -9.9:
+	case code > 0 && count == 1:
+		return gap > 20*width
+	case code >= -9.9:
 		return gap > 5*width
 	}
 	return gap > width || e.low >= 0
@@ -60,7 +62,7 @@ type code struct {
 	far bool
 }
 
-// findCodes returns the codes that lie far from all other values, and those nearer that are repeated.
+// findCodes returns the codes that lie far from all other values, and those nearer that still stand out.
 func findCodes(values []float64) (codes []code) {
 	all := extentOf(values, nil)
 	// -1 is the usual code among values that cannot be negative, but it never lies far from them.
@@ -78,13 +80,16 @@ func findCodes(values []float64) (codes []code) {
 		}
 		k := slices.IndexFunc(codes, func(c code) bool { return c.value == x })
 		if k < 0 {
-			k, codes = len(codes), append(codes, code{value: x, far: x != -1 && others.isFar(x)})
+			k, codes = len(codes), append(codes, code{value: x})
 		}
 		codes[k].add(i)
 	}
+	for i, c := range codes {
+		codes[i].far = c.value != -1 && others.isFar(c.value, c.count)
+	}
 	return slices.DeleteFunc(codes, func(c code) bool {
 		standsOut := others.distance(c.value) > (others.high-others.low)/4 || c.value == -1 && others.low >= 0
-		return !c.far && (c.count < 2 || !standsOut)
+		return !c.far && (c.count < 2 || !standsOut) && others.distance(c.value) < max(others.high-others.low, math.Abs(c.value)/2)
 	})
 }
 

@@ -17,15 +17,15 @@ var (
 	quarterHeadings   = strings.Fields("quarter qtr quartal trimestre")
 	monthHeadings     = strings.Fields("month mois monat mes mês mese maand")
 	weekHeadings      = strings.Fields("week wk semaine woche semana")
-	dayOfYearHeadings = strings.Fields("doy yday dayofyear day_of_year")
+	dayOfYearHeadings = []string{"doy", "yday", "dayofyear", "day of year"}
 	dayHeadings       = strings.Fields("day dd dy da jour tag día dia giorno dag")
 	hourHeadings      = strings.Fields("hour hr hh heure stunde hora")
 	minuteHeadings    = strings.Fields("minute min mm mn")
 	// These head a part of the year only if its numbers count through each year.
 	periodHeadings = strings.Fields("period periode période season seas mon mo mm mn m q half semester day")
 	timeHeadings   = slices.Concat(yearHeadings, quarterHeadings, monthHeadings, weekHeadings,
-		strings.Fields("day jour tag día t time date datum fecha datetime timestamp period time_period observation_date ref_date yyyymm yyyymmdd yearmonth"),
-		[]string{"time period", "decimal date", "decimal year", "fiscal year", "financial year"})
+		strings.Fields("day jour tag día t time date datum fecha datetime timestamp period yyyymm yyyymmdd yearmonth unix unixtime epoch"),
+		[]string{"time period", "observation date", "ref date", "decimal date", "decimal year", "fiscal year", "financial year"})
 )
 
 // fold makes headings comparable whatever their case, spaces and Unicode form.
@@ -36,7 +36,7 @@ func fold(heading string) string {
 func (t *table) heading(column int) string { return textfile.Text(t.header.cell(column)) }
 
 func (t *table) isHeaded(column int, headings []string) bool {
-	return slices.Contains(headings, fold(t.heading(column)))
+	return slices.Contains(headings, strings.ReplaceAll(fold(t.heading(column)), "_", " "))
 }
 
 // label names a column in a message.

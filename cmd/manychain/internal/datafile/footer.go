@@ -111,6 +111,12 @@ func (s *pass) skipRemark(r row) {
 	s.footer.add(r, problem)
 }
 
+// isCorporateAction knows the rows such as "Feb 9, 2024 | 0.24 Dividend" that tables of share prices have between their days.
+func isCorporateAction(r row) bool {
+	cell := r.cell(1)
+	return len(cell) > 9 && r.filled() == 2 && isDigit(cell[0]) && (bytes.HasSuffix(cell, []byte(" Dividend")) || bytes.Contains(cell, []byte(" Stock Split")))
+}
+
 // repeatsHeader knows the header where it stands again, as in long printed tables and in files that were joined.
 func (t *table) repeatsHeader(r row) bool {
 	return t.header.line > 0 && bytes.Equal(bytes.TrimSpace(r.text), bytes.TrimSpace(t.header.text))

@@ -71,7 +71,7 @@ func isSpoiled(cell []byte, belowText bool) bool {
 		return false
 	}
 	words := bytes.Fields(cell)
-	return !bytes.ContainsFunc(cell, unicode.IsLetter) && !textfile.IsRowLabelHeading(string(cell)) ||
+	return !bytes.ContainsFunc(cell, unicode.IsLetter) && !textfile.IsRowLabelHeading(string(cell)) && !bytes.HasSuffix(cell, []byte("=100")) ||
 		belowText && len(words) == 2 && slices.ContainsFunc(words, textfile.IsNumber)
 }
 
@@ -168,6 +168,9 @@ func (t *table) findHeader() {
 		t.header = t.above[last]
 		t.header.cells = append(make([][]byte, t.width-len(t.header.cells)), t.header.cells...)
 	}
+	if string(t.header.cell(0)) == "%" && t.separator == textfile.Spaces {
+		t.header = row{} // a comment, as MATLAB writes it
+	}
 	switch n := len(t.header.cells); {
 	case n == t.width-1 && n > 0 && t.hasRowNames():
 		t.header.cells = append([][]byte{nil}, t.header.cells...)
@@ -205,8 +208,15 @@ func isRule(r row) bool {
 	return bytes.Count(r.text, []byte("-"))+bytes.Count(r.text, []byte("=")) > 2 && len(bytes.Trim(r.text, "-=+|: \t")) == 0
 }
 
-// isUnits knows a row such as "-,(kg),[m/s]".
+// isUnits knows a row such as "-,(kg),[m/s]", and the widths and types "5s 20d 14n" of the USGS.
 func isUnits(r row) bool {
+	isFormat := func(cell []byte) bool {
+		width, rest := cutDigits(cell)
+		return width.digits > 0 && len(rest) == 1 && bytes.ContainsAny(rest, "sdn")
+	}
+	if len(r.cells) > 2 && countCells(r.cells, isFormat) == len(r.cells) {
+		return true
+	}
 	found := false
 	for _, cell := range r.cells {
 		if len(cell) > 0 && (cell[0] == '(' || cell[0] == '[') && !isSpoiled(cell, false) {

@@ -139,7 +139,11 @@ func (x *index) finish(c *Column) error {
 	spell := x.speller(c, times)
 	at := func(i int) []byte { return spell(nil, times.at(i)) }
 	if i := s.gaps.first; s.gaps.count > 0 {
-		c.note("The times in %s have %s between %s and %s (line %d); the values are taken as evenly spaced.", x.label(), s.gaps.phrase("gap"), at(i-1), at(i), c.Line(i))
+		earlier, later := at(i-1), at(i)
+		if s.falling.count > 0 {
+			earlier, later = later, earlier
+		}
+		c.note("The times in %s have %s between %s and %s (line %d); the values are taken as evenly spaced.", x.label(), s.gaps.phrase("gap"), earlier, later, c.Line(i))
 	}
 	if i := s.repeats.first; s.repeats.count > 0 {
 		c.note("The times in %s have %s at %s (line %d); every row is kept.", x.label(), s.repeats.phrase("repeat"), at(i), c.Line(i))

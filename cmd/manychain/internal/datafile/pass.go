@@ -11,6 +11,7 @@ import (
 	"github.com/manychain/manychain/internal/machine/hugepage"
 	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/text/textfile"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 // pass is one reading of a table's rows, with one decimal mark.
@@ -168,6 +169,10 @@ func (s *pass) add(r row) error {
 		s.headers.add(r.line)
 		return nil
 	}
+	if timed && isCorporateAction(r) {
+		s.captions.see(r.text, r.line)
+		return nil
+	}
 	if problem := s.summaryIn(r, timed); problem != nil {
 		s.footer.add(r, problem)
 		return nil
@@ -226,8 +231,8 @@ func (s *pass) keep(x float64, line int) {
 
 func (t *table) checkWidth(r row) error {
 	if len(r.cells) != t.width && (r.filled() > t.width || t.separator == textfile.Spaces) {
-		return fmt.Errorf("%s, line %d has %d cells where the table has %d columns; fill empty cells with NA, and quote any cell with the separator in it",
-			t.source.Name, r.line, r.filled(), t.width)
+		return fmt.Errorf("%s, line %d has %s where the table has %d columns; fill empty cells with NA, and quote any cell with the separator in it",
+			t.source.Name, r.line, wording.Count(r.filled(), "cell"), t.width)
 	}
 	return nil
 }

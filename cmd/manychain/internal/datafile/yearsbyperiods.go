@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
+	"sync"
 
 	"github.com/manychain/manychain/internal/text/textfile"
 	"github.com/manychain/manychain/internal/text/wording"
@@ -70,12 +72,19 @@ func findYearsByPeriods(in input, sample []row) *yearsByPeriods {
 	return nil
 }
 
+var joinedNumbers = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(\d)(-\d+\.)`) })
+
 func (y *yearsByPeriods) add(r row) error {
 	if h := findPeriods(r); h.perYear == y.periods.perYear && (h.isPrinted() || y.repeatsHeader(r)) {
 		h.text = bytes.Clone(r.text)
 		h.cells, y.shortLine = y.separator.Split(nil, h.text), 0
 		y.periods = h
 		return nil
+	}
+	if y.separator == textfile.Spaces && slices.ContainsFunc(r.cells, isText) {
+		// In columns of fixed width, -999.9 may leave no space before it.
+		r.text = joinedNumbers().ReplaceAll(r.text, []byte("$1 $2"))
+		r.cells = y.missing.split(nil, r.text, y.separator)
 	}
 	label := r.cell(y.yearColumn)
 	year, ok := yearIn(label)
