@@ -86,7 +86,7 @@ func (t *table) findRow(columns []int, label string) (found row, others int, err
 	err = t.eachRow(math.MaxInt, func(r row) error {
 		others++
 		hasNumbers := slices.ContainsFunc(columns, func(column int) bool { return isNumber(r.cell(column)) })
-		if (label == "" && hasNumbers || label != "" && hasLabel(r, folded)) && len(matches) < 2 {
+		if (label == "" && hasNumbers && !isSummaryLabel(r.cells[0]) || label != "" && hasLabel(r, folded)) && len(matches) < 2 {
 			found = row{line: r.line, cells: t.missing.split(nil, bytes.Clone(r.text), t.separator)}
 			matches = append(matches, strconv.Itoa(r.line))
 		}

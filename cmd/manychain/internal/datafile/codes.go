@@ -88,8 +88,10 @@ func findCodes(values []float64) (codes []code) {
 		codes[i].far = c.value != -1 && others.isFar(c.value, c.count)
 	}
 	return slices.DeleteFunc(codes, func(c code) bool {
-		standsOut := others.distance(c.value) > (others.high-others.low)/4 || c.value == -1 && others.low >= 0
-		return !c.far && (c.count < 2 || !standsOut) && others.distance(c.value) < max(others.high-others.low, math.Abs(c.value)/2)
+		gap, width := others.distance(c.value), others.high-others.low
+		repeated := c.count > 1 && (gap > width/4 || c.value == -1 && others.low >= 0)
+		remote := math.Abs(c.value) > 10 && gap > max(width, math.Abs(c.value)/2)
+		return !c.far && !repeated && !remote
 	})
 }
 

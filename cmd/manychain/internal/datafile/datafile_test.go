@@ -60,6 +60,7 @@ var likeClean = map[string]string{
 	"titles":                 "Pelts, in thousands\nStation,12\n,\n# a comment\n" + clean + ",\n\n",
 	"title over one column":  "Pelts by year\ny\n30.09\n-4.5\n1234.5\n7\n",
 	"units":                  strings.Replace(clean, "\n", "\n-,(kg)\n", 1),
+	"no units":               strings.Replace(clean, "\n", "\n-,-\n", 1),
 	"totals and remarks":     clean + "Total,1267.09\nSource: ledgers,\n",
 	"spare separators":       strings.ReplaceAll(clean, "\n", ",\n"),
 	"R write.csv":            "\"\",\"x\"\n\"1\",30.09\n\"2\",-4.5\n\"5\",1234.5\n\"9\",7\n",

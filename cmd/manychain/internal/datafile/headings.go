@@ -41,7 +41,7 @@ func (t *table) dataStart(sample []row, valued []int) int {
 			start = i + 1
 		case values > 0 && words == 0 && (2*len(r.cells) > t.width || start > 0 && sample[start-1].filled() >= t.width):
 			return start
-		case values == 0 && (words > 0 || start == i && (isRule(r) || r.filled() == 1 && t.width > 1 && isText(r.cells[0]))):
+		case values == 0 && (words > 0 || start == i && (isRule(r) || i > 0 && isDashes(r) || r.filled() == 1 && t.width > 1 && isText(r.cells[0]))):
 			start = i + 1
 		case words > 0 && i == 0 && len(sample) > 1 && sample[1].line > r.line+1:
 			start = 1 // a title with a number in it, set off by an empty line
@@ -159,7 +159,7 @@ func (t *table) findHeader() {
 		if r.line == t.above[0].line && r.line+1 < t.rows[0].line && r.filled() > t.width {
 			continue // a title with the separator in it
 		}
-		if min(r.filled(), t.width) >= min(t.header.filled(), t.width) && !isRule(r) && (t.header.line == 0 || !isUnits(r) && !t.keepsHeader(r)) {
+		if min(r.filled(), t.width) >= min(t.header.filled(), t.width) && !isRule(r) && (t.header.line == 0 || !isUnits(r) && !isDashes(r) && !t.keepsHeader(r)) {
 			t.header = r
 		}
 	}
@@ -206,6 +206,11 @@ func (t *table) keepsHeader(below row) bool {
 // isRule knows a line that underlines the header, such as "----  -----" or "|---|--:|".
 func isRule(r row) bool {
 	return bytes.Count(r.text, []byte("-"))+bytes.Count(r.text, []byte("=")) > 2 && len(bytes.Trim(r.text, "-=+|: \t")) == 0
+}
+
+// isDashes knows a row of units in which no column has one.
+func isDashes(r row) bool {
+	return r.filled() > 1 && countCells(r.cells, func(cell []byte) bool { return string(cell) == "-" }) == r.filled()
 }
 
 // isUnits knows a row such as "-,(kg),[m/s]", and the widths and types "5s 20d 14n" of the USGS.

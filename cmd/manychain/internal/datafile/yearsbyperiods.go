@@ -55,7 +55,7 @@ func findYearsByPeriods(in input, sample []row) *yearsByPeriods {
 		rows := in.splitRows(top, separator)
 		for i := 1; i < len(rows); i++ {
 			h, below := findPeriods(rows[i-1]), i
-			if isRule(rows[i]) && i+1 < len(rows) {
+			if i+1 < len(rows) && (isRule(rows[i]) || isDashes(rows[i]) || isUnits(rows[i])) {
 				below++
 			}
 			if !h.isWhole() && !h.isPrinted() {

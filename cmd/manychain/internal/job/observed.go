@@ -94,7 +94,7 @@ func ReadObserved(path string, stdin io.Reader, names []string) (Observed, error
 }
 
 func observedColumns(source *textfile.Source, names []string) (Observed, error) {
-	fields, _, err := datafile.ReadFields(source, names)
+	fields, _, err := datafile.ReadFields(source, names, datafile.Options{})
 	return func(name string) []float64 {
 		for _, field := range fields {
 			if strings.EqualFold(field.Name, name) {
