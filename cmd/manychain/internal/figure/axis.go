@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -25,7 +26,10 @@ type Axis struct {
 
 // Squeeze makes an axis linear within about Unit of Center and logarithmic beyond, so that far
 // outliers and the bulk both show.
-type Squeeze struct{ Center, Unit float64 }
+type Squeeze struct {
+	Center, Unit float64
+	Remark       string // for the axis's label, if "log scale in the tails" would not be apt
+}
 
 func (s Squeeze) forward(x float64) float64 {
 	return math.Asinh(max(-math.MaxFloat64, min((x-s.Center)/s.Unit, math.MaxFloat64)))
@@ -44,6 +48,8 @@ func (s Squeeze) ticks(r span, count int) []float64 {
 		distance := s.Unit * math.Sinh(s.forward(r.low)*(1-share)+s.forward(r.high)*share)
 		if math.Abs(distance) > s.Unit {
 			distance = math.Copysign(roundStep(math.Abs(distance)), distance)
+		} else {
+			distance = 0
 		}
 		step := math.Pow(10, math.Floor(math.Log10(max(math.Abs(distance), s.Unit))))
 		values = append(values, math.Round((s.Center+distance)/step)*step)
@@ -130,17 +136,15 @@ func (a Axis) apply(axis *plot.Axis, data span, count int) (label string) {
 	if a.Log {
 		remarks = append(remarks, "log scale")
 	} else if a.Squeeze != nil {
-		remarks = append(remarks, "log scale in the tails")
+		remarks = append(remarks, cmp.Or(a.Squeeze.Remark, "log scale in the tails"))
 	}
 	ticks, offset := a.ticks(r, max(3, min(count, 10)))
 	if offset != 0 {
 		remarks = append(remarks, "add "+strconv.FormatFloat(offset, 'g', -1, 64))
 	}
 	label = a.Label
-	if remark := strings.Join(remarks, "; "); label == "" {
-		label = remark
-	} else if remark != "" {
-		label += " (" + remark + ")"
+	if remarks != nil {
+		label = cmp.Or(label, "value") + " (" + strings.Join(remarks, "; ") + ")"
 	}
 	axis.Tick.Label.Font, axis.Tick.Label.Color = keyStyle().Font, Grey
 	axis.Tick.Marker, axis.Tick.Length, axis.Tick.Color = plot.ConstantTicks(ticks), 3, axisColor

@@ -149,7 +149,7 @@ func Orders(orders *ar.Orders) figure.Figure {
 	add("AIC", func(o ar.OrderScore) float64 { return o.AIC })
 	add("BIC", func(o ar.OrderScore) float64 { return o.BIC })
 	if highest := newSample(all).quantile(1); highest > 60 { // differences of a few units decide, and must stay visible
-		criteria.Y = figure.Axis{Label: "difference", Min: -1, Max: 1.1 * highest, Squeeze: &figure.Squeeze{Unit: 5}}
+		criteria.Y = figure.Axis{Label: "difference", Min: -1, Max: 1.1 * highest, Squeeze: &figure.Squeeze{Unit: 5, Remark: "log scale above 5"}}
 	}
 	f.Panels = []figure.Panel{probability, criteria}
 	return f

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/manychain/manychain/chains"
@@ -117,7 +118,9 @@ func (r replicated) figure() figure.Figure {
 	} else {
 		f.Panels = append(f.Panels, r.statistic("Mean", func(values []float64) float64 { return stat.Mean(values, nil) }))
 	}
-	f.Panels = append(f.Panels, r.statistic("Standard deviation", func(values []float64) float64 { return stat.StdDev(values, nil) }))
+	f.Panels = append(f.Panels, r.statistic("Standard deviation", func(values []float64) float64 { return stat.StdDev(values, nil) }),
+		r.statistic("Smallest value", floats.Min), r.statistic("Largest value", floats.Max))
+	f.Panels[3].Height = f.Panels[2].Height
 	return f
 }
 
@@ -172,14 +175,19 @@ func (r replicated) statistic(title string, measure func([]float64) float64) fig
 		return panel
 	}
 	low, high := values.bulk()
-	if low == high {
+	if low == high { // every replicate gives the same
 		low, high = low-0.5, high+0.5
 	}
 	bars := histogram(values, low, high, 36)
+	if values.whole() && high-low < 36 { // a bar for each whole number
+		bars = histogram(values, math.Floor(low)-0.5, math.Ceil(high)+0.5, int(math.Ceil(high)-math.Floor(low))+1)
+	}
 	bars.Color = innerBand
 	below, _ := slices.BinarySearch(values, own)
-	panel.Title = fmt.Sprintf("%s: the data's (black) is above that of %.0f%% of the replicates", title, 100*float64(below)/float64(len(values)))
-	panel.X, panel.Y = figure.Axis{Label: r.name}, figure.Axis{Hidden: true}
+	notAbove, _ := slices.BinarySearch(values, math.Nextafter(own, math.Inf(1)))
+	percent := func(count int) float64 { return 100 * float64(count) / float64(len(values)) }
+	panel.Title = fmt.Sprintf("%s: %.0f%% of the replicates lie below the data (black), and %.0f%% above", title, percent(below), percent(len(values)-notAbove))
+	panel.Height, panel.X, panel.Y = 170, figure.Axis{Label: r.name, Whole: values.whole()}, figure.Axis{Hidden: true}
 	panel.Layers = []figure.Layer{bars, figure.Rule{At: own, Vertical: true, Pen: observedPen}}
 	return panel
 }

@@ -83,7 +83,8 @@ func (b *builder) growth(ctx context.Context, variables []variable) (figure.Figu
 		rhats = append(append(rhats, v.Rhat), each(history[v.Name], func(v diag.Variable) float64 { return v.Rhat })...)
 	}
 	if seen := newSample(rhats); seen.quantile(1) > 1.2 {
-		f.Panels[0].Y = figure.Axis{Min: min(0.997, seen[0]), Max: 1.03 * seen.quantile(1), Squeeze: &figure.Squeeze{Center: 1, Unit: diag.MaxRhat - 1}}
+		f.Panels[0].Y = figure.Axis{Label: "R-hat", Min: min(0.997, seen[0]), Max: 1.03 * seen.quantile(1),
+			Squeeze: &figure.Squeeze{Center: 1, Unit: diag.MaxRhat - 1, Remark: "log scale above 1.01"}}
 	}
 	return f, nil
 }

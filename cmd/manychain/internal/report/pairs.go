@@ -19,20 +19,34 @@ const (
 	maxDots = 2400
 )
 
-// paired picks four variables: those in which the divergences gather, and then the worst.
+// paired picks four variables: those in which the divergences gather, and then the worst. It takes a third
+// element of one vector only if there is nothing else, since a funnel shows between a vector and its scale.
 func (b *builder) paired() []variable {
+	const wanted = 4
 	var chosen []variable
+	taken := map[string]int{}
+	take := func(v variable, mostOfFamily int) {
+		name := family.Of(v.Name)
+		if len(chosen) < wanted && taken[name] < mostOfFamily && v.varies() &&
+			!slices.ContainsFunc(chosen, func(other variable) bool { return b.sameInformation(v, other) }) {
+			chosen = append(chosen, v)
+			taken[name]++
+		}
+	}
 	for _, reason := range b.Summary.Reasons {
 		for _, v := range b.ranked {
-			if reason.Code == diag.CodeDivergences && len(chosen) < 2 && slices.Contains(reason.Variables, v.Name) && v.varies() {
-				chosen = append(chosen, v)
+			if reason.Code == diag.CodeDivergences && slices.Contains(reason.Variables, v.Name) {
+				take(v, 1)
 			}
 		}
 	}
-	for _, v := range b.plotted {
-		if len(chosen) < 4 && !slices.ContainsFunc(chosen, func(other variable) bool { return b.sameInformation(v, other) }) {
-			chosen = append(chosen, v)
+	for _, v := range b.worthTracing() {
+		if !v.Generated {
+			take(v, 2)
 		}
+	}
+	for _, v := range b.plotted {
+		take(v, wanted)
 	}
 	return chosen
 }
