@@ -131,7 +131,7 @@ func newLayout(d *chains.Draws) (*layout, error) {
 func unknownFamily(d *chains.Draws, name string, families []*family) error {
 	problem := fmt.Sprintf("there is no family %q to relabel", name)
 	if d.Index(name) >= 0 {
-		problem = fmt.Sprintf("%q is a single variable, not a family with one member a component", name)
+		problem = fmt.Sprintf("%q is a single variable, not a vector with an element for each component", name)
 	}
 	if len(families) == 0 {
 		return fmt.Errorf("%s; no variable here has an index, as mu[1] and mu[2] would", problem)

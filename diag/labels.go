@@ -29,12 +29,12 @@ func (a *analysis) noteLabels() {
 	}
 	if odd != nil {
 		a.add(CodeLabelsBetween, moved, odd, fmt.Sprintf(
-			"%s the components differently from the rest. That is harmless: the figures for %s are taken after aligning them.",
+			"%s the components differently from the rest. That is harmless: the estimates of %s are made after aligning them.",
 			capital(chainsThat(odd, "numbers", "number")), wording.List(names)))
 	}
 	if alignment.switching != nil {
 		a.add(CodeLabelsWithin, moved, alignment.switching, fmt.Sprintf(
-			"Components swap labels in the course of %s. The figures for %s are taken after aligning each draw; do the same before using the draws.",
+			"Components swap labels in the course of %s. The estimates of %s are made after aligning each draw; do the same before using the draws.",
 			chainList(alignment.switching), wording.List(names)))
 	}
 	if !a.summary.Labels.Identified {
@@ -100,5 +100,5 @@ func (a *Alignment) explainUnidentified() string {
 		seen = append(seen, spell(a.overlapping, "overlaps", "overlap"))
 	}
 	return capital(strings.Join(seen, ", and ")) +
-		", so the figures of single components mean little. Figures that ignore the labels, such as predictions, are unaffected. Try fewer components."
+		", so the estimates for single components mean little. Quantities that ignore the labels, such as predictions, are unaffected. Try fewer components."
 }

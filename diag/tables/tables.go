@@ -12,10 +12,10 @@ import (
 	"github.com/manychain/manychain/internal/text/table"
 )
 
-// A model of more than wide variables shows only its worst.
+// A model of more than wide variables shows only an excerpt of them.
 const (
-	wide  = 50
-	worst = 20
+	wide    = 50
+	excerpt = 20
 )
 
 // Options adjusts [Write]. The zero value prints for a terminal, without colour.
@@ -23,13 +23,14 @@ type Options struct {
 	// Format is "table" (the default), "markdown", "latex", "csv" or "json". The last two hold every
 	// variable in full precision, and CSV has no verdict.
 	Format string
-	// All lists every variable of a model with more than 50, rather than the 20 worst.
+	// All lists every variable of a model with more than 50, rather than 20 of them. Those are the
+	// worst if any fails, and otherwise the scalars and the shortest vectors.
 	All bool
 	// Color allows terminal colours in the "table" format.
 	Color bool
 }
 
-// Write prints a summary. Figures are rounded to what their Monte Carlo error supports, and those
+// Write prints a summary. Numbers are rounded to what their Monte Carlo error supports, and those
 // that fail the verdict are marked. The "table" format follows the width of w if that is a terminal.
 func Write(w io.Writer, s *diag.Summary, options Options) error {
 	style := table.Style{Format: cmp.Or(options.Format, table.Terminal), Color: options.Color}
@@ -47,7 +48,7 @@ func Write(w io.Writer, s *diag.Summary, options Options) error {
 		return table.Document{Table: view.CSV()}.Write(w, style)
 	}
 	if !options.All && len(s.Variables) > wide {
-		view = view.Only(view.WorstFirst()[:worst])
+		view = view.Excerpt(excerpt)
 	}
 	document := table.Document{Before: []table.Paragraph{view.Heading()}, Table: view.Table()}
 	if style.Format == table.Terminal {

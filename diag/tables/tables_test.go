@@ -13,6 +13,7 @@ import (
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/text/wording"
 )
 
 func good(name string) diag.Variable {
@@ -56,7 +57,7 @@ tau        1.23   0.50   0.25    1.20   2.25       0.03       399*      3000  1.
 
 * marks what fails a check.
 
-Verdict: not converged. Do not rely on these figures yet.
+Verdict: not converged. Do not rely on these estimates yet.
   - rhat: Too high.
   - ess-bulk: Too low.
   - truncated (note): Cut.
@@ -98,6 +99,23 @@ func TestColumnsFollowTheSummary(t *testing.T) {
 		if got, tables := header(text); got != want || tables != 1 || !strings.Contains(text, " 2.2") {
 			t.Errorf("want %s in\n%s", want, text)
 		}
+	}
+}
+
+func TestAWideModelThatPassesShowsItsScalarsAndShortVectors(t *testing.T) {
+	s := summaryOf()
+	for _, name := range slices.Concat(wording.Elements("z", 100), wording.Elements("b", 3), []string{"tau"}) {
+		s.Variables = append(s.Variables, good(name))
+	}
+	lines := strings.Split(printed(t, s, Options{}), "\n")
+	rule := slices.IndexFunc(lines, func(line string) bool { return strings.HasPrefix(line, "─") })
+	for i, want := range slices.Concat(wording.Elements("z", 16), wording.Elements("b", 3), []string{"tau"}) {
+		if got := lines[rule+1+i]; !strings.HasPrefix(got, want+" ") {
+			t.Errorf("row %d is %s, want %s", i+1, got, want)
+		}
+	}
+	if !strings.Contains(lines[0], "20 of 104 variables") {
+		t.Errorf("the heading is %q", lines[0])
 	}
 }
 

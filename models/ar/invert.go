@@ -65,7 +65,7 @@ func (m *Model) Invert(ctx context.Context, options InvertOptions) (*Inversion, 
 		}
 	}
 	if len(kept) == 0 {
-		return nil, fmt.Errorf("keeping %d roots splits a complex pair, or leaves one of modulus 1 or more to invert, in every draw; look at the roots, and keep more", keep)
+		return nil, fmt.Errorf("in every draw, keeping %d roots splits a complex pair or leaves a root of modulus 1 or more to invert; look at the roots, and keep more", keep)
 	}
 	central := slices.Repeat([]float64{math.NaN()}, keep+ma)
 	if canInvert(atMean, keep) {

@@ -66,7 +66,7 @@ func CompareOrders(ctx context.Context, y []float64, options OrderOptions) (*Ord
 		highest = min(DefaultMaxOrder, max(lowest, conjugate.HighestOrder(len(y), !options.NoIntercept)))
 	}
 	if lowest < 0 || lowest > highest {
-		return nil, fmt.Errorf("the orders cannot run from %d to %d; the lowest must be from 0 to the highest", lowest, highest)
+		return nil, fmt.Errorf("the orders cannot run from %d to %d; the lowest must be at least 0, and no more than the highest", lowest, highest)
 	}
 	design, err := conjugate.NewDesign(ctx, y, highest, !options.NoIntercept)
 	if err != nil {

@@ -151,7 +151,7 @@ func (p *Parameters) checkLabels(labels *chains.Labels) error {
 		if f, _ := p.family(name); f.size < 2 {
 			return fmt.Errorf("the labels name %q, which is not a declared vector of two or more elements", name)
 		} else if f.size != first.size {
-			return fmt.Errorf("the label families %s and %s have %d and %d elements; each needs one a component", first.name, name, first.size, f.size)
+			return fmt.Errorf("the label families %s and %s have %d and %d elements; each needs one for each component", first.name, name, first.size, f.size)
 		}
 	}
 	if weight, found := p.family(labels.Weight); labels.Weight != "" && (!found || weight.vector || first.size != 2) {

@@ -123,7 +123,7 @@ func checkData(y []float64, components int) error {
 	case n > limits.Observations:
 		return fmt.Errorf("%d observations are over the limit of %d; use a sample of them", n, limits.Observations)
 	case n < 2:
-		return fmt.Errorf("any number of components needs 2 values at least, and there are %d", n)
+		return fmt.Errorf("a mixture needs at least 2 values, and there are %d", n)
 	case n < components:
 		return fmt.Errorf("%d components are more than the %d values; choose fewer components", components, n)
 	}

@@ -20,14 +20,19 @@ func (v *View) Heading() table.Paragraph {
 	if v.summary.Seed != nil {
 		text += fmt.Sprintf(", seed %d", *v.summary.Seed)
 	}
-	if len(v.rows) < len(v.summary.Variables) {
+	switch {
+	case len(v.rows) == len(v.summary.Variables):
+	case v.failing == 0:
+		text += fmt.Sprintf(". Showing %d of %d variables, from the scalars and the shortest vectors; --all lists every one.",
+			len(v.rows), len(v.summary.Variables))
+	default:
 		text += fmt.Sprintf(". The worst %d of %d variables; %d %s. --all lists every one.",
 			len(v.rows), len(v.summary.Variables), v.failing, wording.Agree(v.failing, "fails", "fail"))
 	}
 	return table.Paragraph{Text: text}
 }
 
-// Footnotes explains the table in a format, and gives the figures that belong to no variable.
+// Footnotes explains the table in a format, and gives the diagnostics that belong to no variable.
 func (v *View) Footnotes(format string) (notes []table.Paragraph) {
 	if slices.ContainsFunc(v.rows, func(r row) bool { return r.failures != nil }) {
 		mark := "Bold"
@@ -43,7 +48,7 @@ func (v *View) Footnotes(format string) (notes []table.Paragraph) {
 		}
 	}
 	if heavy != nil {
-		notes = append(notes, table.Sayf("A few extreme draws rule the mean and sd of %s, which may not exist: go by the quantiles.", wording.List(heavy)))
+		notes = append(notes, table.Sayf("A few extreme draws dominate the mean and sd of %s, which may not exist: go by the quantiles.", wording.List(heavy)))
 	}
 	if v.summary.MPSRF != nil {
 		notes = append(notes, table.Sayf("Multivariate PSRF: %s", ratio(*v.summary.MPSRF)))
@@ -67,7 +72,7 @@ func (v *View) Verdict() (title, meaning string, tone table.Tone) {
 	case s.Verdict == diag.NotConverged && v.onlyShortOfTarget():
 		return title, "The usual checks pass, but ESS has not reached its target.", table.Bad
 	case s.Verdict == diag.NotConverged:
-		return title, "Do not rely on these figures yet.", table.Bad
+		return title, "Do not rely on these estimates yet.", table.Bad
 	case !s.Verdict.Passes():
 		return title, "These draws cannot show whether they have converged.", table.Caution
 	}

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/manychain/manychain/diag"
 )
@@ -51,6 +52,23 @@ func (v *View) WorstFirst() []int {
 	return indices
 }
 
+// Excerpt returns a view of count rows. They are the worst if any variable fails. Otherwise the ranking
+// is only noise, so scalars and short vectors are chosen, which are usually the parameters of interest.
+func (v *View) Excerpt(count int) *View {
+	if v.failing > 0 {
+		return v.Only(v.WorstFirst()[:count])
+	}
+	sizes, families, indices := map[string]int{}, make([]string, len(v.rows)), make([]int, len(v.rows))
+	for i, r := range v.rows {
+		indices[i] = i
+		families[i], _, _ = strings.Cut(r.Name, "[")
+		sizes[families[i]]++
+	}
+	slices.SortStableFunc(indices, func(i, j int) int { return cmp.Compare(sizes[families[i]], sizes[families[j]]) })
+	slices.Sort(indices[:count])
+	return v.Only(indices[:count])
+}
+
 // Only returns a view of these rows, in this order.
 func (v *View) Only(indices []int) *View {
 	narrowed := &View{v.summary, make([]row, len(indices)), v.failing}
@@ -62,7 +80,7 @@ func (v *View) Only(indices []int) *View {
 
 func (r row) fails(code diag.Code) bool { return slices.Contains(r.failures, code) }
 
-// broken reports a failure that no figure shows.
+// broken reports a failure that no column of the table shows.
 func (r row) broken() bool { return r.fails(diag.CodeStuck) || r.fails(diag.CodeNonFinite) }
 
 // trouble ranks variables: it is above 1 for one that fails. Generated quantities come last.

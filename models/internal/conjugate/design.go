@@ -169,7 +169,7 @@ func (d *Design) checkSize() error {
 	case n > limits.Observations:
 		return fmt.Errorf("%d observations are over the limit of %d; use a part of the series", n, limits.Observations)
 	case n < 2:
-		return fmt.Errorf("any order needs 2 values at least, and the series has %d", n)
+		return fmt.Errorf("an autoregression needs at least 2 values, and the series has %d", n)
 	case d.Rows <= d.Columns():
 		return fmt.Errorf("order %d needs %d values at least, and the series has %d; lower the order to %d or less",
 			d.Order, d.Order+d.Columns()+1, n, HighestOrder(n, d.Intercept))

@@ -39,7 +39,7 @@ func Bench() *cobra.Command {
 func (b benchmark[Row]) command() *cobra.Command {
 	cmd := &cobra.Command{Use: b.name, Short: b.short, Example: "  manychain bench " + b.name + " --repeats 10 --format markdown", Args: cli.Takes()}
 	var options bench.Options
-	cli.AddCountFlag(cmd, &options.Repeats, "repeats", 5, 1, "how often to measure each figure")
+	cli.AddCountFlag(cmd, &options.Repeats, "repeats", 5, 1, "how often to repeat each measurement")
 	format := cli.AddFormatFlag(cmd)
 	plot := cli.AddPlotFlag(cmd, "the results")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -73,7 +73,7 @@ var mvnBenchmark = benchmark[bench.MVNRow]{
 	row: func(r bench.MVNRow) []table.Cell {
 		return []table.Cell{table.Int(r.Dimension), table.Text(r.Method), table.Int(r.Block), table.Digits(r.NsPerDraw, 3), percentCell(r.Spread), table.Fixed(r.Speedup, 1)}
 	},
-	legend: "cholesky is manychain's: factored once, and drawn in blocks of so many draws a call. gonum is distmv.Normal, built once. " +
+	legend: "cholesky is manychain's: factored once, and drawn in blocks, whose size the table gives. gonum is distmv.Normal, built once. " +
 		"The naive methods factor for every draw. speed-up is how many times faster cholesky is than the row.",
 }
 
@@ -86,12 +86,12 @@ var scalingBenchmark = benchmark[bench.ScalingRow]{
 			table.Fixed(r.Speedup, 2), percentCell(r.Efficiency),
 		}
 	},
-	legend: "The run is of a mixture, with so many sweeps in each chain. efficiency is the speed-up for each worker; " +
+	legend: "The run is of a mixture, and sweeps counts the iterations of each chain. efficiency is the speed-up divided by the workers; " +
 		"hyper-threads that share a core lower it.",
 }
 
 var modelsBenchmark = benchmark[bench.ModelRow]{
-	name: "models", short: "Time each model's sweeps and effective draws", run: bench.Models, figure: report.BenchModels,
+	name: "models", short: "Time the built-in models, in iterations and effective draws a second", run: bench.Models, figure: report.BenchModels,
 	header: []string{"model", "setting", "n", "chains", "draws", "seconds", "spread %", "sweeps/s", "ESS/s"},
 	row: func(r bench.ModelRow) []table.Cell {
 		return []table.Cell{
@@ -99,7 +99,7 @@ var modelsBenchmark = benchmark[bench.ModelRow]{
 			table.Digits(r.Seconds, 3), percentCell(r.Spread), table.Fixed(r.SweepsPerSecond, 0), table.Fixed(r.ESSPerSecond, 0),
 		}
 	},
-	legend: "One core, warm-up included. ESS is the least bulk effective sample size of any variable.",
+	legend: "One core, warm-up included. A sweep is one iteration. ESS is the least bulk effective sample size of any variable.",
 }
 
 var diagBenchmark = benchmark[bench.DiagRow]{
@@ -111,5 +111,5 @@ var diagBenchmark = benchmark[bench.DiagRow]{
 			table.Digits(r.Seconds, 3), percentCell(r.Spread), table.Digits(r.NsPerValue, 3),
 		}
 	},
-	legend: "The whole summary and verdict, on one worker; csv includes reading the file. ns/value stays level where growth is linear.",
+	legend: "The whole summary and verdict, on one worker; csv includes reading the file. ns/value stays the same if the time grows linearly.",
 }

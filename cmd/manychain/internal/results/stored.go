@@ -44,7 +44,7 @@ func ReadSeries(cmd *cobra.Command, dir string, options chains.ReadOptions) (s S
 		return s, err
 	}
 	if s.Job.Series() == nil {
-		return s, fmt.Errorf("the run in %s is of %s, and %s needs a built-in model; a program can compute such figures in its generated quantities", dir, s.Job, cmd.Name())
+		return s, fmt.Errorf("the run in %s is of %s, and %s needs a built-in model; a program can compute such quantities in its generated quantities", dir, s.Job, cmd.Name())
 	}
 	s.Draws, err = readRun(cmd, s.Run, options)
 	return s, err

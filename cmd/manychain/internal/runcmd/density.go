@@ -132,29 +132,29 @@ func evaluate(density *stan.Density, names []string, point json.RawMessage) (eva
 	return evaluation{LP: lp, Gradient: &gradient, Values: &nulljson.Numbers{Names: names[:len(values)], Values: values}}, err
 }
 
-// document has a row for each figure of each point, since a model may have thousands.
+// document has a row for each number of each point, since a model may have thousands.
 func (r densityResult) document() table.Document {
-	type figure struct {
+	type entry struct {
 		point, coordinate int
 		name              string
 		value             float64
 	}
-	var figures []figure
+	var entries []entry
 	var rejections []table.Paragraph
 	for i, e := range r.Points {
-		figures = append(figures, figure{point: i + 1, name: "lp__", value: e.LP})
+		entries = append(entries, entry{point: i + 1, name: "lp__", value: e.LP})
 		if e.Rejected != nil {
 			rejections = append(rejections, table.Paragraph{Text: fmt.Sprintf("Point %d is rejected: %s", i+1, *e.Rejected), Tone: table.Caution})
 			continue
 		}
 		for j, slope := range *e.Gradient {
-			figures = append(figures, figure{point: i + 1, name: "gradient__", coordinate: j + 1, value: slope})
+			entries = append(entries, entry{point: i + 1, name: "gradient__", coordinate: j + 1, value: slope})
 		}
 		for j, name := range e.Values.Names {
-			figures = append(figures, figure{point: i + 1, name: name, value: e.Values.Values[j]})
+			entries = append(entries, entry{point: i + 1, name: name, value: e.Values.Values[j]})
 		}
 	}
-	return table.Document{After: rejections, Table: table.Of([]string{"point", "name", "value"}, figures, func(f figure) []table.Cell {
+	return table.Document{After: rejections, Table: table.Of([]string{"point", "name", "value"}, entries, func(f entry) []table.Cell {
 		if f.coordinate > 0 {
 			f.name = wording.Element(f.name, f.coordinate)
 		}

@@ -19,9 +19,9 @@ type goalFlags struct {
 
 func addGoalFlags(cmd *cobra.Command) *goalFlags {
 	f := new(goalFlags)
-	cli.AddCountFlag(cmd, &f.draws, "draws", 0, 1, "keep exactly N draws a chain (default: go on until the verdict passes)")
-	cli.AddCountFlag(cmd, &f.untilESS, "until-ess", 0, 1, fmt.Sprintf("go on until the verdict passes with this bulk and tail ESS (default %d)", engine.DefaultUntilESS))
-	cli.AddCountFlag(cmd, &f.maxDraws, "max-draws", 0, 1, fmt.Sprintf("give up at N draws a chain (default %d)", engine.DefaultMaxDraws))
+	cli.AddCountFlag(cmd, &f.draws, "draws", 0, 1, "keep exactly N draws from each chain (default: go on until the verdict passes)")
+	cli.AddCountFlag(cmd, &f.untilESS, "until-ess", 0, 1, fmt.Sprintf("go on until the verdict passes with an effective sample size (ESS) of N, in the bulk and the tails (default %d)", engine.DefaultUntilESS))
+	cli.AddCountFlag(cmd, &f.maxDraws, "max-draws", 0, 1, fmt.Sprintf("give up when each chain has N draws (default %d)", engine.DefaultMaxDraws))
 	cmd.Flags().Var(&f.maxTime, "max-time", "give up after this long, as in 90s or 2h")
 	cli.AddMemoryFlag(cmd, &f.maxMemory)
 	return f

@@ -19,11 +19,11 @@ type programFlags struct {
 
 func addProgramFlags(cmd *cobra.Command) *programFlags {
 	f := &programFlags{values: cli.AddDataValuesFlag(cmd)}
-	cmd.Flags().StringVar(&f.init, "init", "", "a JSON `FILE` of starting values by name, for all chains or a list with one set for each")
-	cmd.Flags().Var(&f.acceptance, "target-acceptance", "what NUTS tunes its step size to, as Stan's adapt_delta (default: 0.8, raised after a few divergences)")
+	cmd.Flags().StringVar(&f.init, "init", "", "a JSON `FILE` of starting values by name: one object for all chains, or a list with one for each")
+	cmd.Flags().Var(&f.acceptance, "target-acceptance", "the acceptance rate to which NUTS tunes its step size, which Stan calls adapt_delta (default: 0.8, raised after a few divergences)")
 	cli.AddCountFlag(cmd, &f.depth, "max-treedepth", 0, 1, "end a NUTS trajectory at 2^N steps (default 10)")
 	f.metric = cli.AddChoiceFlag(cmd, "metric", "auto", []string{"auto", "diagonal", "low-rank", "dense"}, "the mass matrix of NUTS")
-	f.variables = cli.AddVariableFlags(cmd, "show only these `NAMES`, with commas, and store no other derived values; * and ? are wildcards")
+	f.variables = cli.AddVariableFlags(cmd, "show only these `NAMES`, as in mu,theta*, and store no other transformed parameters or generated quantities")
 	return f
 }
 
