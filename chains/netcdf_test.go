@@ -95,6 +95,14 @@ func TestLoneDatasetWithManyVariables(t *testing.T) {
 	}
 }
 
+func TestUnlimitedDimensionWithoutACoordinate(t *testing.T) {
+	d := mustRead(t, ReadOptions{}, "testdata/unlimited.nc.gz")
+	if d.Len() != 12 {
+		t.Fatalf("got %d draws", d.Len())
+	}
+	checkElements(t, d, "mu")
+}
+
 func TestStatisticsFollowASlicedPosterior(t *testing.T) {
 	d := mustRead(t, ReadOptions{}, "testdata/sliced.nc.gz")
 	if got := spelled(d); got != "mu[106 107 108 109 110 111] divergent__[0 1 0 0 0 0]" {

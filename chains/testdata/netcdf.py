@@ -68,6 +68,8 @@ def main() -> None:
     save("many.nc", "netcdf4", {"": group(many)}, dict.fromkeys(many, {}))
     whole = group({"mu": (SAMPLE, values()), "diverging": (SAMPLE, values() % 100 == 7)})
     save("sliced.nc", "h5netcdf", {"posterior": whole[["mu"]].sel(chain=[1], draw=slice(6, None)), "sample_stats": whole[["diverging"]]}, {})
+    xr.Dataset({"mu": (SAMPLE, values())}).to_netcdf("unlimited.nc", engine="netcdf4", unlimited_dims=["draw"])
+    compress("unlimited.nc")
     save("prior.nc", "h5netcdf", {"prior": whole[["mu"]]}, {})
     save("lzf.nc", "h5netcdf", {"posterior": whole[["mu"]]}, {"mu": {"compression": "lzf"}})
     with h5py.File("emcee.h5", "w", libver="earliest") as file:

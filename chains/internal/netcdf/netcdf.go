@@ -50,7 +50,33 @@ func readGroup(file *hdf5.File, object *hdf5.Object, parent *Group) (*Group, err
 			return nil, fmt.Errorf("%s: %w", link.Name, err)
 		}
 	}
-	return g, nil
+	return g, g.measureUnlimited()
+}
+
+// measureUnlimited finds the lengths that the netCDF library does not store: an unlimited dimension
+// without a coordinate is as long as its longest variable.
+func (g *Group) measureUnlimited() error {
+	unmeasured := map[hdf5.Address]*Dimension{}
+	for at, d := range g.dimensions {
+		if d.Len == 0 && d.coordinate == nil {
+			unmeasured[at] = d
+		}
+	}
+	if len(unmeasured) == 0 {
+		return nil
+	}
+	for _, name := range g.Variables {
+		array, scales, err := readArray(g.members[name])
+		if err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		for axis, at := range scales {
+			if d := unmeasured[at]; d != nil {
+				d.Len = max(d.Len, array.Shape[axis])
+			}
+		}
+	}
+	return nil
 }
 
 func (g *Group) add(link hdf5.Link) error {
@@ -106,29 +132,40 @@ type Variable struct {
 	array  *hdf5.Array
 }
 
+var errShape = fmt.Errorf("%w (its shape disagrees with its dimensions)", hdf5.ErrDamaged)
+
 // Variable opens one of those that [Group.Variables] names.
-func (g *Group) Variable(name string) (v *Variable, err error) {
-	v = &Variable{Name: name, object: g.members[name]}
-	if v.array, err = v.object.Dataset(); err != nil {
-		return nil, err
-	}
-	list, err := v.object.Attribute("DIMENSION_LIST")
-	if err != nil || list == nil {
-		return v, err
-	}
-	scales, err := list.FirstReferences()
+func (g *Group) Variable(name string) (*Variable, error) {
+	array, scales, err := readArray(g.members[name])
 	if err != nil {
 		return nil, err
 	}
+	v := &Variable{Name: name, object: g.members[name], array: array}
 	for axis, at := range scales {
 		d := g.dimensionAt(at)
 		// Along an unlimited dimension, a variable may not yet have reached the end.
-		if len(scales) != len(v.array.Shape) || d == nil || v.array.Shape[axis] > d.Len {
-			return nil, fmt.Errorf("%w (its shape disagrees with its dimensions)", hdf5.ErrDamaged)
+		if d == nil || array.Shape[axis] > d.Len {
+			return nil, errShape
 		}
 		v.Dimensions = append(v.Dimensions, d)
 	}
 	return v, nil
+}
+
+// readArray returns a dataset, and the address of each of its dimensions if it names them.
+func readArray(o *hdf5.Object) (array *hdf5.Array, scales []hdf5.Address, err error) {
+	if array, err = o.Dataset(); err != nil {
+		return nil, nil, err
+	}
+	list, err := o.Attribute("DIMENSION_LIST")
+	if err != nil || list == nil {
+		return array, nil, err
+	}
+	scales, err = list.FirstReferences()
+	if err == nil && len(scales) != len(array.Shape) {
+		err = errShape
+	}
+	return array, scales, err
 }
 
 // Axis returns the place of a dimension among the variable's, or -1.
