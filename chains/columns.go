@@ -140,8 +140,8 @@ func (l *layout) nameOthers(indexHeadings []string, options ReadOptions) {
 			l.names[i] = weightColumn
 		case key == l.tool.warmup:
 			l.names[i], l.tool.warmup = heading, heading
-		case slices.Contains(l.tool.sampler, heading):
-			l.names[i], l.sampler = samplerColumn(heading), append(l.sampler, heading)
+		case l.tool.isSamplers(heading):
+			l.names[i], l.sampler = samplerColumn(key), append(l.sampler, heading)
 		case l.settings.isPlaceholder(heading):
 			l.placeholders = append(l.placeholders, heading)
 		default:

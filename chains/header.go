@@ -94,7 +94,7 @@ func readLayout(source *textfile.Source, options ReadOptions) (*layout, error) {
 	}
 	l.findText(draws)
 	if len(draws) > 0 {
-		l.long = l.findLong(draws[0])
+		l.long = l.findLong(draws)
 	}
 	return l, l.checkNames(source.Name)
 }

@@ -190,7 +190,8 @@ func (a *sampledArray) elementNames(dimensions []*netcdf.Dimension) ([]string, e
 	if a.columns == 0 {
 		return nil, nil
 	}
-	names := []string{a.Name}
+	const mostNameBytes = 256 << 20
+	names, size := []string{a.Name}, 0
 	for i, dimension := range dimensions {
 		labels, err := dimension.Labels()
 		if err != nil {
@@ -206,7 +207,10 @@ func (a *sampledArray) elementNames(dimensions []*netcdf.Dimension) ([]string, e
 		longer := make([]string, 0, len(names)*len(labels))
 		for _, name := range names {
 			for _, label := range labels {
-				longer = append(longer, name+before+label+after)
+				longer, size = append(longer, name+before+label+after), size+len(name)+len(label)
+				if size > mostNameBytes {
+					return nil, errors.New("its labels are too long to name its elements by; shorten them")
+				}
 			}
 		}
 		names = longer

@@ -36,6 +36,9 @@ func (in *input) open(ctx context.Context) (err error) {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
+	if ending(in.path) == ".stan" {
+		return fmt.Errorf("%s is a Stan program, not its draws; sample it with \"manychain run %[1]s DATA\", or name the CSV files that Stan wrote", in.path)
+	}
 	if in.source, err = textfile.Open(in.path, os.Stdin); err != nil {
 		return err
 	}

@@ -25,9 +25,34 @@ func (u *uneven) reshape(l *layout) error {
 		}
 	}
 	if !l.settings.byStan() {
+		u.findSamplerColumns()
 		u.noteSuspects()
 	}
 	return u.repeatByWeight()
+}
+
+// findSamplerColumns knows the sampler's records and weights whose names were not plain headings, as in a long table.
+func (u *uneven) findSamplerColumns() {
+	columns := make(map[string]int, len(u.Names))
+	for column, name := range u.Names {
+		columns[strings.ToLower(name)] = column
+	}
+	if column, ok := columns[logWeightHeading]; ok && u.Index(logWeightColumn) < 0 {
+		u.Names[column] = logWeightColumn
+	}
+	t := recognise(columns, "")
+	var found []string
+	for column, name := range u.Names {
+		if t.sampler == nil || !t.isSamplers(name) {
+			continue
+		}
+		if own := samplerColumn(strings.ToLower(name)); u.Index(own) < 0 {
+			u.Names[column], found = own, append(found, name)
+		}
+	}
+	if found != nil {
+		u.note("Not variables: the sampler's records (%s).", listNames(found))
+	}
 }
 
 func isWhole(x float64) bool { return x == math.Trunc(x) && !math.IsInf(x, 0) }

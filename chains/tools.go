@@ -42,6 +42,7 @@ var tools = []tool{
 			"lp", "acceptance_rate", "step_size", "step_size_bar", "step_size_nom", "tree_depth", "n_steps", "reached_max_treedepth", "divergences",
 			"energy_error", "max_energy_error", "index_in_trajectory", "largest_eigval", "smallest_eigval",
 			"perf_counter_diff", "perf_counter_start", "process_time_diff", "mean_tree_accept", "tree_size", "model_logp"}},
+	{name: "Stan", marks: [][]string{{"divergent"}}, sampler: []string{"divergent", "energy", "treedepth", "n_leapfrog", "stepsize", "accept_stat"}},
 	{name: "BlackJAX", marks: [][]string{{"is_divergent"}},
 		sampler: []string{"is_divergent", "is_turning", "is_accepted", "energy", "logdensity", "acceptance_rate", "num_integration_steps", "num_trajectory_expansions"}},
 }
@@ -80,6 +81,13 @@ func samplerColumn(statistic string) string {
 		return "log_posterior__" // since lp__ is a variable
 	}
 	return statistic + "__"
+}
+
+// isSamplers reports whether a column is one of the tool's records. Only the divergences, which must
+// never go uncounted, are known in capitals too: a model may well have an Energy of its own.
+func (t tool) isSamplers(heading string) bool {
+	key := strings.ToLower(heading)
+	return slices.Contains(t.sampler, key) && (key == heading || samplerColumn(key) == "divergent__")
 }
 
 // recognise returns the tool whose table has these headings, or the zero tool. counter is the

@@ -70,11 +70,14 @@ func TestEachToolsColumns(t *testing.T) {
 			want: twoByTwo, note: "Parameter names each row's variable"},
 		"tidybayes": {contents: []string{"i,.chain,.iteration,.draw,divergent__,.variable,.value\n1,1,1,1,1,t,5\n2,1,1,1,1,t,6\nNA,1,1,1,1,m,7\n"},
 			want: "t[1][5] divergent__[1] t[2][6] m[7]", note: "indices: i"},
-		"melted, and cut short":  {contents: []string{"variable,value\na,1\nb,2\na,3\nb"}, want: "a[1] b[2]", note: "lacks some variables"},
-		"draw beside .iteration": {contents: []string{".iteration,draw\n1,3\n2,1\n3,2\n"}, want: "draw[3 1 2]", note: "draw is read as a variable"},
-		"draw as a second index": {contents: []string{"iteration,draw,a\n1,11,5\n2,12,6\n"}, want: "a[5 6]", note: "draw is a further index"},
-		"fractions are no index": {contents: []string{"chain,draw\n0.7,0.2\n0.2,0.1\n"}, want: "chain[0.7 0.2] draw[0.2 0.1]"},
-		"ArviZ's brackets":       {contents: []string{`"('b[0]', '(0, 18]')","('c', 'g[T.b]')","('prior', 'x')"` + "\n1,2,3\n"}, want: "b[0][1] c[g[T.b]][2] prior[x][3]"},
+		"records in a long table": {contents: []string{"draw,variable,value\n1,a,5\n1,diverging,True\n1,.log_weight,0\n"}, want: "a[5] divergent__[1]", note: "records (diverging)"},
+		"a variable named value":  {contents: []string{"name,value,s\nm,1,0.5\nm,2,0.7\n"}, want: "value[1 2] s[0.5 0.7]"},
+		"capitals":                {contents: []string{"Energy,Diverging\n1,0\n"}, want: "Energy[1] divergent__[0]"},
+		"melted, and cut short":   {contents: []string{"variable,value\na,1\nb,2\na,3\nb"}, want: "a[1] b[2]", note: "lacks some variables"},
+		"draw beside .iteration":  {contents: []string{".iteration,draw\n1,3\n2,1\n3,2\n"}, want: "draw[3 1 2]", note: "draw is read as a variable"},
+		"draw as a second index":  {contents: []string{"iteration,draw,a\n1,11,5\n2,12,6\n"}, want: "a[5 6]", note: "draw is a further index"},
+		"fractions are no index":  {contents: []string{"chain,draw\n0.7,0.2\n0.2,0.1\n"}, want: "chain[0.7 0.2] draw[0.2 0.1]"},
+		"ArviZ's brackets":        {contents: []string{`"('b[0]', '(0, 18]')","('c', 'g[T.b]')","('prior', 'x')"` + "\n1,2,3\n"}, want: "b[0][1] c[g[T.b]][2] prior[x][3]"},
 		"ArviZ's groups": {contents: []string{`"('posterior', 'b[0]', '(0, 18]')","('mine', 'y[0]', 0)","('sample_stats', 'diverging[0]', 0)","('sample_stats', 'diverging[1]', 1)"` + "\n1,2,0,1\n"},
 			want: "b[0][1] divergent__[1] diverging[1]__[1]", note: "ArviZ's mine"},
 		"brms":             {contents: []string{"b_dose0.5,b_dose0.1,x2.05,lprior,lp__\n1,2,3,4,5\n"}, want: "b_dose0.5[1] b_dose0.1[2] x2.05[3] lprior[4] lp__[5]"},
@@ -116,6 +119,7 @@ func TestTablesThatCannotBeReadRightly(t *testing.T) {
 	} {
 		checkRefused(t, ReadOptions{}, want, saved(t, content)...)
 	}
+	checkRefused(t, ReadOptions{}, "manychain run model.stan", "model.stan")
 	checkRefused(t, ReadOptions{ChainColumn: "run"}, "its columns are .chain, .iteration, a and b", saved(t, long)...)
 	checkRefused(t, ReadOptions{ChainColumn: "run"}, "leave out --chain-column", saved(t, codaIndex, codaOne)...)
 }

@@ -36,7 +36,7 @@ func (u *uneven) splitWalkers(walkers int) error {
 // The search for a period looks at about so many closing draws of a few variables, so that it costs
 // little beside the reading.
 const (
-	searchedVariables = 6
+	searchedVariables = 12
 	searchedDraws     = 1 << 13
 	leastSearched     = 48
 )

@@ -89,7 +89,7 @@ func resample(file string, d *Draws) (*Draws, error) {
 			}
 		}
 	}
-	d.note("The rows have importance weights, which leave %d draws worth about %.0f. Each chain was resampled by its weights, in order, and all figures are those of the resampled draws.",
+	d.note("The rows have importance weights, which leave %d draws worth about %.0f. Each chain was resampled by its weights, in order, and all estimates are those of the resampled draws.",
 		d.chains*d.length, effective)
 	return d.Select(func(name string) bool { return name != logWeightColumn }), nil
 }

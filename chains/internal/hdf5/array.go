@@ -11,7 +11,9 @@ import (
 const (
 	mostDimensions = 32
 	mostElements   = 1 << 42
-	mostBytesWhole = 256 << 20 // of an array that is read in one piece
+	// An array that is read in one piece is smaller.
+	mostElementsWhole = 1 << 24
+	mostBytesWhole    = 256 << 20
 )
 
 // Array is a dataset, or the value of an attribute.
@@ -100,7 +102,7 @@ func (a *Array) whole(kind Kind) ([]byte, error) {
 	if err := a.check(kind); err != nil {
 		return nil, err
 	}
-	if a.byteSize() > min(mostBytesWhole, mostInflation*float64(a.file.size)) {
+	if a.Len() > mostElementsWhole || a.byteSize() > min(mostBytesWhole, mostInflation*float64(a.file.size)) {
 		return nil, unsupported("a list of %d labels", a.Len())
 	}
 	all := make([]byte, a.Len()*a.element.size)

@@ -56,7 +56,8 @@ func (a *Array) storeCompact(data []byte) error {
 }
 
 func (a *Array) parseChunkShape(c *cursor) {
-	const largestChunk = 1<<31 - 1
+	// A chunk may overhang its array, but memory for the array must be about enough for the chunk.
+	largestChunk := min(1<<31-1, 64<<20+4*a.byteSize())
 	rank := c.int(1) - 1 // the size of an element counts as a last dimension
 	a.address = c.address()
 	size := float64(a.element.size)

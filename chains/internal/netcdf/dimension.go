@@ -103,9 +103,10 @@ func numberSpeller(units string) func(x float64) string {
 }
 
 // PlacesIn returns the place in other of each of the dimension's labels, or -1, and the number found.
-// Dimensions of one length whose labels differ are matched by position.
+// Dimensions of one length are matched by position if their labels differ, or are very many.
 func (d *Dimension) PlacesIn(other *Dimension) (places []int, found int, err error) {
-	if d != other {
+	const mostCompared = 1 << 16
+	if d != other && (d.Len != other.Len || d.Len <= mostCompared) {
 		if places, found, err = d.placesByLabel(other); err != nil || found == other.Len || d.Len != other.Len {
 			return places, found, err
 		}
