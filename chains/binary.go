@@ -73,7 +73,7 @@ func checkBinary(source *textfile.Source) (isHDF5 bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	defer r.Close()
+	defer func() { _ = r.Close() }()
 	head := make([]byte, sniffed)
 	n, _ := io.ReadFull(r, head) // whoever reads on meets any failure again
 	start := string(head[:n])

@@ -61,7 +61,6 @@ type Draws struct {
 	columns        [][]float64 // views of the block; chain c starts at c*stride
 	chains, length int
 	stride         int
-	warmup         int // the iterations before a stored run's first draw
 }
 
 // New returns zeroed draws, to be filled through [Draws.Chain].

@@ -27,7 +27,7 @@ func readNetCDF(ctx context.Context, inputs []*input, options ReadOptions) (*une
 		if err != nil {
 			return nil, err
 		}
-		defer r.Close()
+		defer func() { _ = r.Close() }()
 		data, err := openInferenceData(in.source.Name, r, options)
 		if err != nil {
 			return nil, explainHDF5(in.source.Name, err)

@@ -1,6 +1,7 @@
 package chains
 
 import (
+	"bytes"
 	"compress/gzip"
 	"io"
 	"math/rand/v2"
@@ -14,12 +15,11 @@ import (
 // fixture returns the content of one of the files that testdata/netcdf.py writes.
 func fixture(t testing.TB, name string) string {
 	t.Helper()
-	file, err := os.Open(filepath.Join("testdata", name+".gz"))
+	zipped, err := os.ReadFile(filepath.Join("testdata", name+".gz"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer file.Close()
-	r, err := gzip.NewReader(file)
+	r, err := gzip.NewReader(bytes.NewReader(zipped))
 	if err != nil {
 		t.Fatal(err)
 	}

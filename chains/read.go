@@ -23,8 +23,8 @@ type ReadOptions struct {
 	// ChainColumn labels a table's chains, and DrawColumn numbers its draws. Each is a heading, a number
 	// from 1, or "none". If it is empty, the usual headings are looked for.
 	ChainColumn, DrawColumn string
-	// Walkers says that the rows of each chain are those of so many walkers in turn. If it is 0, rows
-	// that look so keep the verdict from passing.
+	// Walkers says that the rows of each chain are those of so many walkers in turn. Unless it is 1,
+	// chains that still look so keep the verdict from passing.
 	Walkers int
 	// AllowPadding says that closing rows of NaN only pad an interrupted run. They are dropped in any
 	// case, but without it they keep the verdict from passing.

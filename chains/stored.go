@@ -31,7 +31,7 @@ func readStored(ctx context.Context, dir string, options ReadOptions) (*Draws, e
 	if err != nil {
 		return nil, err
 	}
-	d.Findings, d.warmup = run.Checkpoint.AllFindings(), run.Manifest.Settings.Warmup
+	d.Findings, d.Reading.Warmup = run.Checkpoint.AllFindings(), run.Manifest.Settings.Warmup
 	if planned := plan.Target - plan.Discard; kept < planned {
 		d.Truncated = []string{fmt.Sprintf("The run is unfinished: every chain has reached %d of %d draws.", kept, planned)}
 	}

@@ -78,8 +78,10 @@ func (u *uneven) finish(options ReadOptions) (*Draws, error) {
 	if err != nil {
 		return nil, err
 	}
-	if options.Walkers == 0 {
-		d.Reading.Period, d.Reading.PeriodicVariable = findPeriod(d)
+	// Too few walkers leave each chain with several.
+	if options.Walkers != 1 {
+		period, variable := findPeriod(d)
+		d.Reading.Period, d.Reading.PeriodicVariable = period*max(1, options.Walkers), variable
 	}
 	if options.LogLikelihood {
 		markLogLikelihood(d)

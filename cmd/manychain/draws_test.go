@@ -65,6 +65,18 @@ func TestFlatWalkersDoNotPass(t *testing.T) {
 	}
 }
 
+func TestTooFewWalkersDoNotPass(t *testing.T) {
+	var walkers [8]float64
+	path := tableOf(t, "x", func(_, draw int, x float64) string {
+		walkers[draw%8] = 0.8*walkers[draw%8] + x
+		return fmt.Sprintln(walkers[draw%8])
+	})
+	summary := ask[diag.Summary](t, "diagnose", path, "--walkers", "2")
+	if !strings.Contains(reasonOf(summary, diag.CodeInterleaved).Message, "--walkers 8") {
+		t.Errorf("got %s: %v", summary.Verdict, summary.Reasons)
+	}
+}
+
 func TestWarmupAsAShare(t *testing.T) {
 	path := tableOf(t, "Iteration\tReplicate_ID\tx", func(chain, draw int, x float64) string { return fmt.Sprintf("%d\t%d\t%g\n", draw, chain, x) })
 	if got := call(t, "diagnose", path); !strings.Contains(got.stderr, "--warmup 10%") {

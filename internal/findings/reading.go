@@ -1,8 +1,9 @@
 package findings
 
-// Reading is what the reader of another sampler's files saw that bears on the verdict, and that the
-// draws which it kept do not show. It is never stored.
+// Reading is what a reader saw in the files that the draws which it kept do not show. It is never stored.
 type Reading struct {
+	// Warmup counts the iterations before a stored run's first draw.
+	Warmup int
 	// CutDraws counts the draws of all chains that were cut off to get chains of one length.
 	CutDraws int
 	// CutDivergences counts the divergent ones among them, for each chain; nil if there are none.
