@@ -25,6 +25,7 @@ type fitter struct {
 	meanX, meanG, varianceX, varianceG []float64
 	x, g, inverseScales, shrinks       []float64
 	weights, sorted                    []float64 // for each draw
+	slowest                            []int     // a few coordinates that mix poorly, the worst first
 	subspace                           subspace
 }
 
@@ -47,6 +48,7 @@ func newFitter(w *window, m *metric, kind Metric, gradientCost float64) fitter {
 		meanX: vector(d), meanG: vector(d), varianceX: vector(d), varianceG: vector(d),
 		x: vector(d), g: vector(d), inverseScales: vector(d), shrinks: vector(maxRank(d, kind)),
 		weights: vector(w.capacity()), sorted: vector(w.capacity()),
+		slowest:  make([]int, 0, mostScalings),
 		subspace: newSubspace(d, maxRank(d, kind), w.capacity()),
 	}
 }

@@ -110,7 +110,7 @@ func (f *fitter) findStretchedVariances() {
 func (f *fitter) measureMixing() (distinct int, mixing float64) {
 	jumps, n := f.g, f.window.length
 	clear(jumps)
-	distinct, mixing = 1, 1
+	distinct = 1
 	for i := 1; i < n; i++ {
 		before, _ := f.window.draw(i - 1)
 		after, _ := f.window.draw(i)
@@ -120,12 +120,30 @@ func (f *fitter) measureMixing() (distinct int, mixing float64) {
 			distinct++
 		}
 	}
-	for i, variance := range f.varianceX[:f.metric.dimension] {
-		if !usable(variance) {
-			return distinct, 0
+	shares := jumps[:f.metric.dimension]
+	for i, variance := range f.varianceX[:len(shares)] {
+		renewed := 0.0 // one less the autocorrelation
+		if usable(variance) {
+			renewed = min(1, jumps[i]/(2*variance))
 		}
-		renewed := min(1, jumps[i]/(2*variance)) // one less the autocorrelation
-		mixing = min(mixing, renewed/(2-renewed))
+		shares[i] = renewed / (2 - renewed)
 	}
+	mixing = slices.Min(shares)
+	f.listSlowest(shares)
 	return distinct, mixing
+}
+
+// slow is the effective share of the draws under which a coordinate is worth a scaling.
+const slow = 0.4
+
+// listSlowest overwrites the effective shares that it is given.
+func (f *fitter) listSlowest(shares []float64) {
+	f.slowest = f.slowest[:0]
+	for len(f.slowest) < mostScalings {
+		i := slices.Index(shares, slices.Min(shares))
+		if i < 0 || shares[i] >= slow {
+			return
+		}
+		f.slowest, shares[i] = append(f.slowest, i), 1
+	}
 }

@@ -13,7 +13,8 @@ import (
 type Sampler struct {
 	_ pad.Line
 	trajectory
-	tuner stepTuner
+	tuner    stepTuner
+	scalings []scaling
 
 	schedule  schedule
 	window    window
@@ -30,7 +31,7 @@ type Transition struct {
 	// Energy is the Hamiltonian at the point drawn.
 	Energy float64
 	Depth  int
-	// Leapfrogs counts those of refined steps too, so it is the number of gradients.
+	// Leapfrogs counts every gradient, those of refined steps and of scalings included.
 	Leapfrogs int
 	Divergent bool
 }
@@ -46,7 +47,7 @@ func New(target Target, rand *random.Stream, start []float64, options Options) (
 	}
 	options = options.WithDefaults()
 	s := &Sampler{
-		trajectory: newTrajectory(target, rand, options), tuner: stepTuner{step: 1},
+		trajectory: newTrajectory(target, rand, options), tuner: stepTuner{step: 1}, scalings: newScalings(d),
 		schedule: newSchedule(options.Warmup, firstDepth, shortestGap), window: newWindow(d, options.Metric),
 	}
 	s.tuner.request(options.TargetAcceptance)
@@ -66,9 +67,23 @@ func (s *Sampler) Step() error {
 	if s.Adapting() {
 		s.warmUp()
 	} else {
-		s.transition(s.finalRules())
+		s.move(s.finalRules())
 	}
 	return nil
+}
+
+// move makes the scalings' steps, and then a transition.
+func (s *Sampler) move(r rules) {
+	tries := 0
+	for i := range s.scalings {
+		c := &s.scalings[i]
+		for range c.tries {
+			s.rescale(c)
+		}
+		tries += c.tries
+	}
+	s.transition(r)
+	s.last.Leapfrogs += tries
 }
 
 func (s *Sampler) finalRules() rules {
@@ -123,7 +138,7 @@ func (s *Sampler) Record(draw []float64) {
 
 // Persist lists the sampler's state for a checkpoint. It never calls the target.
 func (s *Sampler) Persist(state *engine.State) {
-	state.Revision("nuts", 8)
+	state.Revision("nuts", 9)
 	p := s.current()
 	state.Floats(p.position, p.gradient, p.force)
 	state.Float(&p.logDensity)
@@ -131,6 +146,7 @@ func (s *Sampler) Persist(state *engine.State) {
 	s.last.persist(state)
 	s.metric.persist(state)
 	s.tuner.persist(state)
+	persistScalings(state, &s.scalings, s.dimension)
 	s.schedule.persist(state)
 	s.window.persist(state)
 }

@@ -91,6 +91,16 @@ func logGammas(d int, rate float64) density {
 	}}
 }
 
+// banana has x[0] ~ N(0, 1) and x[1] ~ N(x[0]², 0.2²).
+func banana() density {
+	return density{dimension: 2, function: func(gradient, x []float64) float64 {
+		const precision = 25
+		gap := x[1] - x[0]*x[0]
+		gradient[0], gradient[1] = 2*precision*gap*x[0]-x[0], -precision*gap
+		return -(x[0]*x[0] + precision*gap*gap) / 2
+	}}
+}
+
 // model starts its chains as Stan does.
 type model struct {
 	density

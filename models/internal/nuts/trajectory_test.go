@@ -75,9 +75,18 @@ func TestADeepFunnelStillDiverges(t *testing.T) {
 	if !s.SetPosition(neck) {
 		t.Fatal("the neck was refused")
 	}
-	step(t, s)
+	s.transition(s.finalRules())
 	if !s.Last().Divergent {
 		t.Errorf("the transition was %+v", s.Last())
+	}
+}
+
+func TestAFunnelFailsOrIsRight(t *testing.T) {
+	for _, spread := range []float64{1.5, 3} {
+		m := model{funnel(10, spread), Options{MaxTreeDepth: 7}}
+		if result := m.run(t, 300, 500); result.Summary.Verdict.Passes() {
+			expect(t, result.Summary, 0, 0, spread, 400)
+		}
 	}
 }
 

@@ -33,6 +33,7 @@ func (t *stepTuner) allowFor(q quality, uneven bool) {
 	if q.nearlyNormal() {
 		t.leastCosine = 0.35
 	}
+	t.goal = t.requested
 	if t.requested == defaultAcceptance && q.agreement > 0 && uneven {
 		squared := q.agreement * q.agreement
 		t.goal = 1 - float64((1-defaultAcceptance)*max(0.4, squared*squared))

@@ -25,7 +25,7 @@ func (s *Sampler) warmUp() {
 		// On its way in, a chain makes large errors in energy that do no harm.
 		r.maxDepth, r.refine = min(r.maxDepth, c.maxDepth()), c.age() > steadyAfter
 	}
-	s.transition(r)
+	s.move(r)
 	s.tuner.update(s.plainAcceptance)
 	c.refined += choose(s.refined, 1, 0)
 	c.done++
@@ -74,7 +74,9 @@ func (s *Sampler) refit() {
 	s.metric.whiten(s.current())
 
 	if c.age() >= steadyAfter {
-		s.tuner.allowFor(quality, 100*c.refined >= c.age())
+		s.findScalings(s.fitter.slowest)
+		// A chain with a scaling leaves a neck at once, and needs no shorter steps for it.
+		s.tuner.allowFor(quality, 100*c.refined >= c.age() && len(s.scalings) == 0)
 	}
 	if c.age() < 3*steadyAfter/2 {
 		s.tuner.restart(&s.trajectory, 2)
@@ -85,7 +87,11 @@ func (s *Sampler) refit() {
 	c.planFit(c.age() / 2)
 	effective := quality.mixing * float64(w.length)
 	enough := effective >= manyDraws || effective >= fewDraws && quality.nearlyNormal()
-	if enough && c.age() >= c.steps/10 {
+	leastAge := c.steps / 10
+	if len(s.scalings) > 0 {
+		leastAge = c.steps / 3 // a funnel shows its whole range only slowly
+	}
+	if enough && c.age() >= leastAge {
 		c.nextFit = 0
 	}
 	if !c.learning() {

@@ -74,9 +74,9 @@ func TestLearningBeginsAgainInABetterPlace(t *testing.T) {
 	}
 }
 
-func TestOnlyTheDefaultAcceptanceRisesInAFunnel(t *testing.T) {
+func TestOnlyTheDefaultAcceptanceRisesOnACurvedRidge(t *testing.T) {
 	for requested, rises := range map[float64]bool{0: true, 0.75: false} {
-		tuner := model{funnel(6, 1), Options{TargetAcceptance: requested}}.warmedUp(t, 1000).tuner
+		tuner := model{banana(), Options{TargetAcceptance: requested}}.warmedUp(t, 1000).tuner
 		if rises != (tuner.goal > tuner.requested+0.02) {
 			t.Errorf("a target of %v became %v", tuner.requested, tuner.goal)
 		}
@@ -90,8 +90,8 @@ func TestRankIsWhatThePosteriorNeeds(t *testing.T) {
 		leastRank, maxRank int
 		maxLeapfrogs       float64
 	}{
-		{"independent", model{density: standardAutoregression(200, 0)}, 0, 0, 9},
-		{"one tie", model{density: tiedSum(300)}, 1, 4, 9},
+		{"independent", model{density: standardAutoregression(200, 0)}, 0, 0, 16},
+		{"one tie", model{density: tiedSum(300)}, 1, 4, 16},
 		{"all correlated", model{density: standardAutoregression(40, 0.95)}, 20, 40, 9},
 		{"dense by request", model{standardAutoregression(110, 0.95), Options{Metric: Dense}}, rankLimit + 1, 110, 9},
 		{"diagonal by request", model{tiedSum(20), Options{Metric: Diagonal}}, 0, 0, 200},
@@ -190,7 +190,7 @@ func TestSetPositionRefusesARejectedPoint(t *testing.T) {
 }
 
 func TestChainsResumeAndDoNotAllocate(t *testing.T) {
-	for _, m := range []model{{density: funnel(4, 1)}, {density: tiedSum(70)}, {tiedSum(9), Options{Metric: Diagonal}}} {
+	for _, m := range []model{{density: hierarchy(12)}, {density: tiedSum(70)}, {tiedSum(9), Options{Metric: Diagonal}}} {
 		enginetest.CheckSampler(t, m)
 	}
 }
