@@ -12,6 +12,9 @@ const (
 	wholeDimension = 64
 	// harmless is a variance that is too near 1 to lengthen the trajectories.
 	harmless = 1.5
+	// mostNoise applies where dimensions far outnumber draws. Chance then inflates the variances of
+	// x and of g alike, and their ratio much less.
+	mostNoise = 2
 	// powerSteps is the number of passes over the draws that refine a basis.
 	powerSteps = 2
 )
@@ -38,6 +41,9 @@ func (f *fitter) fitDirections(distinct int) (agreement float64) {
 	}
 	// Errors in a covariance's entries spread its log eigenvalues over a semicircle of this squared radius.
 	noise := 2 * (1 - float64(agreement*agreement)) * float64(d) / float64(distinct)
+	if d > wholeDimension {
+		noise = min(noise, mostNoise)
+	}
 	s.listDirections(noise, f.window.length)
 	for _, found := range s.found[:f.worthwhileRank()] {
 		row, vector := m.addDirection(elementary.Exp(found.logVariance)), s.eigen.Vectors.Row(found.row)

@@ -103,6 +103,13 @@ func TestRankIsWhatThePosteriorNeeds(t *testing.T) {
 	}
 }
 
+func TestOneNarrowDirectionIsFoundAmongThousands(t *testing.T) {
+	s := model{density: tiedSum(8000)}.warmedUp(t, 120)
+	if rank := s.metric.directions.Rows; rank == 0 || s.tuner.step < 0.05 {
+		t.Errorf("the rank is %d, and the step size %v", rank, s.tuner.step)
+	}
+}
+
 func TestLowRankMetricKeepsTheTarget(t *testing.T) {
 	const d = 100
 	result := model{density: tiedSum(d)}.run(t, 400, 1000)
