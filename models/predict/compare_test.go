@@ -24,7 +24,7 @@ func compare(t *testing.T, fits ...Fit) *Comparison {
 	return comparison
 }
 
-// The figures are from loo, waic and loo_compare of R's loo 2.5.1, with r_eff = 1.
+// The numbers are from loo, waic and loo_compare of R's loo 2.5.1, with r_eff = 1.
 func TestScoresEqualThoseOfR(t *testing.T) {
 	y := []float64{-1.2, 0.3, 0.8, -0.4, 1.9, 0.1, -0.7, 4.5}
 	fit := func(name string, spread float64) Fit {

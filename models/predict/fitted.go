@@ -11,7 +11,7 @@ import (
 
 // FittedOptions adjusts [Fitted]. Its zero value gives the defaults.
 type FittedOptions struct {
-	// ModelScale leaves the figures as modelled, rather than in the data's own units.
+	// ModelScale leaves the values as modelled, rather than in the data's own units.
 	ModelScale bool
 	// Interval, if it lies between 0 and 1, adds a central interval of that probability.
 	Interval float64

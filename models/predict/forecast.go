@@ -27,7 +27,7 @@ const (
 type ForecastOptions struct {
 	// Horizon is the number of steps, from 1 to [MaxHorizon]. It has no default.
 	Horizon int
-	// ModelScale leaves the figures as modelled, rather than in the data's own units.
+	// ModelScale leaves the values as modelled, rather than in the data's own units.
 	ModelScale bool
 	// Seed fixes the simulated futures.
 	Seed uint64
@@ -40,7 +40,7 @@ type ForecastOptions struct {
 // Outlook is the predictive distribution of the values after the fitted ones.
 type Outlook struct {
 	Steps []Step `json:"steps"`
-	// Paths is the number of simulated futures that the figures summarise.
+	// Paths is the number of simulated futures that the steps summarise.
 	Paths int `json:"paths"`
 	// MeanMayNotExist says that the tails may be too heavy for a mean, so that the steps' means,
 	// which are those of the simulated futures, should not be relied on.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -118,8 +119,14 @@ func (r replicated) figure() figure.Figure {
 	} else {
 		f.Panels = append(f.Panels, r.statistic("Mean", func(values []float64) float64 { return stat.Mean(values, nil) }))
 	}
+	lowEnd := r.statistic("Smallest value", floats.Min)
+	if discrete && floats.Min(r.observed) == 0 { // what a model of counts most often gets wrong
+		lowEnd = r.statistic("Number of zeros", func(values []float64) float64 {
+			return float64(floats.Count(func(x float64) bool { return x == 0 }, values))
+		})
+	}
 	f.Panels = append(f.Panels, r.statistic("Standard deviation", func(values []float64) float64 { return stat.StdDev(values, nil) }),
-		r.statistic("Smallest value", floats.Min), r.statistic("Largest value", floats.Max))
+		lowEnd, r.statistic("Largest value", floats.Max))
 	f.Panels[3].Height = f.Panels[2].Height
 	return f
 }
@@ -187,7 +194,7 @@ func (r replicated) statistic(title string, measure func([]float64) float64) fig
 	notAbove, _ := slices.BinarySearch(values, math.Nextafter(own, math.Inf(1)))
 	percent := func(count int) float64 { return 100 * float64(count) / float64(len(values)) }
 	panel.Title = fmt.Sprintf("%s: %.0f%% of the replicates lie below the data (black), and %.0f%% above", title, percent(below), percent(len(values)-notAbove))
-	panel.Height, panel.X, panel.Y = 170, figure.Axis{Label: r.name, Whole: values.whole()}, figure.Axis{Hidden: true}
+	panel.Height, panel.X, panel.Y = 170, figure.Axis{Label: strings.ToLower(title), Whole: values.whole()}, figure.Axis{Hidden: true}
 	panel.Layers = []figure.Layer{bars, figure.Rule{At: own, Vertical: true, Pen: observedPen}}
 	return panel
 }

@@ -28,7 +28,7 @@ func checkedPage(t *testing.T, observed []float64, draws int, value func(z float
 func TestChecksSuitTheKindOfOutcome(t *testing.T) {
 	requireInOrder(t, checkedPage(t, []float64{0, 1.5, -2.5, math.NaN(), 7}, 500, func(z float64) float64 { return z }),
 		"Density of the data", "intervals: 2 of 4", "Mean", "100% of the replicates lie below the data (black), and 0% above")
-	requireInOrder(t, checkedPage(t, []float64{0, 1, 2, 9}, 100, func(z float64) float64 { return math.Round(z * z) }), "How often each value occurs", "intervals: 1 of 4")
+	requireInOrder(t, checkedPage(t, []float64{0, 1, 2, 9}, 100, func(z float64) float64 { return math.Round(z * z) }), "How often each value occurs", "intervals: 1 of 4", "Number of zeros")
 	requireInOrder(t, checkedPage(t, slices.Repeat([]float64{0, 1}, 30), 20, func(z float64) float64 { return max(0, math.Copysign(1, z)) }), "Share of ones, in groups of about 15")
 	requireInOrder(t, checkedPage(t, []float64{1, 2}, 20, func(float64) float64 { return math.NaN() }), "no draw has a finite replicate")
 }

@@ -19,7 +19,7 @@ const (
 	maxDots = 2400
 )
 
-// paired picks four variables: those in which the divergences gather, and then the worst. It takes a third
+// paired picks four variables: those in which the divergences gather, and then the worst. It takes a second
 // element of one vector only if there is nothing else, since a funnel shows between a vector and its scale.
 func (b *builder) paired() []variable {
 	const wanted = 4
@@ -42,7 +42,7 @@ func (b *builder) paired() []variable {
 	}
 	for _, v := range b.worthTracing() {
 		if !v.Generated {
-			take(v, 2)
+			take(v, 1)
 		}
 	}
 	for _, v := range b.plotted {

@@ -135,7 +135,7 @@ func (s sample) smoothed(points []float64) []float64 {
 	return density
 }
 
-// each returns one figure of every item.
+// each returns one number for every item.
 func each[T any](items []T, measure func(T) float64) []float64 {
 	values := make([]float64, len(items))
 	for i, item := range items {

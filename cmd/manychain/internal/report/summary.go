@@ -91,6 +91,10 @@ func (r *Report) reasons() []reasonView {
 		}
 		reasons = append(reasons, reasonView{reason.Code, figure.Shorten(reason.Message, textLength), links})
 	}
+	if count := len(r.input.Summary.Modes); count > 1 { // a verdict that passes would otherwise not mention them
+		message := fmt.Sprintf("The posterior has %d modes, so a mean or sd in the table may describe none of them.", count)
+		reasons = append(reasons, reasonView{"modes", message, []link{{"modes", "the modes"}}})
+	}
 	return reasons
 }
 
