@@ -35,7 +35,7 @@ type DataFlags struct {
 // AddDataFlags adds the flags that choose and prepare a series.
 func AddDataFlags(cmd *cobra.Command) *DataFlags {
 	f := new(DataFlags)
-	cmd.Flags().StringVar(&f.column, "column", "", "the column of DATA, by `NAME` or number (default: the one numeric column that is no time index)")
+	cmd.Flags().StringVar(&f.column, "column", "", "the column of DATA, by `NAME` or number (default: the one numeric column that is not a time index)")
 	cmd.Flags().StringVar(&f.time, "time", "", "the `COLUMN` of times, or its parts as in year,month; none keeps the file's order, and reverse turns it round")
 	f.table = addTableFlags(cmd)
 	cmd.Flags().BoolVar(&f.Steps.Log, "log", false, "take logarithms")

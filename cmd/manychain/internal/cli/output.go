@@ -51,14 +51,19 @@ func printMessage(w io.Writer, message string) {
 }
 
 // wrapMessage breaks long lines between words. It leaves indented lines alone, since they may quote a
-// program or point at a place in it.
+// program or point at a place in it. A command to type gets a line of its own, so that it can be pasted.
 func wrapMessage(message string, width int) string {
 	const indent = "  "
 	lines := strings.Split(message, "\n")
 	for i, line := range lines {
-		if len(line) > width && !strings.HasPrefix(line, " ") {
-			lines[i] = strings.Join(table.Wrap(line, width-len(indent)), "\n"+indent)
+		if len(line) <= width || strings.HasPrefix(line, " ") {
+			continue
 		}
+		var command []string
+		if at := strings.Index(line, ": manychain "); at >= 0 {
+			line, command = line[:at+1], []string{line[at+2:]}
+		}
+		lines[i] = strings.Join(append(table.Wrap(line, width-len(indent)), command...), "\n"+indent)
 	}
 	return strings.Join(lines, "\n")
 }

@@ -9,3 +9,10 @@ func TestAMessageIsWrappedBetweenWordsButNotWithinAQuotedLine(t *testing.T) {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }
+
+func TestACommandInAMessageIsNotBroken(t *testing.T) {
+	want := "note: to go on:\n  manychain resume a-long-name"
+	if got := wrapMessage("note: to go on: manychain resume a-long-name", 20); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}

@@ -18,9 +18,9 @@ type DrawFlags struct {
 // AddDrawFlags adds the flags that diagnose and report share.
 func AddDrawFlags(cmd *cobra.Command) *DrawFlags {
 	f, flags := new(DrawFlags), cmd.Flags()
-	f.choice = cli.AddVariableFlags(cmd, "only these `NAMES`, with commas; * and ? are wildcards, and mu stands for mu[1], mu[2]...")
+	f.choice = cli.AddVariableFlags(cmd, "diagnose only these `NAMES`, as in mu,theta*; * and ? are wildcards, and mu stands for mu[1], mu[2]...")
 	AddLayoutFlags(cmd, &f.Reading)
-	cli.AddCountFlag(cmd, &f.diagnosing.Superchains, "superchains", 0, 2, "judge many short chains by nested R-hat, over N equal runs of consecutive chains")
+	cli.AddCountFlag(cmd, &f.diagnosing.Superchains, "superchains", 0, 2, "judge many short chains by nested R-hat, in N equal groups of consecutive chains")
 	flags.BoolVar(&f.diagnosing.Classic, "classic", false, "add Gelman and Rubin's PSRF, Geweke's z and HPD intervals")
 	cli.AddWorkersFlag(cmd, &f.Reading.Workers)
 	cli.AddMemoryFlag(cmd, &f.Reading.MaxMemory)

@@ -20,8 +20,9 @@ func AddLayoutFlags(cmd *cobra.Command, options *chains.ReadOptions) {
 	flags.Var(warmup{options}, "warmup", "drop the first N draws of each chain, or a share of them, as in 10%")
 	flags.StringVar(&options.ChainColumn, "chain-column", "", "the `COLUMN` that labels the chains: a heading, a number from 1, or none")
 	flags.StringVar(&options.DrawColumn, "draw-column", "", "the `COLUMN` that numbers the draws: a heading, a number from 1, or none")
-	cli.AddCountFlag(cmd, &options.Walkers, "walkers", 0, 1, "the rows are those of N walkers in turn, as in emcee's flat chain")
-	flags.BoolVar(&options.AllowPadding, "allow-padding", false, "closing rows of NaN only pad an interrupted run, so let the verdict pass")
+	cli.AddCountFlag(cmd, &options.Walkers, "walkers", 0, 1, "read the rows as those of N walkers that take turns, as in emcee's flat chain")
+	flags.BoolVar(&options.AllowPadding, "allow-padding", false, "take rows of NaN at the end for the padding of an interrupted run, which lets the verdict pass")
+	cli.ListUnder(cmd, "Flags for unusual tables of draws:", []string{"chain-column", "draw-column", "walkers", "allow-padding"})
 }
 
 // NoteReading says what became of the columns, rows and files that are not draws of variables.

@@ -25,11 +25,12 @@ type SummaryFlags struct {
 // AddSummaryFlags adds the flags that shape a summary.
 func AddSummaryFlags(cmd *cobra.Command) *SummaryFlags {
 	f := &SummaryFlags{Format: cli.AddFormatFlag(cmd), interval: cli.AddIntervalFlag(cmd)}
-	cmd.Flags().BoolVar(&f.all, "all", false, "show every variable of a wide model, not only the worst")
+	cmd.Flags().BoolVar(&f.all, "all", false, "list every variable, even if there are more than 50")
 	cmd.Flags().BoolVar(&f.trace, "trace", false, "draw a small trace of each chain under the table")
 	cmd.Flags().Var(&f.report, "report", "also write an HTML page with the verdict and plots")
 	f.predictive = AddPredictiveFlag(cmd)
 	AddCheckFlag(cmd, &f.Check)
+	cli.ListUnder(cmd, "Flags for the output:", []string{"format", "interval", "all", "trace", "report", "predictive", "check"})
 	return f
 }
 

@@ -39,7 +39,8 @@ func Run() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run MODEL [DATA]",
 		Short: "Fit a model to your data, until the verdict passes",
-		Long: `Run many chains of a model from dispersed starts, and print a table and a verdict.
+		Long: `Run many chains of a model from dispersed starts, and print a summary of the posterior. The summary ends
+with a verdict on whether the chains have converged, and by default the run goes on until they have.
 
 MODEL is one of:` + models.String() + `
 
@@ -66,12 +67,14 @@ JSON and R's dump format.`,
 		}
 		cli.ListUnder(cmd, title, kind.Settings)
 	}
+	cli.ListUnder(cmd, "Flags for reading a table:", []string{"sheet", "missing"})
 	cli.AddWorkersFlag(cmd, &f.workers)
 	cmd.Flags().Var(&f.out, "out", "store the run, with checkpoints, in this new or empty folder")
 	addForceFlag(cmd, &f.force)
 	cmd.Flags().BoolVar(&f.resume, "resume", false, "if --out already holds this same run, go on with it; this makes the command safe to repeat")
-	cmd.Flags().Var(&f.shard, "shard", "run only this part of the chains, as in 2/3; merge joins the parts")
+	cmd.Flags().Var(&f.shard, "shard", "run only part I of N equal parts of the chains; 'manychain merge' joins the parts")
 	f.cluster = addClusterFlags(cmd)
+	cli.ListUnder(cmd, "Flags for long runs and clusters:", []string{"resume", "shard", "slurm", "sbatch", "dry-run"})
 	f.output = results.AddSummaryFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := f.check(); err != nil {
