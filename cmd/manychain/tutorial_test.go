@@ -16,6 +16,8 @@ var refresh = flag.Bool("refresh", false, "paste what the commands print now int
 // rule, and the E-BFMI. Any other number must be as quoted.
 var varyingPart = regexp.MustCompile(`(  +|E-BFMI |= )-?[0-9][0-9.]*\*?|─+`)
 
+var wrappedReason = regexp.MustCompile(`(?m)^  - .*(\n    .*)+`)
+
 func TestTutorial(t *testing.T) {
 	page, dir := mustAbs("../../docs/tutorial.md"), t.TempDir()
 	must(t, os.CopyFS(dir, os.DirFS("../../docs/data")))
@@ -46,7 +48,7 @@ func followPage(t *testing.T, path string) {
 			language, printed = "sh", ""
 		case strings.HasPrefix(line, "```"):
 			requireExample(t, program)
-			language, program, unread = line[3:], "", strings.Split(printed, "\n")
+			language, program, unread = line[3:], "", strings.Split(unwrapReasons(printed), "\n")
 		case language == "stan":
 			program += line + "\n"
 		case language == "sh":
@@ -83,6 +85,13 @@ func runAsTyped(t *testing.T, line string) string {
 		must(t, os.WriteFile(strings.TrimSpace(file), []byte(printed), 0o666))
 	}
 	return printed
+}
+
+// unwrapReasons puts each of a verdict's reasons on one line, wherever it happened to be broken.
+func unwrapReasons(printed string) string {
+	return wrappedReason.ReplaceAllStringFunc(printed, func(reason string) string {
+		return strings.ReplaceAll(reason, "\n    ", " ")
+	})
 }
 
 func requireExample(t *testing.T, excerpt string) {

@@ -20,7 +20,8 @@ func Demo() *cobra.Command {
 		Use:   "demo",
 		Short: "Fit a mixture to built-in data, with eight chains",
 		Long: `Fit two normals to the minutes between 272 eruptions of the Old Faithful geyser (Azzalini and
-Bowman, 1990). The chains number the components differently, and the summary aligns them before it judges them.`,
+Bowman, 1990). The chains number the components differently, and the summary aligns them
+before it judges them.`,
 		Example: "  manychain demo\n  manychain demo --format json",
 		Args:    cli.Takes(),
 	}
