@@ -42,7 +42,7 @@ func (g *Graph) Check(x Scalar, domain Domain, subject string) {
 		g.Reject("%s is %.6g, but must be %s", subject, value, domain.Words)
 	case known:
 		g.RejectIf(One, "")
-	case !g.surelyIn(x, domain):
+	case g.KeepChecks || !g.surelyIn(x, domain):
 		g.Checks = append(g.Checks, Check{g.Select(g.When, x, Const(min(max(0, domain.Low), domain.High))), domain.Low, domain.High})
 	}
 }

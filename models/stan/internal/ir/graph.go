@@ -31,6 +31,8 @@ type Graph struct {
 	Done <-chan struct{}
 	// ValuesOnly is set if no gradient will be asked of the graph.
 	ValuesOnly bool
+	// KeepChecks keeps even the checks that only a NaN can fail, for values that the density may not use.
+	KeepChecks bool
 	// Site is given to new nodes.
 	Site uint16
 	// Stream makes draws happen at once. Without one they become nodes.

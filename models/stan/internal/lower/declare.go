@@ -123,6 +123,9 @@ func (e *Evaluator) transformOf(v *types.Var, l leaf) transform.Transform {
 
 func (e *Evaluator) checkConstraints(v *types.Var) {
 	eachLeaf(leaf{v.Name, v.Decl.Type, e.globals[v.Slot].Value}, func(l leaf) {
-		e.transformOf(v, l).Check(e.g, l.name, l.Value)
+		t := e.transformOf(v, l)
+		e.g.KeepChecks = true
+		t.Check(e.g, l.name, l.Value)
+		e.g.KeepChecks = false
 	})
 }

@@ -122,6 +122,13 @@ func TestRejectionsAreCountedByLine(t *testing.T) {
 	}
 }
 
+func TestANaNBreaksABoundEvenIfItIsNotUsed(t *testing.T) {
+	target := compareWithPlain(t, "parameters { real a; } transformed parameters { real<lower=0> unused = abs(log(a)); }", nil)
+	if below, above := target.evaluate([]float64{-1})[1], target.evaluate([]float64{2})[1]; !math.IsNaN(below) || above != 0 {
+		t.Errorf("the log density is %v below 0, and %v above", below, above)
+	}
+}
+
 func TestAnEndlessLoopCanBeStopped(t *testing.T) {
 	for _, source := range []string{"transformed data { while (1) { } }", "parameters { real a; } model { while (a == a) { } }"} {
 		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
