@@ -38,7 +38,8 @@ func TestCompareTakesAnyDrawsWithLogLik(t *testing.T) {
 	// Under a flat prior, a value is predicted by a normal about the others' mean, with the variance 4/3.
 	var exact float64
 	for _, y := range []float64{-0.5, 0.5, 0, 1} {
-		exact -= math.Log(2*math.Pi*4/3)/2 + math.Pow(y-(1-y)/3, 2)*3/8
+		miss := y - (1-y)/3
+		exact -= math.Log(2*math.Pi*4/3)/2 + miss*miss*3/8
 	}
 	const monteCarloError = 0.03
 	for _, score := range ask[predict.Comparison](t, "compare", run, files, filepath.Join(files, "*.csv")).Runs {

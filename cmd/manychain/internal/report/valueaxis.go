@@ -36,7 +36,8 @@ func (s Series) valueAxis(axis figure.Axis, data []float64, bands []predict.Band
 	case !(least < most):
 		return axis
 	case axis.Log:
-		reach := math.Pow(most/least, 3)
+		const widthsBeyond = 3
+		reach := math.Exp(widthsBeyond * math.Log(most/least))
 		low, high = max(low, least/reach), min(high, most*reach)
 	case outlook != nil && high-low > 15*(most-least):
 		axis.Squeeze = &figure.Squeeze{Center: newSample(data).quantile(0.5), Unit: (most - least) / 4}
