@@ -86,7 +86,7 @@ func (s *pass) isRemark(r row, timed bool) bool {
 		return true
 	}
 	standsAlone := s.index != nil || countCells(r.cells, func(cell []byte) bool { return len(cell) > 0 }) == 1
-	return standsAlone && !isSpoiled(cell, true) && !isDigit(cell[0]) && bytes.ContainsFunc(cell, unicode.IsLetter)
+	return standsAlone && !isSpoiled(cell, true) && !isDigit(cell[0]) && (words > 1 || !hasDigit(cell)) && bytes.ContainsFunc(cell, unicode.IsLetter)
 }
 
 // isSentence tells a remark such as "Source: ledgers" or "* provisional" from a name.

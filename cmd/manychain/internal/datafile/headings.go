@@ -102,32 +102,30 @@ func hasTimeHeadings(r row, below []row, width int) bool {
 		return !hasEvenYears(below[0])
 	}
 	for column, cell := range r.cells {
-		if isTime(cell) && !standsOut(cell, below, column, len(r.cells) == 1) {
+		if isTime(cell) && !standsOut(cell, below, column, countCells(r.cells, isText) > 0) {
 			return false
 		}
 	}
 	return slices.ContainsFunc(below, func(b row) bool { return countCells(b.cells, isNumber) > 0 }) && len(below) > 1
 }
 
-// standsOut reports whether a year or a date is unlike the cells below it. Alone in its row, it must stand out further.
-func standsOut(cell []byte, below []row, column int, alone bool) bool {
+// standsOut reports whether a year or a date is unlike the cells below it. Beside a word, a year is a
+// heading unless it stands above other years. In a row of nothing else, it must lie far from all below.
+func standsOut(cell []byte, below []row, column int, besideWord bool) bool {
+	const far = 8
 	year, isYear := yearIn(cell)
-	factor := 2.0
-	if alone {
-		factor = 8
-	}
 	near := 0
 	for _, r := range below {
-		x, ok := eitherNumber(r.cell(column))
-		isNear := ok && isYear && x > float64(year)/factor && x < factor*float64(year)
-		if isDate(r.cell(column)) || isFiscalYear(r.cell(column)) || isNear && (alone || x == math.Trunc(x)) {
+		other := r.cell(column)
+		x, ok := eitherNumber(other)
+		if isDate(other) || isFiscalYear(other) || !besideWord && ok && isYear && x > float64(year)/far && x < far*float64(year) {
 			return false
 		}
-		if isNear {
+		if ok && isYear && math.Abs(x-float64(year)) < 120 {
 			near++
 		}
 	}
-	return 3*near < len(below) && (!isYear || year >= 1900)
+	return 2*near < len(below) && (!isYear || year >= 1900)
 }
 
 // hasEvenYears reports whether a row has three years or more, evenly spaced.

@@ -33,3 +33,17 @@ func TestReadFields(t *testing.T) {
 		}
 	}
 }
+
+func TestFieldsTakeASheetAndMarks(t *testing.T) {
+	const heading = `<row><c t="s"><v>0</v></c></row>`
+	content := book("", heading+numberRows("1 2"), heading+numberRows("5 -999 3"))
+	for want, options := range map[string]Options{
+		"[{rain [5 -999 3] []}] [The program gets -999": {Sheet: "S2"},
+		`line 3, column "rain": a value is missing`:     {Sheet: "S2", Missing: []string{"-999"}},
+	} {
+		fields, notes, err := ReadFields(textfile.FromBytes("t.xlsx", []byte(content)), []string{"rain"}, options)
+		if got := fmt.Sprint(fields, notes, err); !strings.Contains(got, want) {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

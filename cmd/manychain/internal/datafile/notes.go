@@ -89,6 +89,9 @@ func (s *pass) noteSkippedRows() {
 	if s.empty.count > 0 && len(s.used()) == 1 {
 		c.note("Skipped %s at line %d; write NA there if a value is missing.", s.empty.phrase("empty line"), s.empty.first)
 	}
+	if len(s.above) == 0 && len(s.rows) > 1 && s.index == nil && isYearCell(s.rows[0].cell(s.column)) && c.Values[0] >= 1950 && !isYearCell(s.rows[1].cell(s.column)) {
+		c.note("Took the %v on line %d for a value; if it is a heading, put a word before it, as in y%[1]v.", c.Values[0], s.rows[0].line)
+	}
 	if s.width == 1 && len(s.above) == 0 && string(s.rows[0].cells[0]) == "0" && bytes.ContainsRune(s.rows[len(s.rows)-1].text, '.') {
 		c.note("Took the 0 on line %d for a value; if it is the heading that pandas gives an unnamed series, remove it.", s.rows[0].line)
 	}

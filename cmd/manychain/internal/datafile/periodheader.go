@@ -22,6 +22,9 @@ func findPeriods(r row) (h periodHeader) {
 		if len(r.cells) > 12 && isText(r.cells[0]) && len(cell) > 0 && len(cell) <= 2 && isDigit(cell[0]) {
 			number, perYear = calendarPart(cell), 12
 		}
+		if i := slices.Index([]string{"I", "II", "III", "IV"}, string(cell)); i >= 0 && !slices.ContainsFunc(r.cells, func(cell []byte) bool { return string(cell) == "V" }) {
+			number, perYear = i+1, 4
+		}
 		switch {
 		case perYear != 12 && perYear != 4 || number < 1 || number > perYear:
 			run.count = 0
