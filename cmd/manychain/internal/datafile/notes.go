@@ -35,8 +35,7 @@ func (s *pass) finish(unasked bool) (*Column, error) {
 	s.noteSpellings()
 	s.replaceCodes()
 	if unread >= 0 {
-		c.note("No times were understood in %s (such as %s), so the rows are taken in the file's order; if they run newest first, add --time reverse.",
-			s.label(unread), textfile.Quote(s.rows[len(s.rows)/2].cell(unread)))
+		s.noteUnreadTimes(unread)
 	}
 	if s.time.reverse {
 		c.reverse()
@@ -51,6 +50,15 @@ func (s *pass) finish(unasked bool) (*Column, error) {
 		return nil, err
 	}
 	return c, nil
+}
+
+func (s *pass) noteUnreadTimes(column int) {
+	cell := s.rows[len(s.rows)/2].cell(column)
+	content := "such as " + textfile.Quote(cell)
+	if hasNoResult(cell) {
+		content = "its formulas were saved without their results"
+	}
+	s.result.note("No times were understood in %s (%s), so the rows are taken in the file's order; if they run newest first, add --time reverse.", s.label(column), content)
 }
 
 func (t *table) notePassedOver(columns []int) {
