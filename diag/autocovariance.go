@@ -57,8 +57,8 @@ func (a *autocovariance) at(lag int) float64 {
 	return a.known[lag]
 }
 
-// worthSumming is false once more lags are summed, or will clearly be needed, than cost as much as
-// a Fourier transform.
+// worthSumming reports whether summing the lags one by one is still cheaper than a Fourier transform, counting
+// the lags that are summed and those that will clearly be needed.
 func (a *autocovariance) worthSumming() bool {
 	summed, budget := len(a.known), 20*bits.Len(uint(a.length))
 	return summed == 0 || a.length <= budget || summed < budget && a.known[summed-1] < 0.97*a.known[0]

@@ -12,22 +12,22 @@ import (
 	"github.com/manychain/manychain/internal/text/wording"
 )
 
-// exceeding returns the indices and names of the judged variables whose figure is above a limit, the highest first.
-func (a *analysis) exceeding(limit float64, figure func(*Variable) float64) (indices []int, names []string) {
+// exceeding returns the indices and names of the judged variables whose statistic is above a limit, the highest first.
+func (a *analysis) exceeding(limit float64, statistic func(*Variable) float64) (indices []int, names []string) {
 	variables := a.summary.Variables
 	for i := range variables {
-		if figure(&variables[i]) > limit && !variables[i].Generated {
+		if statistic(&variables[i]) > limit && !variables[i].Generated {
 			indices = append(indices, i)
 		}
 	}
-	slices.SortStableFunc(indices, func(i, j int) int { return cmp.Compare(figure(&variables[j]), figure(&variables[i])) })
+	slices.SortStableFunc(indices, func(i, j int) int { return cmp.Compare(statistic(&variables[j]), statistic(&variables[i])) })
 	for _, i := range indices {
 		names = append(names, variables[i].Name)
 	}
 	return indices, names
 }
 
-// forVariables spells which variables fail, with the figure of the first and worst.
+// forVariables names the variables that fail, and gives the value of the worst.
 func forVariables(names []string, worst string) string {
 	if len(names) == 1 {
 		return fmt.Sprintf("for %s (%s)", names[0], worst)
@@ -75,7 +75,8 @@ func (a *analysis) explainRhat(failing []int) (chains []int, explanation string)
 	return nil, "The chains disagree with each other, or drift. Run them for longer, with a longer warm-up; if that does not help, look for several modes or reparameterise."
 }
 
-// standingOut returns the odd chains of the worst variables, and a sentence on each of a few groups of them.
+// standingOut returns the chains that stand apart in the worst variables, and a sentence about each of the
+// first few groups of such chains.
 func (a *analysis) standingOut(failing []int) (chains []int, seen string) {
 	variables, sentences := a.summary.Variables, 0
 	// A chain that stands out only in a variable that barely fails does not explain a far worse one.

@@ -35,9 +35,10 @@ func anyFound(found []duplicate) bool {
 	return slices.ContainsFunc(found, func(d duplicate) bool { return d.found })
 }
 
-// chooseWitnesses returns sets of variables to compare chains by. The first has those with the most
-// different values. But copying lessens that number, so a column that is not copied, such as a clock's,
-// would always be among them: where most variables have clearly fewer values, they give a second set.
+// chooseWitnesses returns the sets of variables by which chains are compared. The first set has the variables
+// with the most distinct values. But copying lowers that number, so a column that was not copied, such as a
+// timestamp, would always be chosen. If most variables have clearly fewer distinct values than the first set,
+// they therefore give a second set.
 func (a *analysis) chooseWitnesses() (sets [][]int) {
 	var varied []int
 	for i, f := range a.findings {
@@ -86,9 +87,9 @@ func (a *analysis) findDuplicates(variables []int) []duplicate {
 	return found
 }
 
-// shortCopies finds runs of so many chains that equal an earlier run. Chains of a few draws hold too
-// little information to rule out chance. But where, copies apart, hardly any move leads to a state
-// seen before, the draws are continuous, and no two chains make the same two moves by chance.
+// shortCopies finds groups of consecutive chains that equal an earlier group. Chains of a few draws hold too
+// little information to rule out chance. But if hardly any move outside the copies returns to an earlier
+// state, the draws are continuous, and then no two chains make the same two moves by chance.
 func shortCopies(states []uint32, length, run int) []duplicate {
 	found := make([]duplicate, len(states)/length)
 	originals, seen := map[uint64]int{}, map[uint32]bool{}

@@ -48,7 +48,7 @@ func newHalves(t team, chains, length int) *halves {
 
 func (h *halves) half(i int) []float64 { return h.centred[i*h.length : (i+1)*h.length] }
 
-// centre takes up a series, and subtracts from each half its mean.
+// centre loads a series, and subtracts from each half its mean.
 func (h *halves) centre(x []float64) {
 	h.centred = x[:len(h.means)*h.length]
 	h.team.each(len(h.means), func(_, i int) { h.means[i], h.squares[i] = vecstat.Centre(h.half(i)) })

@@ -47,8 +47,8 @@ func (a *analysis) atLeast(column int, bound float64) (draws int, chains []int) 
 	return draws, chains
 }
 
-// ofAllDraws spells a count of transitions, with its share and its chains. It covers so many
-// transitions beyond the draws.
+// ofAllDraws spells a count of transitions, with its share and its chains. The total includes any transitions
+// that were cut off from the draws.
 func (a *analysis) ofAllDraws(draws, beyond int, chains []int) string {
 	total := a.summary.Chains*a.summary.Draws + beyond
 	text := fmt.Sprintf("%d of %s (%s%%)", draws, wording.Count(total, "transition"), roughly(100*float64(draws)/float64(total)))

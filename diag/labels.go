@@ -42,8 +42,8 @@ func (a *analysis) noteLabels() {
 	}
 }
 
-// stuckAsDrawn returns the chains in which a column never moves, though aligning hides that by
-// dealing its one value out among overlapping components.
+// stuckAsDrawn returns the chains in which a column never moves. Aligning can hide that, since it may assign
+// the column's one value to different components in different draws.
 func (a *analysis) stuckAsDrawn(w *workspace, column int) []int {
 	if a.alignment.switching == nil {
 		return nil

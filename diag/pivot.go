@@ -81,7 +81,8 @@ func newSample(t team, d *chains.Draws, l *layout) *sample {
 	s.team = newTeam(t.ctx, t.size, s.size*l.pointSize()/8)
 	s.points, s.orders, s.costs = make([]float64, s.size*l.pointSize()), make([]uint8, s.size*s.components), make([]int64, s.size)
 	for i := range s.size {
-		// A place of its own in each equal stretch, so that the sample keeps in step with no pattern.
+		// The sample takes a draw at a different position in each equal stretch, so that it cannot coincide
+		// with a periodic pattern.
 		from, to := i*total/s.size, (i+1)*total/s.size
 		at := from + int(uint64(i+1)*rollingBase>>33)%(to-from)
 		l.gather(s.point(i), d, at/d.Len(), at%d.Len(), at%d.Len()+1)
@@ -200,8 +201,8 @@ func (s *sample) locate(worker int, value func(i int) float64) (centre, spread f
 	return centre, spread
 }
 
-// setSpreads gives a component that does not vary in a feature a spread that is slight beside the
-// distances between the components.
+// setSpreads sets the spreads. If a component does not vary in a feature, it gets a spread that is small
+// beside the distances between the components.
 func (p *pivot) setSpreads(feature int, spreads []float64) {
 	extent := 0.0
 	for k, spread := range spreads {

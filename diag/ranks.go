@@ -94,8 +94,8 @@ func medianAndMAD(sorted []float64) (median, mad float64) {
 	return median, 1.4826 * (reach((len(sorted)+1)/2)/2 + reach(len(sorted)/2+1)/2)
 }
 
-// fold sorts the distances of sorted values from a finite centre, and carries their order along.
-// The farthest of any stretch is at one of its ends, so peeling ends off takes the place of a sort.
+// fold sorts the distances of sorted values from a finite centre, and reorders their indices with them. No
+// real sort is needed, since the farthest of the remaining values is always at one of their two ends.
 func fold(t team, distances []float64, foldedOrder []uint32, sorted []float64, order []uint32, centre float64) {
 	// peel places the farthest of the values first to first+place, and returns where the rest begin.
 	peel := func(first, place int) int {

@@ -19,7 +19,7 @@ const (
 // stretch is a run of one chain's draws.
 type stretch struct {
 	chain, from int
-	// telling is false for draws that independent chains could share by chance, such as a run of zeros.
+	// telling is false if independent chains could share these draws by chance, as with a run of zeros.
 	telling func() bool
 }
 

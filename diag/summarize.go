@@ -19,12 +19,12 @@ type Options struct {
 	// Superchains adds nested R-hat over this many equal runs of consecutive chains. The verdict
 	// then rests on it, in place of R-hat, ESS and the least number of draws.
 	Superchains int
-	// Classic adds [Classic] figures to each variable, and [Summary.MPSRF].
+	// Classic adds [Classic] statistics to each variable, and [Summary.MPSRF].
 	Classic bool
 	// Keep picks the variables to diagnose; nil keeps all. Labels are aligned on all their
 	// families, kept or not.
 	Keep func(name string) bool
-	// Workers limits the cores used; 0 means all. No figure depends on it.
+	// Workers limits the cores used; 0 means all. No statistic depends on it.
 	Workers int
 }
 
@@ -45,7 +45,7 @@ type analysis struct {
 }
 
 // Summarize diagnoses draws, and leaves them unchanged. Where d.Labels names exchangeable
-// components, the figures are those of the draws as [Relabel] would give them.
+// components, the statistics are those of the draws as [Relabel] would give them.
 func Summarize(ctx context.Context, d *chains.Draws, options Options) (*Summary, error) {
 	start := time.Now()
 	a, err := newAnalysis(ctx, d, options)
@@ -118,7 +118,7 @@ func (o Options) check(d *chains.Draws) error {
 	return nil
 }
 
-// blankVariable has every figure that the options ask for, undefined.
+// blankVariable has every statistic that the options ask for, undefined.
 func (o Options) blankVariable(name string, chains int) Variable {
 	nan := math.NaN()
 	v := Variable{Name: name, Mean: nan, SD: nan, Median: nan, MAD: nan, Q025: nan, Q05: nan, Q95: nan, Q975: nan,

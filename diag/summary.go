@@ -1,6 +1,6 @@
-// Package diag says whether MCMC draws can be trusted. [Summarize] gives each variable's figures, as
+// Package diag says whether MCMC draws can be trusted. [Summarize] gives each variable's statistics, as
 // Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021) define them, and a verdict with its reasons.
-// It knows no model and prints nothing. A figure that is undefined is NaN, and null in JSON.
+// It knows no model and prints nothing. A statistic that is undefined is NaN, and null in JSON.
 package diag
 
 import (
@@ -45,7 +45,7 @@ type Summary struct {
 	Variables []Variable `json:"variables"`
 }
 
-// MarshalJSON writes undefined figures as null.
+// MarshalJSON writes undefined statistics as null.
 func (s Summary) MarshalJSON() ([]byte, error) { return nulljson.Marshal(s) }
 
 // Variable returns the variable of that name, or nil.
@@ -64,7 +64,7 @@ type Seconds struct {
 	Diagnostics float64 `json:"diagnostics"`
 }
 
-// Variable holds one variable's figures.
+// Variable holds one variable's statistics.
 type Variable struct {
 	Name   string  `json:"name"`
 	Mean   float64 `json:"mean"`
@@ -99,10 +99,10 @@ type Variable struct {
 	ExactSD   *float64 `json:"exact_sd,omitempty"`
 }
 
-// MarshalJSON writes undefined figures as null.
+// MarshalJSON writes undefined statistics as null.
 func (v Variable) MarshalJSON() ([]byte, error) { return nulljson.Marshal(v) }
 
-// Classic holds the older figures that R's coda gives, from whole chains.
+// Classic holds the older statistics that R's coda gives, from whole chains.
 type Classic struct {
 	// PSRF is Gelman and Rubin's (1992) potential scale reduction, and PSRFUpper its 97.5% bound.
 	PSRF      float64 `json:"psrf"`
@@ -121,7 +121,7 @@ type Labels struct {
 	BetweenChains bool `json:"between_chains"`
 	// WithinChains is true if some chain uses more than one order.
 	WithinChains bool `json:"within_chains"`
-	// Identified is false if components overlap or lie empty, so that their own figures mean little.
+	// Identified is false if components overlap or lie empty, so that their own statistics mean little.
 	Identified bool `json:"identified"`
 }
 

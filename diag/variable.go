@@ -8,7 +8,7 @@ import (
 	"github.com/manychain/manychain/internal/numeric/quantile"
 )
 
-// finding is what the verdict needs to know of a variable besides its figures. Chains count from 1.
+// finding is what the verdict needs to know of a variable besides its statistics. Chains count from 1.
 type finding struct {
 	constant bool
 	// unset says that every draw is NaN, or that every draw is the same infinity.
@@ -18,7 +18,7 @@ type finding struct {
 	odd              oddChains
 }
 
-// describe sets those figures of v that are defined.
+// describe sets those statistics of v that are defined.
 func (w *workspace) describe(v *Variable, read source) (f finding) {
 	low, high := w.load(read)
 	switch {

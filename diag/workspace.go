@@ -18,7 +18,7 @@ type source func(dst []float64, chain, from int)
 // workspaceBytes is what a workspace takes for each draw.
 const workspaceBytes = 8 + 8 + 4 + 4
 
-// workspace computes the figures of one variable after another, with at least one draw.
+// workspace computes the statistics of one variable after another, with at least one draw.
 type workspace struct {
 	team           team
 	chains, length int

@@ -68,7 +68,8 @@ type worker struct {
 const (
 	tileValues = 4096
 	tileRows   = 8 // at least: a cache line of each column
-	// clockEvery is long beside the cost of reading the clock, and short beside a turn.
+	// clockEvery is the time between readings of the clock. It is much longer than a reading takes, and much
+	// shorter than a turn.
 	clockEvery = 100 * time.Microsecond
 )
 

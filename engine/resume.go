@@ -117,8 +117,8 @@ func (r *run) restorePriors(writer *store.Writer) (notes []string, err error) {
 	return notes, nil
 }
 
-// checkSignature refuses a Go program's model that begins otherwise than the stored one did. Under
-// another release or revision that proves nothing.
+// checkSignature refuses a Go program's model if its first sweep differs from that of the stored run. It skips
+// the check under another release or revision, whose first sweep may rightly differ.
 func (r *run) checkSignature(stored store.Settings, dir string) error {
 	if stored.Signature == 0 || stored.Release != version.Number {
 		return nil

@@ -90,7 +90,7 @@ func (r *run) firstPlan(from store.Checkpoint) (store.Plan, error) {
 	case plan.Target == 0:
 		plan.Target = min(firstRound, goal.MaxDraws)
 	case goal.UntilESS != from.Plan.Goal.UntilESS || goal.MaxDraws < plan.Target-plan.Discard:
-		// The round under way was planned for another goal, so the draws there are get judged first.
+		// The round under way was planned for another goal, so the existing draws are judged first.
 		plan.Target = plan.Discard + max(from.Kept(), min(plan.Target-plan.Discard, firstRound, goal.MaxDraws))
 	}
 	return plan, nil

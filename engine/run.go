@@ -16,7 +16,7 @@ import (
 type Result struct {
 	// Draws are as drawn: see [diag.Relabel] for a model with labels.
 	Draws *chains.Draws
-	// Summary holds the verdict and each variable's figures.
+	// Summary holds the verdict and each variable's statistics.
 	Summary *diag.Summary
 	// Stop says why the run ended.
 	Stop Stop

@@ -58,9 +58,9 @@ type Score struct {
 	// ELPDDiff is ELPDLoo less the best fit's, and SEDiff the standard error of that.
 	ELPDDiff float64 `json:"elpd_diff"`
 	SEDiff   float64 `json:"se_diff"`
-	// MaxParetoK is the greatest Pareto k of any observation; +Inf if one had too heavy a tail to fit.
-	// With over 20,000 observations, k is not computed for most of those whose importance ratios all lie
-	// within a factor of two, since it would measure only chance.
+	// MaxParetoK is the greatest Pareto k of any observation, or +Inf if one had too heavy a tail to fit. In a
+	// long series many observations have nearly equal importance ratios. Of those, only the one whose ratios
+	// vary most is counted.
 	MaxParetoK float64 `json:"max_pareto_k"`
 	// HighParetoK counts the observations whose k is too high for ELPDLoo to be relied on.
 	HighParetoK int `json:"high_pareto_k"`

@@ -87,7 +87,7 @@ type task struct {
 	workers    int
 }
 
-// mostDraws is past the point at which more would change a band or a score.
+// mostDraws is so many that more would not change a band or a score.
 const mostDraws = 16_000
 
 func (t task) draws(d *chains.Draws, costPerDraw float64) int {

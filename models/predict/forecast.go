@@ -18,7 +18,7 @@ import (
 const MaxHorizon = 10_000
 
 const (
-	// So many futures are simulated, or fewer where they would come to more than mostValues values.
+	// This many futures are simulated, or fewer if they would hold more than mostValues values in all.
 	mostPaths, mostValues = 100_000, 20_000_000
 	pathsPerStream        = 500
 )

@@ -87,7 +87,7 @@ func (n *normals) band() Band {
 
 func isLevel(probability float64) bool { return probability > 0 && probability < 1 }
 
-// interval returns the central one of that probability, or nil if it is none.
+// interval returns the central interval of that probability, or nil unless it lies between 0 and 1.
 func (n *normals) interval(level float64) *[2]float64 {
 	if !isLevel(level) {
 		return nil

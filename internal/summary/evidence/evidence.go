@@ -1,4 +1,5 @@
-// Package evidence boils a summary down to the two figures that say how far a run has come.
+// Package evidence reduces a summary to its worst R-hat and its smallest ESS, which say how far a run has
+// come.
 package evidence
 
 import (
@@ -13,7 +14,7 @@ type Weakest struct{ Rhat, ESS float64 }
 // None is the evidence before any draws.
 func None() Weakest { return Weakest{math.NaN(), math.NaN()} }
 
-// Of passes over undefined figures and generated quantities.
+// Of ignores undefined statistics and generated quantities.
 func Of(summary *diag.Summary) Weakest {
 	w := None()
 	for _, v := range summary.Variables {

@@ -9,7 +9,7 @@ import (
 	"github.com/manychain/manychain/internal/text/wording"
 )
 
-// column is headed by its figure's name in JSON.
+// column is headed by its statistic's name in JSON.
 type column struct {
 	name string
 	cell func(row) table.Cell
@@ -37,7 +37,7 @@ func (v *View) NarrowTable(width int) table.Table {
 	return v.Table()
 }
 
-// ClassicTable returns the table of the classic figures, which the summary must have.
+// ClassicTable returns the table of the classic statistics, which the summary must have.
 func (v *View) ClassicTable() table.Table { return tabulate(classicColumns, v.rows) }
 
 func tabulate(columns []column, rows []row) table.Table {

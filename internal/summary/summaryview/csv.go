@@ -7,7 +7,7 @@ import (
 	"github.com/manychain/manychain/internal/text/table"
 )
 
-// CSV returns a table of every figure, for a format that does not round.
+// CSV returns a table of every statistic, for a format that does not round.
 func (v *View) CSV() table.Table {
 	columns := []column{name, mean, sd, median, mad, q025,
 		unrounded("q5", func(r row) float64 { return r.Q05 }),
@@ -38,6 +38,6 @@ func (v *View) CSV() table.Table {
 	return tabulate(columns, v.rows)
 }
 
-func unrounded(name string, figure func(row) float64) column {
-	return column{name, func(r row) table.Cell { return table.Digits(figure(r), 17) }}
+func unrounded(name string, statistic func(row) float64) column {
+	return column{name, func(r row) table.Cell { return table.Digits(statistic(r), 17) }}
 }

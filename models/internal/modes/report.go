@@ -34,7 +34,7 @@ func (r *Result) Report() *prepare.Report {
 		report.Modes = append(report.Modes, findings.Mode{Mass: region.mass / total, Error: region.massError, Centre: region.centre, Spread: region.spread})
 		if region.rough {
 			report.Notes = append(report.Notes, findings.Note{Code: string(diag.CodeRoughMass), Message: fmt.Sprintf(
-				"Mode %d could be weighed only roughly, since its shape is unlike the others'. Its mass may be far from the figure given.", i+1)})
+				"Mode %d could be weighed only roughly, since its shape is unlike the others'. Its mass may be far from the value given.", i+1)})
 		}
 	}
 	if r.tooMany {

@@ -82,7 +82,8 @@ func (c *cursor) accept(b byte) bool {
 	return true
 }
 
-// items reads what commas part, from after an opening bracket through its closer, and returns their count.
+// items reads a list of items that commas separate, from after an opening bracket through the closing one, and
+// returns their count.
 func (c *cursor) items(closer byte, item func()) int {
 	c.nesting++
 	if c.nesting > maxDepth {

@@ -248,7 +248,7 @@ func (w *odeWorker) begin(t, next float64, initial []float64) error {
 		return err
 	}
 	if w.VaryingStart {
-		// To start later is to start from the state that an instant of the flow would have undone.
+		// Starting later by dt is the same as starting on time from the state less dt times its slope.
 		for i, f := range w.slope[:n] {
 			w.state[n+i*m+m-1] = -f
 		}

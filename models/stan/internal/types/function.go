@@ -104,8 +104,8 @@ func (c *checker) functionBody(f *Func) {
 	}
 }
 
-// returns reports whether a statement ends its function, by the manual's rules. Those count a loop whose body
-// does, though it may run no times.
+// returns reports whether a statement ends its function, by the manual's rules. By those rules a loop does so
+// if its body does, even though the body may never run.
 func returns(s syntax.Stmt) bool {
 	switch s := s.(type) {
 	case *syntax.Return:
