@@ -7,7 +7,7 @@ import (
 	"github.com/manychain/manychain/models/internal/nuts/internal/linear"
 )
 
-// These bound a scaling's tries. One that would do with half the least adds too little to be kept.
+// These bound a scaling's tries.
 const (
 	leastTries = 6
 	mostTries  = 16
@@ -33,9 +33,8 @@ func (s *Sampler) findScalings(slowest []int) {
 		}
 		c := &s.scalings[:count+1][count]
 		c.parent = parent
-		// A slow parent has yet to show its whole range, and so how many tries it needs.
-		if s.findMembers(c) && c.fit(&s.window, s.whole.sum) && (2*c.tries >= leastTries || slices.Contains(slowest, parent)) {
-			c.tries, s.scalings = max(c.tries, leastTries), s.scalings[:count+1]
+		if s.findMembers(c) && c.fit(&s.window, s.whole.sum, slices.Contains(slowest, parent)) {
+			s.scalings = s.scalings[:count+1]
 		}
 	}
 }
@@ -94,8 +93,9 @@ func (c *scaling) describe(w *window, scratch []float64) (mean [quantities]float
 }
 
 // fit chooses the power and the pivot that leave the density most nearly flat along the move, by
-// least squares over the draws. It reports whether the move goes further than the parent could alone.
-func (c *scaling) fit(w *window, scratch []float64) bool {
+// least squares over the draws. It reports whether the move is needed, and goes further than the
+// parent could alone.
+func (c *scaling) fit(w *window, scratch []float64, slowParent bool) bool {
 	c.pivot = 0
 	mean, covariance := c.describe(w, scratch)
 	common := &covariance[commonSlope]
@@ -114,6 +114,8 @@ func (c *scaling) fit(w *window, scratch []float64) bool {
 	left := partial(parentSlope, parentSlope) + float64(c.power*partial(parentSlope, outwardSlope))
 	// A random walk does best with steps of 2.4 sds, and needs more of them the wider the parent ranges.
 	c.spread = min(2.4/math.Sqrt(max(0, left)), 1.5/math.Abs(c.power))
-	c.tries = int(min(mostTries, 12*covariance[parentValue][parentValue]/(c.spread*c.spread)))
-	return left < 0.7*covariance[parentSlope][parentSlope] && math.Abs(c.power)*c.spread > 0.1
+	c.tries = int(max(leastTries, min(mostTries, 12*covariance[parentValue][parentValue]/(c.spread*c.spread))))
+	// This product is the parent's marginal variance over its conditional one. A slow parent has yet to show the former.
+	needed := slowParent || covariance[parentValue][parentValue]*covariance[parentSlope][parentSlope] > 6
+	return needed && left < 0.7*covariance[parentSlope][parentSlope] && math.Abs(c.power)*c.spread > 0.1
 }

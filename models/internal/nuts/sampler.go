@@ -62,7 +62,7 @@ func New(target Target, rand *random.Stream, start []float64, options Options) (
 	return s, nil
 }
 
-// Step draws the next point. It never fails.
+// Step draws the next point. It never fails, and after the warm-up it is reversible.
 func (s *Sampler) Step() error {
 	if s.Adapting() {
 		s.warmUp()
@@ -72,18 +72,20 @@ func (s *Sampler) Step() error {
 	return nil
 }
 
-// move makes the scalings' steps, and then a transition.
+// move makes a transition between two halves of the scalings' tries. The second half mirrors the
+// first, so that the whole is reversible and a caller may undo it by a Metropolis test.
 func (s *Sampler) move(r rules) {
 	tries := 0
 	for i := range s.scalings {
-		c := &s.scalings[i]
-		for range c.tries {
-			s.rescale(c)
-		}
-		tries += c.tries
+		tries += s.rescaleHalf(&s.scalings[i])
 	}
 	s.transition(r)
+	drawn := s.LogDensity()
+	for i := len(s.scalings) - 1; i >= 0; i-- {
+		tries += s.rescaleHalf(&s.scalings[i])
+	}
 	s.last.Leapfrogs += tries
+	s.last.Energy += drawn - s.LogDensity()
 }
 
 func (s *Sampler) finalRules() rules {

@@ -18,7 +18,7 @@ type scaling struct {
 	// aboutMean makes the members' mean the pivot, for a group whose centre is one of them.
 	aboutMean            bool
 	pivot, power, spread float64 // the last is δ's sd
-	tries                int     // before each transition
+	tries                int     // round each transition
 }
 
 func newScalings(d int) []scaling {
@@ -39,6 +39,15 @@ func (c *scaling) deviations(dst, position []float64) (freedom float64) {
 	linear.AddScaled(dst, position, -pivot, c.members)
 	linear.Multiply(dst, dst, c.members)
 	return freedom
+}
+
+// rescaleHalf makes half a scaling's tries, and returns their number.
+func (t *trajectory) rescaleHalf(c *scaling) int {
+	tries := (c.tries + 1) / 2
+	for range tries {
+		t.rescale(c)
+	}
+	return tries
 }
 
 // rescale makes one Metropolis step.
