@@ -87,11 +87,31 @@ func (e *emitter) orderLanes(ids []int32) {
 	}
 	if distinct[most] == len(ids) {
 		fewest = most
+	} else if e.feedsRecursion(ids) {
+		return
 	}
 	sortLanes(ids, func(id int32) (int32, int32) {
 		args := &e.g.Nodes[id].Args
 		return e.cell[args[fewest].ID()], e.cell[args[most].ID()]
 	})
+}
+
+// feedsRecursion reports whether the nodes are needed a few at a time, by steps that take enough
+// lanes to be vectors themselves. They are then best left in the program's order.
+func (e *emitter) feedsRecursion(ids []int32) bool {
+	const manySteps, leastLanes = 16, 4
+	if len(ids) < manySteps*leastLanes || int(ids[0]) >= e.firstAdjoint {
+		return false
+	}
+	steps := 1
+	for i, id := range ids[1:] {
+		if e.s.height[id] < e.s.height[ids[i]] {
+			steps++
+		} else if e.s.height[id] > e.s.height[ids[i]] {
+			return false
+		}
+	}
+	return steps >= manySteps && steps*leastLanes <= len(ids)+leastLanes
 }
 
 func (e *emitter) countDistinct(ids []int32, operand int) (distinct int) {

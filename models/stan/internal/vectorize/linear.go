@@ -52,7 +52,7 @@ func (p *product) readRows(ids []int32) []float64 {
 			total++
 		}
 	}
-	if len(ids) > 1 {
+	if len(ids) > 1 && !p.feedsRecursion(ids) {
 		sortLanes(ids, func(id int32) (int32, int32) { return p.rowKey(id, len(ids)) })
 	}
 	constants, pool := make([]float64, len(ids)), hugepage.Slice[term](total)[:0]
