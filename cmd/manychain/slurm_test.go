@@ -52,7 +52,7 @@ func TestDryRunScriptRunsEveryShard(t *testing.T) {
 // The tasks of this job are still queued when sbatch gives up, and they run when squeue is next asked.
 const (
 	hastySbatch = "#!/bin/sh\nfor script; do :; done; cp \"$script\" queued; echo Submitted batch job 7; exit 1\n"
-	lazySqueue  = "#!/bin/sh\n[ -e hold ] && exit\nfor task in 1 2; do SLURM_ARRAY_TASK_ID=$task sh queued; done\n"
+	lazySqueue  = "#!/bin/sh\n[ -e hold ] || for task in 1 2; do SLURM_ARRAY_TASK_ID=$task sh queued; done; echo '7_1|COMPLETED|None'\n"
 )
 
 func TestTasksThatOutliveSbatchAreWaitedFor(t *testing.T) {
@@ -63,19 +63,21 @@ func TestTasksThatOutliveSbatchAreWaitedFor(t *testing.T) {
 	t.Chdir(dir)
 	t.Setenv(asCommand, "1")
 	t.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH"))
-	for name, script := range map[string]string{"sbatch": hastySbatch, "squeue": lazySqueue} {
+	for name, script := range map[string]string{"sbatch": hastySbatch, "squeue": lazySqueue, "sinfo": "#!/bin/sh\n"} {
 		must(t, os.WriteFile(name, []byte(script), 0o777))
 	}
 	unseeded := []string{"run", "ar", lynxFile, "--draws", "20", "--slurm", "2", "--out"}
 	succeed(t, with(unseeded, "first")...)
 
-	// A wait that was interrupted leaves the job's number, and no shard yet that would tell its seed.
+	// Tasks that have not started leave no shard that would tell their seed.
 	must(t, os.WriteFile("hold", nil, 0o666))
 	refuse(t, cli.ExitError, "task-2.log", with(unseeded, "second")...)
-	must(t, os.Rename("hold", "released"))
-	must(t, os.WriteFile(filepath.Join("second.tasks", "job-id"), []byte("7"), 0o666))
-	if got := call(t, with(unseeded, "second")...); got.status != 0 || strings.Contains(got.stderr, "submitted") {
-		t.Errorf("the same command again gave %+v", got)
+	must(t, os.Remove("hold"))
+	first, err := os.ReadFile("queued")
+	must(t, err)
+	succeed(t, with(unseeded, "second")...)
+	if again, _ := os.ReadFile("queued"); string(again) != string(first) || !strings.Contains(string(first), "--mem=") {
+		t.Errorf("the first script was\n%s\nand the second\n%s", first, again)
 	}
 }
 

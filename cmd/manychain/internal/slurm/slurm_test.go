@@ -38,6 +38,7 @@ func newCluster(t *testing.T, tasks int, sbatch, squeue string) *cluster {
 	c.Note = func(remark string) { c.notes.WriteString(remark + "\n") }
 	c.install("sbatch", sbatch)
 	c.install("squeue", squeue)
+	c.install("sinfo", "echo 1; echo 64000")
 	return c
 }
 
@@ -154,6 +155,9 @@ func TestMemoryIsAskedForWhereItCanBe(t *testing.T) {
 	c.Memory = func() float64 { return 1000 << 20 }
 	c.complete("", 2)
 	c.requireNote("--mem=1024M")
+	c.install("sinfo", "echo 1; echo 1")
+	c.Tasks = 2
+	c.complete("", 3)
 	c.Options = []string{"--mem-per-cpu=2G"}
 	if script := c.Script([]int{1}); strings.Contains(script, "--mem") {
 		t.Errorf("the script asks for memory beside the user:\n%s", script)

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -98,6 +99,9 @@ func (a Array) submit(ctx context.Context, tasks []int) (*watch, error) {
 		return nil, err
 	}
 	w := &watch{Array: a}
+	if w.asksForMemory() && nodesHaveNominalMemory(ctx) {
+		w.Memory = nil
+	}
 	for digits := allDigits; len(tasks) > 0; {
 		p := firstPart(tasks, digits)
 		refusal, err := w.submitPart(ctx, p)
@@ -109,7 +113,7 @@ func (a Array) submit(ctx context.Context, tasks []int) (*watch, error) {
 		case arrayTooLarge.MatchString(refusal) && digits > 0 && !a.hasOption("--array", "-a"):
 			digits = min(digits, len(strconv.Itoa(tasks[len(tasks)-1]))) - 1
 		case memoryRefused.MatchString(refusal) && w.asksForMemory():
-			// Some clusters do not account for memory. Where there is too little, a task says so at once.
+			// Some clusters forbid the option. Where there is too little memory, a task says so at once.
 			a.Note(fmt.Sprintf("sbatch refused %s, which a task needs, so the job asks for no memory (%s)", w.memoryOption(), refusal))
 			w.Memory = nil
 		case len(w.jobs) > 0:
@@ -119,6 +123,17 @@ func (a Array) submit(ctx context.Context, tasks []int) (*watch, error) {
 		}
 	}
 	return w, nil
+}
+
+// nodesHaveNominalMemory reports whether the cluster does not account for memory. Its nodes then have
+// one megabyte each, and a job that asks for more may be pending for ever.
+func nodesHaveNominalMemory(ctx context.Context) bool {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	sinfo := exec.CommandContext(ctx, "sinfo", "--noheader", "--exact", "--format=%m")
+	sinfo.Env, sinfo.WaitDelay = environmentWithout("SINFO_"), time.Second
+	output, err := sinfo.Output()
+	return err == nil && slices.Equal(slices.Compact(strings.Fields(string(output))), []string{"1"})
 }
 
 // submitPart adds a job to those watched, or returns the words in which sbatch refused it.
