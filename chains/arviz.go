@@ -25,7 +25,7 @@ func isLogLikelihood(name string) bool { return strings.HasPrefix(name, logLikel
 // markLogLikelihood keeps the verdict from resting on the pointwise log likelihood.
 func markLogLikelihood(d *Draws) {
 	if slices.ContainsFunc(d.Names, isLogLikelihood) {
-		d.Findings = &findings.Run{Model: findings.Model{Generated: []string{logLikelihoodFamily}}}
+		findings.Of(d).Run = &findings.Run{Model: findings.Model{Generated: []string{logLikelihoodFamily}}}
 	}
 }
 

@@ -51,17 +51,14 @@ type Draws struct {
 	// Notes says, a sentence or two each, what else [Read] made of the columns, rows and files that are
 	// not simply draws of variables.
 	Notes []string
-	// Reading is what [Read] saw that bears on the verdict. Only package diag reads it, and its content
-	// is no part of the API.
-	Reading findings.Reading
-	// Findings is what the run's model added to the verdict, such as its modes; nil for another
-	// sampler's draws. Only package diag reads it, and its content is no part of the API.
-	Findings *findings.Run
 
+	findingsHolder
 	columns        [][]float64 // views of the block; chain c starts at c*stride
 	chains, length int
 	stride         int
 }
+
+type findingsHolder = findings.Holder
 
 // New returns zeroed draws, to be filled through [Draws.Chain].
 func New(schema Schema, chains, length int) (*Draws, error) {

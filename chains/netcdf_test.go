@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/manychain/manychain/internal/findings"
 )
 
 // fixture returns the content of one of the files that testdata/netcdf.py writes.
@@ -76,8 +78,8 @@ func TestLogLikelihoodOnRequest(t *testing.T) {
 	d := mustRead(t, ReadOptions{LogLikelihood: true}, "testdata/h5netcdf.nc.gz")
 	checkElements(t, d, "log_lik[1]", "log_lik[2]")
 	checkElements(t, d, "log_lik[3]")
-	if !slices.Equal(d.Findings.Generated, []string{"log_lik"}) {
-		t.Errorf("the verdict leaves out %q", d.Findings.Generated)
+	if !slices.Equal(findings.Of(d).Run.Generated, []string{"log_lik"}) {
+		t.Errorf("the verdict leaves out %q", findings.Of(d).Run.Generated)
 	}
 	table := `"('posterior', 'a')","('log_likelihood', 'y[0]', 0)","('log_likelihood', 'y[1]', 1)"` + "\n1,2,3\n"
 	if got := spelled(mustRead(t, ReadOptions{LogLikelihood: true}, saved(t, table)...)); got != "a[1] log_lik[1][2] log_lik[2][3]" {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"github.com/manychain/manychain/internal/findings"
 	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/store"
@@ -31,7 +32,7 @@ func readStored(ctx context.Context, dir string, options ReadOptions) (*Draws, e
 	if err != nil {
 		return nil, err
 	}
-	d.Findings, d.Reading.Warmup = run.Checkpoint.AllFindings(), run.Manifest.Settings.Warmup
+	findings.Of(d).Run, findings.Of(d).Reading.Warmup = run.Checkpoint.AllFindings(), run.Manifest.Settings.Warmup
 	if planned := plan.Target - plan.Discard; kept < planned {
 		d.Truncated = []string{fmt.Sprintf("The run is unfinished: every chain has reached %d of %d draws.", kept, planned)}
 	}

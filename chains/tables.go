@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/manychain/manychain/internal/findings"
 	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/text/textfile"
@@ -195,7 +196,7 @@ func (t *table) noteDropped(d *Draws) {
 	}
 	if unlabelled > 0 {
 		d.Truncated = append(d.Truncated, fmt.Sprintf("The rows of %s that are NaN in every column (%d) were dropped.", t.source.Name, unlabelled))
-		d.Reading.Padded = true
+		findings.Of(d).Reading.Padded = true
 	}
 	if warmup := t.chains[0].warmup; warmup > 0 {
 		d.note("Dropped the saved warm-up, %s a chain.", wording.Count(warmup, "row"))

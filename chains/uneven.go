@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/manychain/manychain/internal/findings"
 	"github.com/manychain/manychain/internal/machine/limits"
 )
 
@@ -50,7 +51,7 @@ func (u *uneven) rebuild(names []string, lengths []int, fill func(dst []float64,
 			fill(next.whole(column, chain), column, chain)
 		}
 	}
-	next.Truncated, next.Skipped, next.Notes, next.Reading = u.Truncated, u.Skipped, u.Notes, u.Reading
+	next.Truncated, next.Skipped, next.Notes, findings.Of(next).Reading = u.Truncated, u.Skipped, u.Notes, findings.Of(u).Reading
 	*u = *next
 	return nil
 }
@@ -72,7 +73,7 @@ func (u *uneven) finish(options ReadOptions) (*Draws, error) {
 		return nil, err
 	}
 	if options.AllowPadding {
-		u.Reading.Padded, u.Reading.PaddedChains = false, nil
+		findings.Of(u).Reading.Padded, findings.Of(u).Reading.PaddedChains = false, nil
 	}
 	d, err := dropWarmup(u.Draws, options)
 	if err != nil {
@@ -81,7 +82,7 @@ func (u *uneven) finish(options ReadOptions) (*Draws, error) {
 	// Too few walkers leave each chain with several.
 	if options.Walkers != 1 {
 		period, variable := findPeriod(d)
-		d.Reading.Period, d.Reading.PeriodicVariable = period*max(1, options.Walkers), variable
+		findings.Of(d).Reading.Period, findings.Of(d).Reading.PeriodicVariable = period*max(1, options.Walkers), variable
 	}
 	if options.LogLikelihood {
 		markLogLikelihood(d)
@@ -119,7 +120,7 @@ func (u *uneven) cut() error {
 	for chain := range unpadded {
 		unpadded[chain] = u.unpaddedLength(chain)
 		if unpadded[chain] < u.lengths[chain] {
-			u.Reading.Padded, u.Reading.PaddedChains = true, append(u.Reading.PaddedChains, chain+1)
+			findings.Of(u).Reading.Padded, findings.Of(u).Reading.PaddedChains = true, append(findings.Of(u).Reading.PaddedChains, chain+1)
 		}
 	}
 	u.length = slices.Min(unpadded)
@@ -156,15 +157,15 @@ func (u *uneven) countCut(unpadded []int) {
 		if column >= 0 {
 			for draw, divergent := range u.whole(column, chain)[u.length:] {
 				if divergent >= 1 {
-					if u.Reading.CutDivergences == nil {
-						u.Reading.CutDivergences = make([]int, u.chains)
+					if findings.Of(u).Reading.CutDivergences == nil {
+						findings.Of(u).Reading.CutDivergences = make([]int, u.chains)
 					}
-					u.Reading.CutDivergences[chain]++
+					findings.Of(u).Reading.CutDivergences[chain]++
 					length = max(length, u.length+draw+1)
 				}
 			}
 		}
-		u.Reading.CutDraws += length - u.length
+		findings.Of(u).Reading.CutDraws += length - u.length
 	}
 }
 

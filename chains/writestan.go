@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/manychain/manychain/internal/findings"
 )
 
 var bracketsToDots = strings.NewReplacer("[", ".", ",", ".", "]", "")
@@ -78,7 +80,7 @@ func writeStanSettings(w io.Writer, d *Draws, chain int, placeholders []string) 
 #             max_depth = %d
 #         metric = unit_e
 # id = %d
-`, d.length, max(1, d.Reading.Warmup), cmp.Or(d.MaxTreeDepth, usualTreeDepth), chain+1)
+`, d.length, max(1, findings.Of(d).Reading.Warmup), cmp.Or(d.MaxTreeDepth, usualTreeDepth), chain+1)
 	if placeholders != nil {
 		fmt.Fprintf(w, "# %s = %s\n", placeholderKey, strings.Join(placeholders, " "))
 	}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/internal/findings"
 	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
@@ -49,7 +50,7 @@ var errNoLabels = errors.New("the draws have no labels to align")
 // Relabel returns a copy of the draws with their components aligned, as [Summarize] describes them.
 // Draws without labels are returned as they are.
 func Relabel(ctx context.Context, d *chains.Draws) (*chains.Draws, error) {
-	if d != nil && d.Labels == nil && d.Findings == nil {
+	if d != nil && d.Labels == nil && findings.Of(d).Run == nil {
 		return d, nil
 	}
 	a, err := Align(ctx, d)
@@ -63,7 +64,7 @@ func Relabel(ctx context.Context, d *chains.Draws) (*chains.Draws, error) {
 	if err != nil {
 		return nil, err
 	}
-	aligned.Truncated, aligned.Reading, aligned.Findings = d.Truncated, d.Reading, d.Findings
+	aligned.Truncated, *findings.Of(aligned) = d.Truncated, *findings.Of(d)
 	newTeam(ctx, 0, len(d.Names)*d.Chains()*d.Len()).each(len(d.Names), func(_, column int) {
 		read := asDrawn(d, column)
 		if a.moves(column) {

@@ -18,12 +18,12 @@ func (a *analysis) checkDivergences(column int) {
 		a.checkTails()
 		return
 	}
-	message := a.ofAllDraws(draws, a.draws.Reading.CutDraws, chains) + " diverged, so part of the posterior may have been missed. "
+	message := a.ofAllDraws(draws, findings.Of(a.draws).Reading.CutDraws, chains) + " diverged, so part of the posterior may have been missed. "
 	names, places := a.gatherings(column)
 	if names != nil {
 		message += "They gather where " + wording.List(places) + ". "
 	}
-	switch found := a.draws.Findings; {
+	switch found := findings.Of(a.draws).Run; {
 	case found != nil && len(found.Retries) > 0:
 		message += "Smaller steps have not cured that, so reparameterise"
 	case float64(draws) > findings.FewDivergences*float64(a.summary.Chains*a.summary.Draws):
@@ -44,8 +44,8 @@ func (a *analysis) gatherings(divergent int) (names, places []string) {
 	const leastShift, most = 0.15, 4
 	events, spells := a.divergenceEvents(divergent)
 	isTransformed := familyTest(nil)
-	if a.draws.Findings != nil {
-		isTransformed = familyTest(a.draws.Findings.Transformed)
+	if findings.Of(a.draws).Run != nil {
+		isTransformed = familyTest(findings.Of(a.draws).Run.Transformed)
 	}
 	variables := a.summary.Variables
 	shifts := make([]float64, len(variables))
@@ -115,7 +115,7 @@ func (a *analysis) meanRank(read source, events []drawIndex) float64 {
 // checkTails fails draws without divergences if smaller steps have let them further into a tail. The
 // step size then shapes the draws, as it does in a funnel, and yet smaller steps might go further still.
 func (a *analysis) checkTails() {
-	found := a.draws.Findings
+	found := findings.Of(a.draws).Run
 	if found == nil || len(found.Retries) == 0 || a.summary.Draws == 0 {
 		return
 	}

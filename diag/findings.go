@@ -25,10 +25,10 @@ func familyTest(families []string) func(name string) bool {
 
 // markGenerated flags the variables on which the verdict does not rest.
 func (a *analysis) markGenerated() {
-	if a.draws.Findings == nil {
+	if findings.Of(a.draws).Run == nil {
 		return
 	}
-	isGenerated := familyTest(a.draws.Findings.Generated)
+	isGenerated := familyTest(findings.Of(a.draws).Run.Generated)
 	for i := range a.summary.Variables {
 		v := &a.summary.Variables[i]
 		v.Generated = isGenerated(v.Name)
@@ -37,10 +37,10 @@ func (a *analysis) markGenerated() {
 
 // excuseAlwaysNaN turns the failure of a transformed parameter that was never set, or is the log of a fixed 0, into a note.
 func (a *analysis) excuseAlwaysNaN() {
-	if a.draws.Findings == nil {
+	if findings.Of(a.draws).Run == nil {
 		return
 	}
-	isTransformed := familyTest(a.draws.Findings.Transformed)
+	isTransformed := familyTest(findings.Of(a.draws).Run.Transformed)
 	var names []string
 	for i, v := range a.summary.Variables {
 		if a.findings[i].unset && isTransformed(v.Name) {
@@ -84,7 +84,7 @@ func (a *analysis) noteGenerated() {
 
 // noteFindings passes on what the model and its samplers had to say.
 func (a *analysis) noteFindings() {
-	found := a.draws.Findings
+	found := findings.Of(a.draws).Run
 	if found == nil {
 		return
 	}

@@ -59,7 +59,7 @@ func TestATailThatGrewWithSmallerStepsFails(t *testing.T) {
 	d := hamiltonianNormals(t, func(float64, *random.Stream) bool { return false })
 	// Of a normal, 6.7% lies below −1.5 and 2.3% below −2.
 	for beyond, grew := range map[float64]bool{-1.5: true, -2: false} {
-		d.Findings = &findings.Run{Retries: []findings.Retry{{Tails: []findings.Tail{{Variable: "tau", Beyond: beyond, Share: 0.04}}}}}
+		findings.Of(d).Run = &findings.Run{Retries: []findings.Retry{{Tails: []findings.Tail{{Variable: "tau", Beyond: beyond, Share: 0.04}}}}}
 		if _, fails := divergentVariables(t, d); fails != grew {
 			t.Errorf("with 4%% allowed below %g, failing is %v", beyond, fails)
 		}

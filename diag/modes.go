@@ -45,7 +45,7 @@ func (m *Mode) missed(draws int) bool {
 // checkModes lists the modes, the heaviest first, and fails if one was missed.
 func (a *analysis) checkModes() {
 	s := a.summary
-	modes := listModes(a.draws.Findings)
+	modes := listModes(findings.Of(a.draws).Run)
 	if len(modes) < 2 {
 		return
 	}

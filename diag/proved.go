@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/internal/findings"
 	"github.com/manychain/manychain/internal/text/wording"
 )
 
@@ -20,13 +21,13 @@ func alignIfLabelled(t team, d *chains.Draws) (*Alignment, error) {
 // or the draws show label switching. The symmetry alone is not enough: it holds for independent, identically distributed
 // parameters too, whose aligned draws would be order statistics.
 func alignIfSwitching(t team, d *chains.Draws) *Alignment {
-	if d.Findings == nil || d.Findings.Symmetry == nil || d.Len() < minDraws {
+	if findings.Of(d).Run == nil || findings.Of(d).Run.Symmetry == nil || d.Len() < minDraws {
 		return nil
 	}
 	labelled := *d
-	labelled.Labels = &chains.Labels{Weight: d.Findings.Symmetry.Weight}
+	labelled.Labels = &chains.Labels{Weight: findings.Of(d).Run.Symmetry.Weight}
 	for _, f := range findFamilies(d.Names) { // some may not have been recorded
-		if slices.Contains(d.Findings.Symmetry.Families, f.name) {
+		if slices.Contains(findings.Of(d).Run.Symmetry.Families, f.name) {
 			labelled.Labels.Families = append(labelled.Labels.Families, f.name)
 		}
 	}
@@ -34,7 +35,7 @@ func alignIfSwitching(t team, d *chains.Draws) *Alignment {
 	if err != nil {
 		return nil
 	}
-	if d.Findings.Symmetry.Mirrored {
+	if findings.Of(d).Run.Symmetry.Mirrored {
 		a, _ := align(t, &labelled) // its only other fault is the context's
 		return a
 	}

@@ -3,11 +3,13 @@ package diag
 import (
 	"fmt"
 	"slices"
+
+	"github.com/manychain/manychain/internal/findings"
 )
 
 // checkReading fails draws whose files held trouble that the kept draws do not show.
 func (a *analysis) checkReading() {
-	reading := a.draws.Reading
+	reading := findings.Of(a.draws).Reading
 	if reading.Padded {
 		who := "The draws end"
 		if reading.PaddedChains != nil {
@@ -27,7 +29,7 @@ func (a *analysis) checkReading() {
 // countDivergences counts those in the draws and those in rows that were cut off, and lists their chains from 1.
 func (a *analysis) countDivergences(column int) (draws int, chains []int) {
 	draws, chains = a.atLeast(column, 1)
-	for chain, cut := range a.draws.Reading.CutDivergences {
+	for chain, cut := range findings.Of(a.draws).Reading.CutDivergences {
 		if cut > 0 {
 			draws, chains = draws+cut, append(chains, chain+1)
 		}

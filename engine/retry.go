@@ -37,7 +37,7 @@ const (
 // mend many divergences, or any that come with a low E-BFMI, and smaller steps are tried only once the chains roughly agree.
 func (r *run) respondToDivergences(draws *chains.Draws, summary *diag.Summary) (response, error) {
 	const roughAgreement = 1.05
-	if draws.Findings == nil || !hasReason(summary, diag.CodeDivergences) {
+	if findings.Of(draws).Run == nil || !hasReason(summary, diag.CodeDivergences) {
 		return carryOn, nil
 	}
 	if err := r.startAll(r.chains[:1]); err != nil {
@@ -48,7 +48,7 @@ func (r *run) respondToDivergences(draws *chains.Draws, summary *diag.Summary) (
 	}
 	many := float64(summary.HMC.Divergences) > findings.FewDivergences*float64(summary.Chains*summary.Draws)
 	switch {
-	case many || stat.Mean(summary.HMC.EBFMI, nil) < findings.LeastEBFMI || len(draws.Findings.Retries) == len(retryAcceptances):
+	case many || stat.Mean(summary.HMC.EBFMI, nil) < findings.LeastEBFMI || len(findings.Of(draws).Run.Retries) == len(retryAcceptances):
 		return giveUp, nil
 	case hasReason(summary, diag.CodeNonFinite, diag.CodeDuplicateChains, diag.CodeStuck, diag.CodeMissedMode, diag.CodeLowEBFMI) || evidence.Of(summary).Rhat > roughAgreement:
 		return carryOn, nil
@@ -89,7 +89,7 @@ func (r *run) planRetry(draws *chains.Draws, summary *diag.Summary) error {
 	}
 	next := findings.Retry{
 		Divergences: summary.HMC.Divergences, Transitions: summary.Chains * summary.Draws,
-		Acceptance: retryAcceptances[len(draws.Findings.Retries)], Dropped: r.plan.Target, Tails: watchedTails(draws, summary),
+		Acceptance: retryAcceptances[len(findings.Of(draws).Run.Retries)], Dropped: r.plan.Target, Tails: watchedTails(draws, summary),
 	}
 	if err := r.shortenSteps(next.Acceptance); err != nil {
 		return err
@@ -150,7 +150,7 @@ func watchedTails(draws *chains.Draws, summary *diag.Summary) (tails []findings.
 			names = append(names, reason.Variables...)
 		}
 	}
-	for _, earlier := range draws.Findings.Retries {
+	for _, earlier := range findings.Of(draws).Run.Retries {
 		for _, tail := range earlier.Tails {
 			names = append(names, tail.Variable)
 		}

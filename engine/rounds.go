@@ -104,7 +104,7 @@ func (r *run) finish(ctx context.Context, summarize bool) (*Result, error) {
 		return nil, saveErr
 	}
 	result := &Result{Draws: r.kept(), Summary: summary, Stop: stop, Discarded: r.plan.Discard}
-	result.Discarded -= droppedByRetries(result.Draws.Findings)
+	result.Discarded -= droppedByRetries(findings.Of(result.Draws).Run)
 	sampling := r.samplingSeconds()
 	if err == nil && summary == nil && summarize {
 		result.Summary, err = r.diagnose(ctx, result.Draws)
@@ -232,7 +232,7 @@ func (r *run) kept() *chains.Draws {
 	states := slices.Clone(r.states)
 	r.mutex.Unlock()
 	draws := r.block.Window(0, store.Checkpoint{Plan: r.plan, Chains: states}.Kept())
-	draws.Findings = r.findingsAt(states)
+	findings.Of(draws).Run = r.findingsAt(states)
 	return draws
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/manychain/manychain/diag"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/findings"
 	"github.com/manychain/manychain/internal/testkit/enginetest"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/internal/mixcore"
@@ -62,7 +63,7 @@ func TestChainsStartInEveryMode(t *testing.T) {
 	// After one sweep from its own start, a chain is put in a mode, and has had no time to jump.
 	draws := mixcoretest.Sample(t, mirrored(), engine.Options{Warmup: 1, Draws: 1, Chains: 16, Seed: 1})
 	counts := make([]int, 2)
-	for _, chain := range draws.Findings.Chains {
+	for _, chain := range findings.Of(draws).Run.Chains {
 		for mode, count := range chain.InMode[:min(2, len(chain.InMode))] {
 			counts[mode] += count
 		}
