@@ -113,8 +113,8 @@ func TestSlurmSurvivesKilledAndRequeuedTasks(t *testing.T) {
 	await(t, "two tasks have saved", func() bool { return savedSweeps(shard(1)) > 0 && savedSweeps(shard(2)) > 0 })
 	id, err := os.ReadFile(filepath.Join(awkwardName+".tasks", "job-id"))
 	must(t, err)
-	slurmCommand(t, "scancel", "--full", "--signal=KILL", string(id)+"_1")
-	slurmCommand(t, "scontrol", "requeue", string(id)+"_2")
+	slurmCommand(t, "scancel", "--full", "--signal=KILL", strings.TrimSpace(string(id))+"_1")
+	slurmCommand(t, "scontrol", "requeue", strings.TrimSpace(string(id))+"_2")
 	if err := first.Wait(); err == nil || !strings.Contains(stderr.String(), "task-1.log") || strings.Contains(stderr.String(), "task-2.log") {
 		t.Fatalf("with task 1 killed and task 2 requeued: %v: %s", err, stderr.String())
 	}

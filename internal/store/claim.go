@@ -96,7 +96,7 @@ func stateOf(id int) processState {
 		switch rest := status[bytes.LastIndexByte(status, ')')+1:]; {
 		case bytes.HasPrefix(rest, []byte(" Z")):
 			return ended
-		case bytes.HasPrefix(rest, []byte(" T")):
+		case bytes.HasPrefix(rest, []byte(" T")), bytes.HasPrefix(rest, []byte(" t")):
 			return suspended
 		}
 	}

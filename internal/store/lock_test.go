@@ -165,3 +165,15 @@ func TestBusyFilesDoNotEndARun(t *testing.T) {
 		}
 	}
 }
+
+func TestAFullDiskGetsItsSpaceBack(t *testing.T) {
+	dir, d := filepath.Join(t.TempDir(), "run"), &failingDisk{left: 1e6}
+	w, err := create(d, dir, false, manifest(1, 1), origin, Plan{Target: testDraws})
+	must(t, err)
+	d.left = 2
+	requireError(t, saveUpTo(w, testDraws), "last checkpoint is whole")
+	must(t, w.Close())
+	if size := sizeOf(dir, drawsFile); size != 0 {
+		t.Errorf("%d bytes of a torn block are left", size)
+	}
+}

@@ -158,6 +158,7 @@ func (w *Writer) save(next Checkpoint, blocks func(emit func([]byte) error) erro
 		err = w.disk.sync(w.draws)
 	}
 	if err != nil {
+		_ = w.dropTornTail() // frees space on a full disk
 		return err
 	}
 	return w.commit(next)

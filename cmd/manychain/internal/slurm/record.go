@@ -67,7 +67,7 @@ func (a Array) beginRecord() error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(file.Close(), os.WriteFile(filepath.Join(a.Dir, seedFile), []byte(a.Seed), 0o666))
+	return errors.Join(file.Close(), os.WriteFile(filepath.Join(a.Dir, seedFile), []byte(a.Seed+"\n"), 0o666))
 }
 
 // record replaces the list. An ended job must leave it, since Slurm may one day give its number to another.
@@ -82,14 +82,14 @@ func (a Array) record(jobs ...job) error {
 	for i, j := range jobs {
 		lines[i] = j.String()
 	}
-	return os.WriteFile(a.jobsPath(), []byte(strings.Join(lines, "\n")), 0o666)
+	return os.WriteFile(a.jobsPath(), []byte(strings.Join(lines, "\n")+"\n"), 0o666)
 }
 
 // KeptSeed returns the seed of the tasks last submitted from dir, unless they have all finished. Until
 // one of them starts, nothing else tells it.
 func KeptSeed(dir string) string {
 	seed, _ := os.ReadFile(filepath.Join(dir, seedFile))
-	return string(seed)
+	return strings.TrimSpace(string(seed))
 }
 
 // forget follows the end of the last task.
