@@ -96,7 +96,7 @@ func cutAffixes(cell []byte) (number []byte, a affixes, ok bool) {
 	return number, a, a != affixes{} && textfile.IsNumber(number)
 }
 
-func isShare(unit string) bool { return unit != "" && strings.Contains("%‰％", unit) }
+func isShare(unit string) bool { return strings.ContainsAny(unit, "%‰％") }
 
 // example is the first of some cells of a kind.
 type example struct {

@@ -27,7 +27,7 @@ var monthNames = [12]string{
 	"september septembre septiembre settembre setembro",
 	"october octobre oktober octubre ottobre outubro",
 	"november novembre noviembre novembro",
-	"december decembre dezember diciembre dicembre dezembro desember",
+	"december decembre dezember diciembre dicembre dezembro desember", //nolint:misspell // French
 }
 
 // monthsByStart maps the first three letters or more of each name to its month, or to 0 if two months share them.

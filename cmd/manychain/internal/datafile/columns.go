@@ -111,7 +111,7 @@ func (t *table) choose(wanted string) (int, error) {
 	fitting := holding(isNumber)
 	if len(fitting) == 0 {
 		// Reading a column such as "12 kg" gives an error that names the cell.
-		fitting = holding(func(cell []byte) bool { return hasDigit(cell) })
+		fitting = holding(hasDigit)
 	}
 	isHeadedAsTime := func(column int) bool {
 		return t.isHeaded(column, timeHeadings) || slices.Contains(t.time.columns, column)
