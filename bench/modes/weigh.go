@@ -174,7 +174,8 @@ func (s *sampler) adapt(weighted sample) {
 		scale.ScaleSym(inertia, part.scale)
 		scale.AddSym(&scale, scatters[i])
 		scale.ScaleSym(1/(inertia+masses[i]), &scale)
-		if moved := newStudent(floats.AddScaledTo(shifts[i], part.centre, 1/(inertia+pulls[i]), slices.Clone(shifts[i])), &scale); moved != nil {
+		centre := floats.AddScaledTo(make([]float64, d), part.centre, 1/(inertia+pulls[i]), shifts[i])
+		if moved := newStudent(centre, &scale); moved != nil {
 			s.parts[i] = moved
 		}
 		s.shares[i] = masses[i] + 0.1/float64(len(s.parts))

@@ -76,7 +76,7 @@ func (t *team) flows(masses *approximation, p *pilot) [][]float64 {
 	flows := make([][]float64, len(masses.parts))
 	t.each(len(flows), func(w *walker, i int) {
 		flows[i] = make([]float64, len(flows))
-		starts := append(members[i], masses.parts[i].example)
+		starts := slices.Concat(members[i], []*Point{masses.parts[i].example})
 		for run := 0; run < runs && !t.stopped(); run++ {
 			w.moveTo(starts[run*len(starts)/runs])
 			for range escapeSweeps {

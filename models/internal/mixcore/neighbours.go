@@ -17,7 +17,8 @@ func (w *walker) scatterNear(p *Point) {
 		w.regroup(k)
 		return
 	}
-	if other := w.rand.IntN(components); p.Weights[other] < p.Weights[k] {
+	other := w.rand.IntN(components)
+	if p.Weights[other] < p.Weights[k] {
 		k = other
 	}
 	w.replace(k)
@@ -49,7 +50,8 @@ func (w *walker) pickNeighbour(k int) (neighbour int) {
 	p.fillRow(w.rowFit.row, p.Series.Values(), p.Order+w.rand.IntN(p.rows()))
 	neighbour, least := (k+1)%p.Components, math.Inf(1)
 	for other := range p.Components {
-		if gap := w.gap(k, other) * elementary.Exp(0.5*w.rand.Normal()); other != k && gap < least {
+		gap := w.gap(k, other) * elementary.Exp(0.5*w.rand.Normal())
+		if other != k && gap < least {
 			neighbour, least = other, gap
 		}
 	}
@@ -74,7 +76,8 @@ func (w *walker) merge(k, into int) {
 func (w *walker) pickHost(k int) (host int) {
 	p, most := w.current, -1.0
 	for other, weight := range p.Weights {
-		if claim := weight * math.Sqrt(p.Variances[p.Group(other)]) / w.rand.Exponential(); other != k && claim > most {
+		claim := weight * math.Sqrt(p.Variances[p.Group(other)]) / w.rand.Exponential()
+		if other != k && claim > most {
 			host, most = other, claim
 		}
 	}

@@ -116,7 +116,8 @@ func (t *team) grow(a *approximation, p *pilot, most int) *approximation {
 			if seed < 0 {
 				return
 			}
-			if added := a.partAt(p.draws[seed], w.there); added != nil {
+			added := a.partAt(p.draws[seed], w.there)
+			if added != nil {
 				parts, logWeights = append(parts, added), append(logWeights, -elementary.Log(float64(2*(len(a.parts)+most))))
 			}
 		}

@@ -71,12 +71,13 @@ func (s *search) run() {
 }
 
 // goal is the number of starts to make, given how many had been made when the last heavy mode was found.
-// Where there are several modes, each has about as many neighbours as there are pairs of components.
+// Where there are several modes, each has about as many neighbours as there are pairs of components, and a
+// small regime is the harder to hit the more lags it has.
 func (s *search) goal(usual, lastFound int) int {
 	const usualPairs, mostGrowth = 20, 6
-	fruitless := usual
-	if len(s.known.parts) > 1 {
-		fruitless = min(max(usual*s.posterior.Components*s.posterior.Components/usualPairs, usual), mostGrowth*usual)
+	p, fruitless := s.posterior, usual
+	if s.fits > 1 {
+		fruitless = min(max(usual*p.Components*p.Components/usualPairs, usual*p.Order, usual), mostGrowth*usual)
 	}
 	return min(lastFound+fruitless, mostGrowth*usual+fruitless)
 }

@@ -52,7 +52,8 @@ func (w *walker) replace(k int) {
 	best := math.Inf(-1)
 	for range tries {
 		w.fitRows(w.next, k)
-		if logLikelihood := w.likelihoodAt(w.next); logLikelihood > best {
+		logLikelihood := w.likelihoodAt(w.next)
+		if logLikelihood > best {
 			best = logLikelihood
 			copy(p.Component(k), w.next.Component(k))
 		}

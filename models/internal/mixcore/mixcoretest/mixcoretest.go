@@ -62,7 +62,8 @@ func CheckUnits(t *testing.T, y []float64, build func([]float64) engine.Model, p
 			if power == 1 {
 				got -= units.shift
 			}
-			if got /= math.Pow(units.scale, power); !(math.Abs(got-want.Mean) < 5*want.MCSEMean) {
+			got /= math.Pow(units.scale, power)
+			if !(math.Abs(got-want.Mean) < 5*want.MCSEMean) {
 				t.Errorf("%s in units %+v maps back to %g, not %g", name, units, got, want.Mean)
 			}
 		}
