@@ -52,13 +52,14 @@ type Draws struct {
 	// not simply draws of variables.
 	Notes []string
 
-	findingsHolder
+	findingsHolder //nolint:unused // findings.Of reaches it through an interface.
+
 	columns        [][]float64 // views of the block; chain c starts at c*stride
 	chains, length int
 	stride         int
 }
 
-type findingsHolder = findings.Holder
+type findingsHolder = findings.Holder //nolint:unused // The alias keeps the field unexported.
 
 // New returns zeroed draws, to be filled through [Draws.Chain].
 func New(schema Schema, chains, length int) (*Draws, error) {

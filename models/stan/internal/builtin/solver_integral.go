@@ -55,5 +55,5 @@ func integrate(c *Call, integral solver.Integral, passed []value.Value) value.Va
 	}
 	integral.System, integral.VaryingLimits = user.system(c), [2]bool{varies(c, lower...), varies(c, upper...)}
 	integral.New = user.compile(c, integral.Derivatives())
-	return c.Return(c.Graph.Call(integral.Routine(), user.passed.parameters, lower, upper)[0])
+	return c.Return(c.Call(integral.Routine(), user.passed.parameters, lower, upper)[0])
 }

@@ -70,6 +70,6 @@ func solveODE(c *Call, method solver.Method, passed []value.Value, controls int)
 	user.jacobian = ode.NeedsJacobian()
 	checkMemory(c, ode.Numbers())
 	ode.New = user.compile(c, ode.Derivatives())
-	states := c.Graph.Call(ode.Routine(), user.passed.parameters, initial, start, times)
+	states := c.Call(ode.Routine(), user.passed.parameters, initial, start, times)
 	return value.Value{Base: base, Dims: []int{len(times), n}, Scalars: states}
 }

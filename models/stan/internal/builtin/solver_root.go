@@ -52,5 +52,5 @@ func findRoot(c *Call, root solver.Root, passed []value.Value, controls int) val
 	root.System, root.Unknowns = user.system(c), n
 	checkMemory(c, 3*float64(n)*float64(n+root.Derivatives()))
 	root.New = user.compile(c, root.Derivatives())
-	return value.NewVector(c.Graph.Call(root.Routine(), user.passed.parameters, guess))
+	return value.NewVector(c.Call(root.Routine(), user.passed.parameters, guess))
 }

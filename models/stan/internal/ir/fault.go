@@ -35,6 +35,15 @@ func (g *Graph) Fail(format string, args ...any) {
 	panic(&Fault{Kind: Fatal, Message: fmt.Sprintf(format, args...)})
 }
 
+// StopIfDone ends the run if the graph's Done is closed.
+func (g *Graph) StopIfDone() {
+	select {
+	case <-g.Done:
+		g.Fail("the program was stopped")
+	default:
+	}
+}
+
 // Raise passes on a worker's error.
 func (g *Graph) Raise(err error) { panic(AsFault(err)) }
 

@@ -55,7 +55,7 @@ func NewSymbolic() *Graph { return &Graph{When: One, shared: make([]int32, 256)}
 
 // NewLike returns an empty symbolic graph with room for about as many nodes as the given one has.
 func NewLike(other *Graph, nodes int) *Graph {
-	return &Graph{When: One, Functions: other.Functions, Variates: other.Variates,
+	return &Graph{When: One, Done: other.Done, Functions: other.Functions, Variates: other.Variates,
 		Nodes: hugepage.Slice[Node](nodes)[:0], readers: hugepage.Slice[[2]int32](nodes)[:0], shared: make([]int32, 256)}
 }
 
@@ -120,6 +120,9 @@ func (g *Graph) Make(n int) []Scalar {
 const maxNodes = 60_000_000
 
 func (g *Graph) push(n Node, value float64) Scalar {
+	if len(g.Nodes)%(1<<14) == 0 {
+		g.StopIfDone()
+	}
 	if len(g.Nodes) >= maxNodes {
 		g.Fail("the program takes over %d operations on the parameters; use fewer observations, or whole matrices in place of loops", maxNodes)
 	}

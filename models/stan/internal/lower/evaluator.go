@@ -172,11 +172,7 @@ func (e *Evaluator) tick() {
 	if e.ticks%256 != 0 {
 		return
 	}
-	select {
-	case <-e.g.Done:
-		e.g.Fail("the program was stopped")
-	default:
-	}
+	e.g.StopIfDone()
 	if e.mostTicks > 0 && e.ticks > e.mostTicks {
 		e.g.Fail("a function that a solver calls has looped over %d times; is this loop endless?", e.mostTicks)
 	}

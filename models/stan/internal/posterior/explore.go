@@ -10,7 +10,7 @@ func (t *Target) Explore(ordinary []float64) {
 		return
 	}
 	t.mostIterations = 0
-	t.plainly(t.goal, ordinary, true, nil)
+	_ = t.plainly(t.goal, ordinary, true, nil)
 	t.mostIterations = least + factor*t.evaluator.Iterations()
 }
 

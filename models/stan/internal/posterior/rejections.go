@@ -50,7 +50,7 @@ func (t *Target) noteFailure(r *runner, goal goal, point []float64, err error) {
 	if err != nil {
 		fault, _ := errors.AsType[*ir.Fault](err)
 		if r.mayFail || fault != nil && fault.Kind == ir.Fatal {
-			t.diagnose(goal, point)
+			_ = t.diagnose(goal, point) // A fatal fault ends the target.
 		}
 	}
 	f := &t.rejections.unexplained[goal]

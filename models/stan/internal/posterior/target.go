@@ -98,7 +98,7 @@ func (t *Target) Gradient(gradient, point []float64) float64 {
 	copy(m.Inputs, point)
 	err := m.Run()
 	if m.Outputs[printsOutput][0] != 0 && !t.silent && t.isListening() {
-		t.plainly(t.goal, point, true, t.printer())
+		_ = t.plainly(t.goal, point, true, t.printer()) // The compiled program has met any fault too.
 	}
 	logDensity := m.Outputs[logDensityOutput][0]
 	if err != nil || !finite.Is(logDensity) {

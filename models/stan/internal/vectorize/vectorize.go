@@ -60,6 +60,7 @@ func Graph(g *ir.Graph, firstAdjoint int, outputs ...[]ir.Scalar) *Plan {
 	s := newScheduler(g, slices.Concat(outputs...))
 	e := newEmitter(g, s, firstAdjoint)
 	for lanes := s.next(); lanes != nil; lanes = s.next() {
+		g.StopIfDone()
 		e.group(lanes)
 	}
 	e.checks()
