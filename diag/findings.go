@@ -97,7 +97,7 @@ func (a *analysis) noteFindings() {
 		}
 	}
 	if restarted != nil {
-		a.add(CodeRestarted, nil, restarted, fmt.Sprintf("%s stuck in a mode with under %s of the mass, and started again during the warm-up.",
+		a.add(CodeRestarted, nil, restarted, fmt.Sprintf("%s stuck in a region with under %s of the mass, and started again during the warm-up.",
 			capital(chainsThat(restarted, "was", "were")), wording.Percent(findings.Negligible)))
 	}
 	a.noteRetries(found.Retries)

@@ -172,6 +172,7 @@ const (
 	CodeDivergences     Code = "divergences"
 	CodeLowEBFMI        Code = "low-ebfmi"
 	CodeMissedMode      Code = "missed-mode"
+	CodeImproper        Code = "improper"
 	CodeInterleaved     Code = "interleaved"
 )
 
@@ -191,7 +192,6 @@ const (
 	CodeAlwaysNaN           Code = "always-nan"
 	CodeRejections          Code = "rejections"
 	CodeRestarted           Code = "restarted"
-	CodeImproper            Code = "improper"
 	CodeRoughMass           Code = "rough-mass"
 	CodeSmallerSteps        Code = "smaller-steps"
 )
@@ -199,7 +199,7 @@ const (
 // Fails reports whether a reason with this code keeps a verdict from passing.
 func (c Code) Fails() bool {
 	switch c {
-	case CodeRhat, CodeESSBulk, CodeESSTail, CodeStuck, CodeNonFinite, CodeDuplicateChains, CodeDivergences, CodeLowEBFMI, CodeMissedMode, CodeInterleaved:
+	case CodeRhat, CodeESSBulk, CodeESSTail, CodeStuck, CodeNonFinite, CodeDuplicateChains, CodeDivergences, CodeLowEBFMI, CodeMissedMode, CodeImproper, CodeInterleaved:
 		return true
 	}
 	return false

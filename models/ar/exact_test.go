@@ -239,7 +239,7 @@ func TestNewRefuses(t *testing.T) {
 		config Config
 		word   string
 	}{
-		{nil, Config{}, "order"},
+		{nil, Config{}, "at least 2 values"},
 		{y[:7], Config{Order: 3}, "order to 2"},
 		{y, Config{Order: -1}, "order"},
 		{y, Config{Order: 501}, "500"},

@@ -46,12 +46,12 @@ func TestTheSearchPrintsNothing(t *testing.T) {
 	}
 }
 
-func TestAnImproperScaleIsNamedAndDrawsNoChainToIt(t *testing.T) {
+func TestAnImproperScaleFailsAndDrawsNoChainToIt(t *testing.T) {
 	const source = `parameters { real<lower=0> sigma; } transformed parameters { real impossible = log(0 * sigma); }
 		model { target += log_sum_exp(lognormal_lpdf(sigma | 0, 0.2), -30 - 100 / sigma); }`
 	summary := runSource(t, source, stan.Config{}, engine.Options{Seed: 1, Chains: 4}).Summary
 	named := slices.ContainsFunc(summary.Reasons, func(r diag.Reason) bool { return r.Code == diag.CodeImproper && strings.Contains(r.Message, "sigma") })
-	if !named || !summary.Verdict.Passes() || summary.Variables[0].Q975 > 2 {
+	if !named || summary.Verdict.Passes() || summary.Variables[0].Q975 > 2 {
 		t.Errorf("%s, with sigma up to %g: %v", summary.Verdict, summary.Variables[0].Q975, summary.Reasons)
 	}
 }
