@@ -66,7 +66,7 @@ func (t *table) countBlock(labels *labeller, text []byte, last bool) (b *block, 
 		var line []byte
 		line, text = cutLine(text)
 		b.lines++
-		if !isRow(line) {
+		if !isRow(line) && !t.isEmptyDraw(line) {
 			if b.warmupEnd < 0 && bytes.Contains(line, []byte(endOfWarmup)) {
 				b.warmupEnd = rows
 			}
@@ -85,6 +85,16 @@ func (t *table) countBlock(labels *labeller, text []byte, last bool) (b *block, 
 		rows++
 	}
 	return b, rows
+}
+
+// isEmptyDraw knows a row of empty cells, which is how pandas writes a draw that is NaN in every
+// variable. A table with an index would have filled that in, so there such a row is only a gap.
+func (l *layout) isEmptyDraw(line []byte) bool {
+	if l.chain >= 0 || l.iteration >= 0 || l.rowNames != nil || l.settings.byStan() || l.width() < 2 || l.separator == textfile.Spaces || !textfile.IsEmpty(line) {
+		return false
+	}
+	count, _ := l.countCells(line)
+	return count == l.width()
 }
 
 // withoutHalfRow cuts off a last row that is short of cells, or that lacks its line end and either

@@ -63,7 +63,7 @@ func (f *filler) fill(b *block, text []byte) error {
 	for number := b.firstLine; len(text) > 0; number++ {
 		var line []byte
 		line, text = cutLine(text)
-		if !isRow(line) {
+		if !isRow(line) && !f.isEmptyDraw(line) {
 			continue
 		}
 		row := f.tile[len(f.places)*width:][:width]

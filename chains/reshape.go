@@ -43,16 +43,26 @@ func (u *uneven) findSamplerColumns() {
 	t := recognise(columns, "")
 	var found []string
 	for column, name := range u.Names {
-		if t.sampler == nil || !t.isSamplers(name) {
+		statistic, grouped := cutStatisticsGroup(name)
+		if !grouped && !t.isSamplers(name) {
 			continue
 		}
-		if own := samplerColumn(strings.ToLower(name)); u.Index(own) < 0 {
+		if own := samplerColumn(strings.ToLower(statistic)); u.Index(own) < 0 {
 			u.Names[column], found = own, append(found, name)
 		}
 	}
 	if found != nil {
 		u.note("Not variables: the sampler's records (%s).", listNames(found))
 	}
+}
+
+// cutStatisticsGroup takes ArviZ's group off a flattened heading such as sample_stats.diverging.
+func cutStatisticsGroup(heading string) (statistic string, found bool) {
+	rest, found := strings.CutPrefix(heading, "sample_stats")
+	if !found || len(rest) < 2 || !strings.Contains("._/:", rest[:1]) || !IsVariable(heading) {
+		return heading, false
+	}
+	return rest[1:], true
 }
 
 func isWhole(x float64) bool { return x == math.Trunc(x) && !math.IsInf(x, 0) }
