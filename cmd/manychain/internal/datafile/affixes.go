@@ -32,6 +32,9 @@ func cutFootnote(text string) (rest string, found bool) {
 	if strings.HasPrefix(text, "10") && strings.IndexAny(text, "¹²³⁴⁵⁶⁷⁸⁹") == 2 {
 		return text, false // a power of ten
 	}
+	if n := len(text); n > 2 && isDigit(text[n-2]) && strings.IndexByte("pr", text[n-1]) >= 0 && strings.Contains(text, ".") {
+		return text[:n-1], true // provisional or revised
+	}
 	at := footnotePattern().FindStringIndex(text)
 	if at == nil {
 		return text, false

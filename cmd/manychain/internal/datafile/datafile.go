@@ -26,6 +26,8 @@ type Options struct {
 	Sheet string
 	// Missing lists more marks for a missing value. The mark "none" keeps codes such as -9999 as numbers.
 	Missing []string
+	// AllowMissing lets [ReadFields] give NaN for a missing number.
+	AllowMissing bool
 	// Stdin is read for the path "-"; nil means the process's standard input.
 	Stdin io.Reader
 	// Workers is the number of cores to parse on; 0 means all.

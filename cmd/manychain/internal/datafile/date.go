@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"math"
 	"time"
 
 	"github.com/manychain/manychain/internal/text/textfile"
@@ -34,6 +35,18 @@ func (d *date) swapped() *date {
 	other := *d
 	other.month, other.day = d.day, d.month
 	return &other
+}
+
+// pickCentury puts a year of two digits nearest to the one before, which is 0 in the first row.
+// The whole series is moved into the past when its times are spelled.
+func (d *date) pickCentury(lastYear int) {
+	if !d.shortYear {
+		return
+	}
+	d.year += 2000
+	if lastYear != 0 {
+		d.year += 100 * int(math.Round(float64(lastYear-d.year)/100))
+	}
 }
 
 func (d *date) valid() bool {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -74,13 +73,7 @@ func (x *index) add(d date, timed bool, line int) {
 		x.readings[0].times.add(d.number)
 		return
 	}
-	if d.shortYear {
-		// The century is the one that keeps the series together; finish puts the series in the past.
-		d.year += 2000
-		if x.lastYear != 0 {
-			d.year += 100 * int(math.Round(float64(x.lastYear-d.year)/100))
-		}
-	}
+	d.pickCentury(x.lastYear)
 	x.lastYear = d.year
 	x.form.precision = max(x.form.precision, d.precision)
 	x.form.zoned = x.form.zoned || d.zoned

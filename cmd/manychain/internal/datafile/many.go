@@ -19,8 +19,8 @@ type Field struct {
 }
 
 // ReadFields reads the columns of a table whose headings are among the names, whatever their case. The
-// rows stay in their order, no column is taken for a time index, and no number may be missing.
-// Of the options, only Sheet and Missing apply.
+// rows stay in their order, no column is taken for a time index, and by default no number may be missing.
+// Of the options, only Sheet, Missing and AllowMissing apply.
 func ReadFields(source *textfile.Source, names []string, options Options) (fields []Field, notes []string, err error) {
 	t, err := locate(source, options.Sheet, names, func(source *textfile.Source, separators []textfile.Separator) (*table, error) {
 		sample, err := readSample(source)
@@ -43,7 +43,7 @@ func ReadFields(source *textfile.Source, names []string, options Options) (field
 	if _, err := t.countLines(); err != nil {
 		return nil, nil, err
 	}
-	g := grid{table: t}
+	g := grid{table: t, allowMissing: options.AllowMissing}
 	wanted := t.columns(func(column int) bool { return t.isWanted(column, names) })
 	if err := g.measure(wanted); err != nil {
 		return nil, nil, err
@@ -92,7 +92,8 @@ func (t *table) isWanted(column int, names []string) bool {
 // grid reads whole columns of a table, one pass for each.
 type grid struct {
 	*table
-	length int // the rows of data, without closing totals and remarks
+	allowMissing bool
+	length       int // the rows of data, without closing totals and remarks
 }
 
 // measure finds where the data end, and notes what is skipped.
@@ -159,7 +160,7 @@ func (g *grid) text(column int) ([]string, error) {
 func (g *grid) numbers(column int) ([]float64, error) {
 	p, err := settleMark(func(point byte) (*pass, error) {
 		p := g.newPass(column, point, make([]float64, 0, g.length))
-		return p, g.eachRow(g.length, p.addPresent)
+		return p, g.eachRow(g.length, func(r row) error { return p.addField(r, g.allowMissing) })
 	})
 	if err != nil {
 		return nil, err
@@ -175,12 +176,12 @@ func (g *grid) numbers(column int) ([]float64, error) {
 	return p.result.Values, nil
 }
 
-func (s *pass) addPresent(r row) error {
+func (s *pass) addField(r row, allowMissing bool) error {
 	if err := s.checkWidth(r); err != nil {
 		return err
 	}
 	x, err := s.value(r)
-	if err == nil && math.IsNaN(x) {
+	if err == nil && math.IsNaN(x) && !allowMissing {
 		return s.errorAt(r.line, s.column, "a value is missing, which Stan's data cannot be; remove the row, or fill it in")
 	}
 	s.result.Values = append(s.result.Values, x)

@@ -34,6 +34,11 @@ func (s *pass) finish(unasked bool) (*Column, error) {
 	s.noteSkippedRows()
 	s.noteSpellings()
 	s.replaceCodes()
+	if unread >= 0 && s.yearsFall(unread) {
+		c.note("No times were understood in %s, but the years in it run newest first, so the rows were turned round; to keep the file's order, add --time none.", s.label(unread))
+		c.reverse()
+		return c, nil
+	}
 	if unread >= 0 {
 		s.noteUnreadTimes(unread)
 	}

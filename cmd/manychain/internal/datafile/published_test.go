@@ -196,7 +196,7 @@ var published = []fileCase{
 	{"fiscal years in full", "fy,y\n1998/1999,5\n1999/00,3\nFY 2000–01*,8\n", Options{}, "5 3 8", "1998 2000", ""},
 	{"months that look fiscal", "month,y\n2009-09,5\n2009-10,3\n2009-11,8\n", Options{}, "5 3 8", "2009-09 2009-11", ""},
 	{"French months", "mois;valeur\nmars 2024;1,4\nf\xe9vrier 2024;1,7\njanv. 2024;1,2\ndécembre 2023;1\n", Options{}, "1 1.2 1.7 1.4", "2023-12 2024-03", ""},
-	{"dates not understood", "when,y\nspring 2024,5\nwinter 2023,3\nautumn 2023,8\n", Options{}, "5 3 8", "", "file's order|--time reverse"},
+	{"dates not understood", "date,y\nspring,5\nwinter,3\nautumn,8\n", Options{}, "5 3 8", "", "file's order|--time reverse"},
 	{"provisional years", "year,y\n2021,5\n2022r,3\n2023 (p),8\n", Options{}, "5 3 8", "2021 2023", ""},
 
 	{"dollars", "Date,Close\n01/19/2024,\"$1,210.50\"\n01/18/2024,-$10.70\n01/17/2024,($3)\n", Options{}, "-3 -10.7 1210.5", "2024-01-17 2024-01-19", "sign $|brackets"},

@@ -3,7 +3,9 @@ package datafile
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"slices"
+	"sync"
 
 	"github.com/manychain/manychain/internal/text/textfile"
 )
@@ -101,6 +103,9 @@ func readSample(source *textfile.Source) ([]row, error) {
 	return sample, r.Err()
 }
 
+// footnoteStart matches "Source: " and "1) revised", after which a footnote may have many digits.
+var footnoteStart = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^"?(?:\pL+: |\(?\d\d?\) \pL)`) })
+
 // body returns the rows of a sample that are past any titles and before any footnotes: the later half of
 // those that are not mainly words, or of all if nearly all are.
 func body(sample []row) []row {
@@ -113,7 +118,7 @@ func body(sample []row) []row {
 				letters++
 			}
 		}
-		return digits == 0 || letters > 2*digits
+		return digits == 0 || letters > 2*digits || letters > digits && footnoteStart().Match(r.text)
 	})
 	if len(numeric) >= 3 && 5*len(numeric) >= len(sample) {
 		sample = numeric

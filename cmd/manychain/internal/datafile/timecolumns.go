@@ -161,6 +161,9 @@ func (t *table) hasCompactDates(column int) bool {
 
 // writtenDates returns the times in a column of dates or fiscal years, which cannot be taken for numbers.
 func (t *table) writtenDates(column int) *timeColumns {
+	if times := t.spelledDates(column); times != nil {
+		return times
+	}
 	count := func(test func(cell []byte) bool) int {
 		return countRows(t.rows, func(r row) bool { return test(r.cell(column)) })
 	}
