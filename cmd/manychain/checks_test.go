@@ -63,6 +63,8 @@ func TestReportChecksReplicatesAgainstTheirData(t *testing.T) {
 		"intervals: 0 of 4":        {run},
 		"intervals: 4 of 4":        {run, "--predictive", "y=y_new"},
 		"y against its replicates": {files, "--data", data},
+		"intervals: 2 of 4":        {files, "--data", writeFile(t, "y.R", "N <- 4\ny <- c(-0.5, 0.5, 8, 7)\n")},
+		"intervals: 1 of 3":        {files, "--data", writeFile(t, "marked.csv", "x,y\n1,-0.5\n2,0.5\n3,ND\n4,7\n"), "--missing", "ND"},
 		"intervals: 1 of 4":        {files, "--data", writeFile(t, "y.csv", "x,y\n1,-0.5\n2,0.5\n3,0\n4,7\n")},
 		"y_rep is not compared":    {files},
 	} {

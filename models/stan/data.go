@@ -33,6 +33,15 @@ type Column struct {
 	Text    []string
 }
 
+// Numbers returns the values of each variable that consists of numbers, with the last index changing fastest.
+func (d Data) Numbers() (map[string][]float64, error) {
+	set, err := d.read()
+	if err != nil {
+		return nil, err
+	}
+	return set.Numbers(), nil
+}
+
 func (d Data) read() (set *data.Set, err error) {
 	switch {
 	case d.Values != nil && (d.File != "" || d.Content != nil || d.Table != nil), d.Table != nil && d.Content != nil:

@@ -8,27 +8,29 @@ import (
 	"github.com/manychain/manychain/models/series"
 )
 
-// tableFlags apply to any table, whether it holds a series or a Stan program's data.
-type tableFlags struct {
+// TableFlags apply to any table, whether it holds a series or a Stan program's data.
+type TableFlags struct {
 	sheet   string
 	missing []string
 }
 
-func addTableFlags(cmd *cobra.Command) *tableFlags {
-	f := new(tableFlags)
+// AddTableFlags adds --sheet and --missing.
+func AddTableFlags(cmd *cobra.Command) *TableFlags {
+	f := new(TableFlags)
 	cmd.Flags().StringVar(&f.sheet, "sheet", "", "the sheet of a workbook, by `NAME` or number (default: the first that holds the data)")
 	cmd.Flags().StringArrayVar(&f.missing, "missing", nil, "one more `MARK` for a missing value, such as ND or -1 (repeatable); none keeps codes such as -9999 as numbers")
 	return f
 }
 
-func (f *tableFlags) options(cmd *cobra.Command) datafile.Options {
+// Options returns what the flags ask of the reader.
+func (f *TableFlags) Options(cmd *cobra.Command) datafile.Options {
 	return datafile.Options{Sheet: f.sheet, Missing: f.missing, Stdin: cmd.InOrStdin()}
 }
 
 // DataFlags choose and prepare the series of every command that takes DATA.
 type DataFlags struct {
 	column, time string
-	table        *tableFlags
+	table        *TableFlags
 	Steps        series.Preparation
 }
 
@@ -37,7 +39,7 @@ func AddDataFlags(cmd *cobra.Command) *DataFlags {
 	f := new(DataFlags)
 	cmd.Flags().StringVar(&f.column, "column", "", "the column of DATA, by `NAME` or number (default: the one numeric column that is not a time index)")
 	cmd.Flags().StringVar(&f.time, "time", "", "the `COLUMN` of times, or its parts as in year,month; none keeps the file's order, and reverse turns it round")
-	f.table = addTableFlags(cmd)
+	f.table = AddTableFlags(cmd)
 	cmd.Flags().BoolVar(&f.Steps.Log, "log", false, "take logarithms")
 	AddCountFlag(cmd, &f.Steps.Difference, "difference", 0, 0, "then take differences, N times")
 	AddCountFlag(cmd, &f.Steps.Season, "seasonal-difference", 0, 0, "then take one difference at lag N, such as 12 for months")
@@ -49,7 +51,7 @@ func AddDataFlags(cmd *cobra.Command) *DataFlags {
 
 // Options says how to read the data file.
 func (f *DataFlags) Options(cmd *cobra.Command) datafile.Options {
-	options := f.table.options(cmd)
+	options := f.table.Options(cmd)
 	options.Column, options.Time, options.Workers = f.column, f.time, workersOf(cmd)
 	return options
 }

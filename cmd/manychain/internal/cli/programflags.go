@@ -55,13 +55,13 @@ func (d DataValues) GetSlice() []string {
 // ProgramFlags serve the commands that take MODEL.stan [DATA] and run no chains.
 type ProgramFlags struct {
 	Values DataValues
-	table  *tableFlags
+	table  *TableFlags
 	seed   uint64
 }
 
 // AddProgramFlags adds them.
 func AddProgramFlags(cmd *cobra.Command) *ProgramFlags {
-	f := &ProgramFlags{Values: AddDataValuesFlag(cmd), table: addTableFlags(cmd)}
+	f := &ProgramFlags{Values: AddDataValuesFlag(cmd), table: AddTableFlags(cmd)}
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "the seed `N` of any random numbers in the transformed data")
 	cmd.Args = Takes("MODEL.stan", "[DATA]")
 	return f
@@ -69,7 +69,7 @@ func AddProgramFlags(cmd *cobra.Command) *ProgramFlags {
 
 // Read compiles the program that the arguments name, and reads its data.
 func (f *ProgramFlags) Read(cmd *cobra.Command, args []string) (*job.Program, error) {
-	return job.ReadProgram(job.Request{Model: args[0], Data: Optional(args, 1), Values: f.Values, Reading: f.table.options(cmd)})
+	return job.ReadProgram(job.Request{Model: args[0], Data: Optional(args, 1), Values: f.Values, Reading: f.table.Options(cmd)})
 }
 
 // Bind joins the program to its data, and prints the notes on them.

@@ -3,8 +3,6 @@ package job
 import (
 	"bytes"
 	"encoding/json"
-	"fmt"
-	"io"
 	"regexp"
 	"strconv"
 	"strings"
@@ -12,6 +10,7 @@ import (
 
 	"github.com/manychain/manychain/cmd/manychain/internal/datafile"
 	"github.com/manychain/manychain/internal/text/textfile"
+	"github.com/manychain/manychain/models/stan"
 )
 
 // Observed returns the values of a data variable, with the last index changing fastest. They are nil
@@ -72,29 +71,27 @@ func flatten(arrays json.RawMessage) (values []float64) {
 	return values
 }
 
-// ReadObserved reads the named variables, as far as it has them, from a table or a file in Stan's JSON format.
-func ReadObserved(path string, stdin io.Reader, names []string) (Observed, error) {
-	source, err := textfile.Open(path, stdin)
+// ReadObserved reads the named variables, as far as it has them, from a table, Stan's JSON or R's dump format.
+func ReadObserved(path string, reading datafile.Options, names []string) (Observed, error) {
+	source, err := textfile.Open(path, reading.Stdin)
 	if err != nil {
 		return nil, err
 	}
 	defer source.Close()
 	if isTable(source) {
-		return observedColumns(source, names)
+		return observedColumns(source, reading, names)
 	}
 	content, err := readAll(source)
 	if err != nil {
 		return nil, err
 	}
-	var variables map[string]json.RawMessage
-	if err := json.Unmarshal(bytes.TrimPrefix(content, []byte("\ufeff")), &variables); err != nil {
-		return nil, fmt.Errorf("%s cannot be read as JSON (%w); give the data in Stan's JSON format, or as a table", source.Name, err)
-	}
-	return func(name string) []float64 { return flatten(variables[name]) }, nil
+	variables, err := stan.Data{File: source.Name, Content: content}.Numbers()
+	return func(name string) []float64 { return variables[name] }, err
 }
 
-func observedColumns(source *textfile.Source, names []string) (Observed, error) {
-	fields, _, err := datafile.ReadFields(source, names, datafile.Options{})
+func observedColumns(source *textfile.Source, reading datafile.Options, names []string) (Observed, error) {
+	reading.AllowMissing = true // such observations are left out of the checks
+	fields, _, err := datafile.ReadFields(source, names, reading)
 	return func(name string) []float64 {
 		for _, field := range fields {
 			if strings.EqualFold(field.Name, name) {

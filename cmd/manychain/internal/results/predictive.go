@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/manychain/manychain/cmd/manychain/internal/cli"
 	"github.com/manychain/manychain/cmd/manychain/internal/job"
 	"github.com/manychain/manychain/cmd/manychain/internal/report"
 	"github.com/manychain/manychain/internal/text/family"
@@ -21,6 +22,8 @@ type Predictive struct {
 	named []report.Check
 	// DataFile, if it is set, stands in for a run's own data.
 	DataFile string
+	// Table says how to read it, and must be set with it.
+	Table *cli.TableFlags
 }
 
 // AddPredictiveFlag adds --predictive.
@@ -91,7 +94,7 @@ func (p *Predictive) observed(cmd *cobra.Command, s Source, checks []report.Chec
 		for i, check := range checks {
 			names[i] = check.Data
 		}
-		return job.ReadObserved(p.DataFile, cmd.InOrStdin(), names)
+		return job.ReadObserved(p.DataFile, p.Table.Options(cmd), names)
 	case s.Job != nil && s.Job.Program() != nil:
 		return s.Job.Program().Observed(), nil
 	}

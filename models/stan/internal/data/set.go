@@ -121,3 +121,14 @@ func decode(source *textfile.Source) ([]byte, error) {
 	}
 	return slices.Concat(blocks...), reader.Err()
 }
+
+// Numbers returns the variables that are rectangular arrays of numbers, each with its last index fastest.
+func (s *Set) Numbers() map[string][]float64 {
+	numbers := map[string][]float64{}
+	for name, a := range s.arrays {
+		if a.flaw == "" && a.gap == nil && a.text == nil && len(a.fields) == 0 {
+			numbers[name] = a.values
+		}
+	}
+	return numbers
+}
