@@ -19,14 +19,18 @@ type disorderError struct {
 
 func (e *disorderError) Error() string {
 	advice := "give each draw one row, with a column for each variable"
+	otherwise := ". If the column is a variable, add --draw-column none"
 	switch {
 	case e.table.chain < 0:
 		advice = "if the file holds several chains, name the column that labels them with --chain-column"
+	case slices.Contains(e.table.repeated, ".draw"):
+		// Without its draws' numbers, a table from spread_draws would pool the elements of a vector.
+		advice, otherwise = "give each draw one row, or if tidybayes's spread_draws wrote the table, use gather_draws instead", ""
 	case e.number < e.before:
 		advice = "number each chain's draws once and in order, or remove the column if the rows are in order"
 	}
-	return fmt.Sprintf("%s, line %d: column %q has %.15g after %.15g in the same chain; %s. If the column is a variable, add --draw-column none",
-		e.table.source.Name, e.line, e.table.headings[e.table.iteration], e.number, e.before, advice)
+	return fmt.Sprintf("%s, line %d: column %q has %.15g after %.15g in the same chain; %s%s",
+		e.table.source.Name, e.line, e.table.headings[e.table.iteration], e.number, e.before, advice, otherwise)
 }
 
 // checkOrderOfBlocks checks that each chain's iterations rise from one block to the next.

@@ -163,3 +163,8 @@ func TestImportanceWeightsMoveTheMean(t *testing.T) {
 		t.Errorf("the mean is %g", mean)
 	}
 }
+
+func TestSpreadDrawsAreRefusedWithTheirRemedy(t *testing.T) {
+	dir := savedAs(t, map[string]string{"a.csv": "i,b,.chain,.iteration,.draw\n1,0.5,1,1,1\n1,0.6,1,2,2\n2,3.5,1,1,1\n2,3.6,1,2,2\n"})
+	checkRefused(t, ReadOptions{}, "use gather_draws", dir)
+}
