@@ -27,15 +27,15 @@ type Program interface {
 	Target
 	// Generate is Expand with the generated quantities. All their randomness must come from rand.
 	Generate(draw, position []float64, rand *random.Stream)
-	// Initialize overwrites the coordinates of a dispersed position for which the user gave a chain, which
-	// counts from 0, starting values.
+	// Initialize overwrites those coordinates of a dispersed position for which the user gave this chain
+	// starting values. Chains count from 0.
 	Initialize(position []float64, chain int) error
-	// Rejections returns those since the last call, and forgets them. It must not allocate if there are none.
+	// Rejections returns the rejections since the last call, and forgets them. It must not allocate if there are none.
 	Rejections() []findings.Rejection
 	// ForgetRejections is Rejections without the cost of explaining them.
 	ForgetRejections()
-	// Explore marks a target of the search's own. It should print nothing and, unless ordinary is nil, fail
-	// rather than loop far longer than it does at that point.
+	// Explore tells the target that it serves the search for modes. It should then print nothing. If ordinary
+	// is not nil, it should fail rather than loop far longer than it does at that point.
 	Explore(ordinary []float64)
 }
 
@@ -58,7 +58,7 @@ type Definition struct {
 	// SkipSearch turns off the search for modes and for labels.
 	SkipSearch bool
 
-	// The rest is nil for the usual behaviour.
+	// The remaining fields are nil for the usual behaviour.
 
 	// FindStart replaces the search for a chain's starting point.
 	FindStart func(t Target, rand *random.Stream) ([]float64, error)

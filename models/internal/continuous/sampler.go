@@ -30,7 +30,7 @@ type sampler struct {
 	// last started again, or 0.
 	tunedAt, restartedAt int
 
-	// key and the sweep seed generation, so that what is generated never changes the chain.
+	// key and the sweep's number seed the generated quantities, which therefore never change the chain.
 	key        [1]uint64
 	seed       [32]byte
 	generation *random.Stream
@@ -68,7 +68,7 @@ func (s *sampler) explain(err error) error {
 	return err
 }
 
-// kernel returns the one that holds the chain's point.
+// kernel returns the kernel that holds the chain's point.
 func (s *sampler) kernel() modes.Kernel {
 	if s.jumper != nil && s.sweeps >= s.warmup {
 		return s.jumper

@@ -10,8 +10,8 @@ import (
 // approximation is a weighted sum of parts, which stands in for the posterior. It never changes once it is made.
 type approximation struct {
 	parts []*part
-	// The weights of a proposal sum to 1. Otherwise each is its part's mass on the scale of walker.logTarget,
-	// so that the whole can be held against that density.
+	// In a proposal the weights sum to 1. Otherwise each is its part's mass on the scale of walker.logTarget,
+	// so that the approximation can be compared with that density.
 	logWeights []float64
 	shares     []float64 // the weights over their sum
 }
@@ -40,7 +40,7 @@ func logSum(logs ...float64) float64 {
 	return top + elementary.Log(sum)
 }
 
-// locate fills at as the part with the most density at p sees it. It overwrites spare.
+// locate fills at with p's coordinates in the part that has the most density there. It overwrites spare.
 func (a *approximation) locate(p *Point, at, spare *located) {
 	top, nearest, sum := math.Inf(-1), -1, 0.0
 	for i, t := range a.parts {
@@ -71,8 +71,8 @@ func (a *approximation) nearest(w *walker) int {
 // outlying reports whether a point lies where a posterior that was normal about each part would seldom be.
 func (at *located) outlying() bool { return at.part < 0 || at.distance > float64(2*len(at.x)+8) }
 
-// explains reports whether the posterior's density at the walker's point is at most a modest multiple
-// of a's, whose weights must be masses. Where it is more, a is missing some mass.
+// explains reports whether the posterior's density at the walker's point is at most a modest multiple of
+// the approximation's, whose weights must be masses. Where it is more, the approximation misses some mass.
 func (a *approximation) explains(w *walker) bool {
 	a.locate(w.current, w.there, w.spare)
 	return w.logTarget()-w.there.logDensity < tolerableExcess(len(w.there.x))

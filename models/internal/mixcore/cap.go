@@ -40,7 +40,8 @@ func (p *Posterior) applyCap(at *Point) {
 	}
 }
 
-// drawBeyondCap completes a sweep. So far out, the log of an inverse gamma variate is exponential.
+// drawBeyondCap draws how far each capped log variance lies beyond the cap. So far out, the log of an
+// inverse gamma variate is exponential.
 func (w *walker) drawBeyondCap(p *Point) {
 	for group, variance := range p.Variances {
 		if w.posterior.isCapped(variance) {
@@ -49,7 +50,7 @@ func (w *walker) drawBeyondCap(p *Point) {
 	}
 }
 
-// guessBeyondCap completes a point that was read from a draw, by the median.
+// guessBeyondCap is drawBeyondCap for a point that was read from a draw. It takes the median excess.
 func (w *walker) guessBeyondCap(p *Point) {
 	for group, variance := range p.Variances {
 		if w.posterior.isCapped(variance) {
@@ -58,7 +59,8 @@ func (w *walker) guessBeyondCap(p *Point) {
 	}
 }
 
-// reshape accepts or rejects a trade or a handover. These know nothing of the cap, and so keep clear of it.
+// reshape accepts or rejects a trade or a handover. These moves do not allow for the cap, so they are
+// refused where a variance reaches it.
 func (w *walker) reshape(logJacobian float64) (accepted bool) {
 	if w.posterior.isCapped(max(slices.Max(w.current.Variances), slices.Max(w.next.Variances))) {
 		return false

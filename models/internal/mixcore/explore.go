@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// explore runs a chain about a candidate, fits a part to its draws, and weighs that roughly. The chain
+// explore runs a chain near a candidate, fits a part to its draws, and roughly estimates its mass. The chain
 // refuses every sweep into the region that the known modes explain, so that it samples just the mass
 // that they miss, even of a mode that a free chain would soon leave. If it has to refuse most sweeps,
 // the candidate is only the flank of a known mode, and explore returns false.

@@ -113,8 +113,9 @@ func fitPart(draws []*Point, at *located) *part {
 	return t
 }
 
-// fitAsLabelled takes the labels on trust. It puts the heaviest components in the first places, since
-// the data pin those down best, so that matching a light one cannot take a component from them.
+// fitAsLabelled fits a part without relabelling the draws. It puts the heaviest components in the first
+// places, which are matched first. The data determine those best, and a light place then cannot take their
+// components.
 func fitAsLabelled(draws []*Point, at *located) *part {
 	weights := make([]float64, len(at.order))
 	for _, p := range draws {

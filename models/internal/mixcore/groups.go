@@ -15,8 +15,8 @@ type group struct {
 	mass  float64
 }
 
-// groupParts joins the group that is most often left to the one that it most often leads to, until every
-// group holds its chains. It returns the heaviest first.
+// groupParts merges the group that chains leave most often with the one that they most often go to, and
+// repeats this until chains seldom leave any group. It returns the heaviest group first.
 func (t *team) groupParts(masses *approximation, p *pilot) []group {
 	groups := make([]group, len(masses.parts))
 	for i, share := range masses.shares {

@@ -6,7 +6,7 @@ import (
 	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
-// leastWeight keeps handovers clear of weights that have lost their digits.
+// leastWeight is the smallest weight that a handover may involve. Smaller ones have lost their precision.
 const leastWeight = 1e-100
 
 func (w *walker) handOver() {

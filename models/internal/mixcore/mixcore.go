@@ -2,9 +2,11 @@
 // normal regressions on lags, with Dirichlet weights and inverse gamma variances; they differ in
 // the prior of the coefficients, which each supplies as [Conditionals].
 //
-// Once in a run, a search finds the posterior's modes from many wild starts. Pilot chains then refine
-// an approximation to the posterior, by which the modes are weighed, and choose the moves. Every chain
-// proposes jumps from that approximation, beside its Gibbs sweeps.
+// Once in a run, a search finds the posterior's modes from many wild starts, which are random points far
+// more dispersed than the posterior. Pilot chains then refine an approximation to the posterior: a mixture
+// of t distributions, each of which is called a part, to tell it from a component of the model. The
+// approximation serves to estimate each mode's mass and to choose the moves. Beside its Gibbs sweeps,
+// every chain makes jumps, which are Metropolis steps proposed from the approximation.
 package mixcore
 
 import (
@@ -114,7 +116,7 @@ type Posterior struct {
 
 func (p *Posterior) rows() int { return len(p.Series.Values()) - p.Order }
 
-// sweepCost counts a sweep's arithmetic, in units of which several take a nanosecond.
+// sweepCost estimates the arithmetic operations in a sweep. Several take one nanosecond.
 func (p *Posterior) sweepCost() float64 {
 	components, order := float64(p.Components), float64(p.Order)
 	return float64(p.rows())*(components*(order+4)+order*order/2) + components*(400+order*order*order)

@@ -8,8 +8,9 @@ import (
 const (
 	// outlyingSweeps is the number of extra sweeps in a step that starts at an outlying point.
 	outlyingSweeps = 5
-	// mainRecoil makes the errors of successive draws tend to cancel. More would slow the tails, as
-	// would any in a skewed posterior.
+	// mainRecoil is the negative correlation of successive jumps within the main part, which makes the errors
+	// of the draws tend to cancel. More would slow the mixing in the tails, as would any in a skewed
+	// posterior.
 	mainRecoil = 0.35
 )
 
@@ -54,7 +55,7 @@ func (w *walker) jump(a *approximation, recoil float64) (accepted bool) {
 		t = a.parts[a.quantile(w.rand.Uniform())]
 	}
 	if t != a.parts[w.here.part] {
-		// Any labels would be right. These keep each component near where it was.
+		// Any order of the labels would be valid. This one keeps each component near where it was.
 		order = w.spare.order
 		t.match(w.current, order, math.Inf(1))
 	}
@@ -99,7 +100,7 @@ func (w *walker) nextIsOutlying(a *approximation) bool {
 	return w.there.outlying()
 }
 
-// arrive keeps w.here on the current point, after a move that was or was not made.
+// arrive updates w.here to match the current point, after a move was accepted or rejected.
 func (w *walker) arrive(moved bool) bool {
 	if moved {
 		w.here, w.there = w.there, w.here

@@ -5,12 +5,12 @@ import (
 	"math"
 )
 
-// LowerNoise returns the variance by which to scale default priors: the guess, unless that is well
-// over headroom times some component's variance, and would swamp it. Short searches with a fixed seed
-// find that out. Each lowers the scale, until the priors no longer hold a variance up. The function
-// given returns the posterior under default priors that are scaled by noise.
+// LowerNoise returns the variance by which to scale the default priors. That is the guess, unless the
+// guess is well over headroom times some component's variance, so that the prior would swamp it. Short
+// searches with a fixed seed look for such a component. Each lowers the scale, until the priors inflate no
+// variance. The function given returns the posterior under default priors that are scaled by noise.
 func LowerNoise(guess, headroom float64, posterior func(noise float64) *Posterior) float64 {
-	// A variance that falls without end, or that is then lost, comes of ties and tells nothing of noise.
+	// A variance that keeps falling, or whose component then vanishes, is due to tied values and not to noise.
 	for noise := guess; noise > 1e-20*guess; {
 		lower := headroom * posterior(noise).tightestVariance()
 		if lower > 4*noise {

@@ -13,14 +13,14 @@ import (
 const (
 	degreesOfFreedom = 10
 	// reach is how far a component may lie from its place, in squared sds, beyond 10 for each coordinate.
-	// A part ends there, so that a glance at one component rules out most parts.
+	// A part's density is 0 further out, so that checking one component rules out most parts.
 	reach = 300
 )
 
 // part is a t distribution in free coordinates: each component's own parameters in turn, then a shared
-// log variance, then the log odds of each later weight against the first. Its places are not labels: a
-// point's components are matched to them afresh each time, so that one part stands for all K!
-// labellings. It never changes once it is made.
+// log variance, then the log odds of each later weight against the first. It has a place for each
+// component. A point's components are matched to the places afresh each time, whatever their labels, so
+// that one part stands for all K! labellings. A part never changes once it is made.
 type part struct {
 	Layout
 	centre, scale   []float64
@@ -33,12 +33,12 @@ type part struct {
 	example *Point
 }
 
-// located is a point as a part sees it.
+// located is a point in the coordinates of one part.
 type located struct {
 	// order[i] is the component in place i.
 	order []int
 	x     []float64
-	// distance is the square of x's from the centre, in sds.
+	// distance is the squared distance of x from the centre, in sds.
 	distance float64
 	// An approximation also notes which of its parts this is, or -1, and its whole log density.
 	part       int
@@ -75,8 +75,8 @@ func newPart(centre, scale []float64, support float64, example *Point) *part {
 }
 
 // match gives each place in turn the nearest component that is left, and reports whether each lies
-// within limit. The result depends on the components alone, not on their labels, which is all that
-// exactness asks of it.
+// within limit. The result depends on the components' values and not on their labels, which is enough for
+// the jumps to be exact.
 func (t *part) match(p *Point, order []int, limit float64) bool {
 	own := t.own()
 	for k := range order {

@@ -7,14 +7,15 @@ import (
 )
 
 const (
-	// Gibbs sweeps with no more autocorrelation than quickSweeps beat jumps, and those with more than
-	// slowSweeps need every help that they can get.
+	// Gibbs sweeps whose autocorrelation is at most quickSweeps are more efficient than jumps. Those whose
+	// autocorrelation is over slowSweeps need all the other moves too.
 	quickSweeps, slowSweeps = 0.35, 0.8
-	// The shares of jumps that must be accepted for them to be kept, to lead, and to be relied on.
+	// Jumps are used if leastAcceptance of them are accepted. From fairAcceptance on they outnumber the
+	// sweeps, and from highAcceptance on they do so by far.
 	leastAcceptance, fairAcceptance, highAcceptance = 0.1, 0.35, 0.6
 	// Sweeps stay frequent, since only they can reach what the approximation has not seen.
 	highJumpsPerSweep, fairJumpsPerSweep = 8, 2
-	// mainShare is the mass of a part that most jumps may keep to, if there is no other heavy mode.
+	// If one part has mainShare of the mass and there is no other heavy mode, most jumps may stay within it.
 	mainShare = 0.9
 	// A step makes enough cycles, up to mostCycles, for about goalSteps steps to be worth an independent draw.
 	goalSteps, mostCycles = 4, 24
@@ -22,7 +23,7 @@ const (
 	stepBudget = 5e5
 )
 
-// plan says which moves make up a step. Each of them keeps the posterior.
+// plan says which moves make up a step. Each of them leaves the posterior invariant.
 type plan struct {
 	// proposal is where jumps are drawn from, or nil for no jumps.
 	proposal *approximation

@@ -7,7 +7,7 @@ import (
 	"github.com/manychain/manychain/internal/prepare"
 )
 
-// slightMass is that of a part which is not worth slowing a chain for, if there is just one other.
+// A part with no more than slightMass is not worth slowing a chain for, if there is just one other part.
 const slightMass = findings.Negligible / 10
 
 // preparation is what the chains of a run share.

@@ -53,7 +53,7 @@ func (s *search) run() {
 	p := s.posterior
 	starts := p.afford(usualStarts, 16)
 	if p.dimension() > mostCoordinates {
-		// With no parts to stop at, every start runs to its end.
+		// No part can be fitted, so no start can end early by reaching a known mode.
 		starts = max(16, starts/4)
 	}
 	if p.rows() > 2*subsetRows {

@@ -61,8 +61,8 @@ func (w *walker) replace(k int) {
 	w.evaluate()
 }
 
-// wildVariance lies up to e⁸ times below that of all the data, or else below that of some component.
-// A variance near either would never find a narrow component within a wide one.
+// wildVariance draws a variance up to e⁸ times smaller than that of all the data, or than that of some
+// component. A start with a variance near either would never find a narrow component within a wide one.
 func (w *walker) wildVariance() float64 {
 	top := w.posterior.Spread
 	if w.rand.IntN(3) == 0 {

@@ -11,7 +11,7 @@ import (
 const (
 	// The pilot chains' steps double in each round.
 	firstPilotSteps, mostPilotRounds = 128, 5
-	// leastMass is that of a part which is worth proposing.
+	// leastMass is the smallest mass at which a part is worth proposing.
 	leastMass = 1e-5
 )
 
@@ -58,7 +58,7 @@ func (t *team) runRounds(masses *approximation) (*approximation, *pilot) {
 		run.slowness = run.stepsPerEffective()
 		isLast := round == mostPilotRounds-1 || stepsOf(round) == stepsOf(round+1)
 		isHopeless := round > 1 && run.acceptance < leastAcceptance/10
-		// Each round costs more than all before it, and so must promise more.
+		// Each round costs more than all before it together, so it must promise a larger gain.
 		isEnough := run.slowness < goalSteps*max(1, float64(round*round)/3)
 		if round > 0 && (isLast || isHopeless || isEnough) {
 			return masses, run

@@ -10,7 +10,7 @@ import (
 // stepsPerPilotDraw is how many pilot draws the weighing takes to be worth one that is independent.
 const stepsPerPilotDraw = 4
 
-// ratio is the log of the posterior's density over a proposal's, at a draw that counts for a share of one.
+// ratio is the log of the posterior's density over a proposal's at one draw, with the weight of that draw.
 type ratio struct{ log, share float64 }
 
 // weigh returns the log of each part's mass, and the standard error of that. A
@@ -114,7 +114,7 @@ func bridge(proposed []float64, sampled []ratio) (logMass, logError float64) {
 		}
 		return logMass, math.Sqrt(max(squares/n-1, 0) / n)
 	}
-	// At the solution, as many proposed draws are taken for sampled ones as the other way round.
+	// At the solution, as many proposed draws would be misclassified as posterior draws as the reverse.
 	var mistaken, overlooked float64
 	for range steps {
 		mistaken, overlooked = 0, 0
@@ -127,7 +127,7 @@ func bridge(proposed []float64, sampled []ratio) (logMass, logError float64) {
 		}
 		change := elementary.Log(max(mistaken, 1e-100) / max(overlooked, 1e-100))
 		if mistaken+overlooked < 1 {
-			// With so little overlap a whole step would swing back and forth.
+			// Where the two samples overlap little, a full step of the iteration would oscillate.
 			change /= 2
 		}
 		logMass += change

@@ -7,10 +7,10 @@ import (
 	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
-// isNegligible reports whether the guess at a peak's mass is so far under the floor that no error of
-// the guess could make the peak count. A climber's own scales can be wrong by any amount, so without
-// the curvature, or a bound that bears them out, the peak must also be far too low or,
-// as in a neck, far too high.
+// isNegligible reports whether a peak's guessed mass is so far under the floor, the lower bound on the
+// whole mass, that no error in the guess could matter. A guess from a climber's scales alone can be wrong
+// by any amount. So unless the curvature or a bound supports the guess, the peak's density must also be
+// far lower than that of the floor's peak or, as in a funnel's neck, far higher.
 func (s *search) isNegligible(p *peak) bool {
 	if p.laplace != nil {
 		return p.logMass+11+float64(s.dimension)/4 < s.floor

@@ -118,7 +118,7 @@ func (c *climber) end(level bool) *peak {
 // isAt reports whether the climber is plainly within a peak.
 func (c *climber) isAt(p *peak) bool {
 	if p.normal && p.laplace != nil {
-		// A point as low as the peak's normal predicts lies on its slope. The direction is spent, and free.
+		// A point as low as the peak's normal predicts lies on its slope. The direction is free for use as scratch.
 		const lowest = 40
 		if fall := p.height - c.at.height; fall > 0 && fall < lowest && math.Abs(p.laplace.whiten(c.direction, c.at.position)/2-fall) < 0.2+fall/10 {
 			return true

@@ -149,7 +149,7 @@ func (j *Jumper) walk() error {
 	return nil
 }
 
-// jump offers the point that lies in another region as the chain's does in its own.
+// jump proposes the point that has the same standardised position in another region as the chain's has in its own.
 func (j *Jumper) jump() {
 	to := j.rand.Categorical(j.offers)
 	if to == j.cell {

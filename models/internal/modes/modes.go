@@ -70,8 +70,8 @@ type Problem struct {
 // Result is what a search found. All chains share it, and none changes it.
 type Result struct {
 	problem *Problem
-	// proved is the symmetry that was found on the density, and mirrors the one, proved or declared,
-	// under which the peaks have distinct images. Either may be nil.
+	// proved is the symmetry that was found by testing the density. mirrors is the symmetry, proved or
+	// declared, that maps the peaks to distinct peaks. Either may be nil.
 	proved  *findings.Symmetry
 	mirrors *symmetry
 

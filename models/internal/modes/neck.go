@@ -15,7 +15,7 @@ const (
 )
 
 // avoidNecks returns better peaks for a posterior that is far from normal about some of them. A pilot
-// chain shows where the mass is, and scouts go out again with the necks' coordinates held there.
+// chain shows where the mass is, and the climbs are repeated with the necks' coordinates held there.
 func (s *search) avoidNecks(peaks []*peak) []*peak {
 	var typical, summit *peak
 	number := s.reserveStreams(1)

@@ -78,8 +78,8 @@ func (p *partition) holds(cell int, x []float64) bool {
 	return found == cell && inOrder
 }
 
-// carry sets dst to the point that lies in one region as x does in another, and returns the logarithm
-// of the map's Jacobian.
+// carry maps x from one region to the same standardised position in another, and writes that to dst. It
+// returns the logarithm of the map's Jacobian.
 func (p *partition) carry(dst, x []float64, from, to int) float64 {
 	source, destination := p.regions[from].shape, p.regions[to].shape
 	source.whiten(p.white, x)

@@ -21,8 +21,8 @@ const (
 	// freeEscapes is the share of a pilot's steps that lead out of its region, above which chains will
 	// pass in and out unaided.
 	freeEscapes = 0.1
-	// strayEscapes is the same for a region that has no maximum to vouch for it, and may be only a part of
-	// a mode that the pilot was slow to leave.
+	// strayEscapes replaces freeEscapes for a region that has no true maximum. Such a region may be only a
+	// part of a mode, which the pilot was slow to leave.
 	strayEscapes = 0.005
 	rareEscapes  = 0.002
 )

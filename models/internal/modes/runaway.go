@@ -19,7 +19,7 @@ func (s *search) ranAway(p *peak) bool {
 	return false
 }
 
-// noteRunaway keeps the one with the most mass. It is no mode to jump to or to start again in.
+// noteRunaway remembers the runaway with the most mass. Chains never jump to it or restart in it.
 func (e *explorer) noteRunaway(p *peak) {
 	s := e.search
 	if s.held != nil || s.runaway != nil && p.height < s.runaway.height {

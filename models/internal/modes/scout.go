@@ -9,7 +9,8 @@ import (
 	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
-// Scouts go out in waves, and each knows the peaks of the waves before its own. The budgets count gradients.
+// A scout is one climb from a random start. Scouts run in waves, and each knows the peaks that earlier
+// waves found. The budgets count gradients.
 const (
 	wave        = 4
 	leastScouts = 8
@@ -19,7 +20,7 @@ const (
 	faultCost   = 5 // a fault takes a new target, and may have ended a long loop
 
 	plainBudget, plainScouts = 1300, 512
-	// A posterior that has shown a second peak gets more, and far more if that peak may be heavy.
+	// The budget is multiplied once a second peak is found, and by far more if that peak may be heavy.
 	lesserPeakFactor, rivalFactor = 3, 14
 )
 

@@ -9,14 +9,14 @@ import (
 	"github.com/manychain/manychain/internal/numeric/elementary"
 )
 
-// leastOverlap is the overlap under which too few draws carry a weighing for it to be believed.
+// With less overlap than leastOverlap, an estimate of two regions' mass ratio rests on too few draws.
 const leastOverlap = 0.004
 
 // ratio is the logarithm of a region's mass over the first region's.
 type ratio struct{ log, standardError, overlap float64 }
 
 // weigh sets the regions' masses and shapes, and sorts them by mass. The first half of each pilot's
-// draws gives the shapes, and the second half is carried by them from region to region.
+// draws gives the shapes. The second half is mapped from region to region, to estimate the ratios of mass.
 func (s *search) weigh(regions []*region) {
 	slices.SortStableFunc(regions, func(a, b *region) int { return cmp.Compare(b.normalLogMass(), a.normalLogMass()) })
 	var best []ratio

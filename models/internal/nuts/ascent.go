@@ -7,9 +7,9 @@ import (
 )
 
 const (
-	// ascentLimit counts gradients.
+	// ascentLimit is the most gradients that an ascent may take.
 	ascentLimit = 400
-	// largeGain, for each dimension, is more than a step of Hamilton's equations would add to the log density.
+	// largeGain times the dimension is more than a Hamiltonian trajectory would add to the log density.
 	largeGain = 2
 	// patience is the number of moves without a large gain that end an ascent.
 	patience = 8

@@ -10,7 +10,7 @@ import (
 const (
 	// wholeDimension is the largest at which the automatic metric examines every direction.
 	wholeDimension = 64
-	// harmless is a variance that is too near 1 to lengthen the trajectories.
+	// A variance within a factor of harmless of 1 hardly lengthens the trajectories.
 	harmless = 1.5
 	// mostNoise applies where dimensions far outnumber draws. Chance then inflates the variances of
 	// x and of g alike, and their ratio much less.
@@ -19,8 +19,8 @@ const (
 	powerSteps = 2
 )
 
-// fitDirections finds those in which the scaled posterior is much wider or narrower than a standard normal.
-// It returns the agreement that they leave, or 0 if that is unknown.
+// fitDirections finds the directions in which the scaled posterior is much wider or narrower than a
+// standard normal. It returns the resulting agreement (see [quality]), or 0 if that is unknown.
 func (f *fitter) fitDirections(distinct int) (agreement float64) {
 	s, m, d := &f.subspace, f.metric, f.metric.dimension
 	f.invertScales()

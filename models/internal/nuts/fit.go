@@ -18,7 +18,7 @@ type fitter struct {
 	window *window
 	metric *metric
 	kind   Metric
-	// gradientCost is in the products of a metric that take as long.
+	// gradientCost is the number of the metric's multiplications that take as long as one gradient.
 	gradientCost float64
 
 	// The window's means and variances, of the positions x and of the gradients g.
@@ -29,7 +29,7 @@ type fitter struct {
 	subspace                           subspace
 }
 
-// quality says what a fit rests on.
+// quality says how far a fitted metric can be trusted.
 type quality struct {
 	// mixing is the share of the draws that is effective in the slowest coordinate, by its autocorrelation at lag 1.
 	mixing float64

@@ -7,13 +7,14 @@ import (
 	"github.com/manychain/manychain/models/internal/nuts/internal/linear"
 )
 
-// These bound a scaling's tries.
+// These bound the number of Metropolis steps that a scaling makes with each transition.
 const (
 	leastTries = 6
 	mostTries  = 16
 )
 
-// findScalings examines the parents of the present scalings, and then the slowest coordinates.
+// findScalings chooses the scalings. A scaling's parent is the coordinate of its hierarchical sd. The
+// present parents are tried first, and then the coordinates that mix most slowly.
 func (s *Sampler) findScalings(slowest []int) {
 	var room [2 * mostScalings]int
 	parents := room[:0]
@@ -115,7 +116,8 @@ func (c *scaling) fit(w *window, scratch []float64, slowParent bool) bool {
 	// A random walk does best with steps of 2.4 sds, and needs more of them the wider the parent ranges.
 	c.spread = min(2.4/math.Sqrt(max(0, left)), 1.5/math.Abs(c.power))
 	c.tries = int(max(leastTries, min(mostTries, 12*covariance[parentValue][parentValue]/(c.spread*c.spread))))
-	// This product is the parent's marginal variance over its conditional one. A slow parent has yet to show the former.
+	// This product is the parent's marginal variance over its conditional one. A parent that mixes slowly is
+	// exempt, since its draws understate the marginal variance.
 	needed := slowParent || covariance[parentValue][parentValue]*covariance[parentSlope][parentSlope] > 6
 	return needed && left < 0.7*covariance[parentSlope][parentSlope] && math.Abs(c.power)*c.spread > 0.1
 }

@@ -28,7 +28,7 @@ type metric struct {
 	directions                linear.Matrix
 	// columns holds those of A, if the rank is high enough for that to be quicker. Else it has no rows.
 	columns linear.Matrix
-	// rows is its transpose, which is quicker still for as long as both stay in the nearest cache.
+	// rows is the transpose of columns. Using both is quicker, as long as they fit in the first-level cache.
 	rows linear.Matrix
 
 	along, scratch []float64

@@ -24,11 +24,12 @@ type Target interface {
 // Costed is a target that knows roughly what its gradient costs. The dearer that is, the more
 // correlations the automatic metric can afford.
 type Costed interface {
-	// Nanoseconds must be reckoned from the work to be done and never measured, since draws depend on it.
+	// Nanoseconds must be estimated from the work to be done and never timed, since the draws depend on it.
 	Nanoseconds() float64
 }
 
-// gradientCost returns the number of a metric's products that take as long as a gradient with its leapfrog step.
+// gradientCost returns the number of a metric's multiplications that take as long as a gradient with its
+// leapfrog step.
 func gradientCost(target Target) float64 {
 	const (
 		productsInNanosecond = 12

@@ -18,7 +18,7 @@ type schedule struct {
 	nextFit     int // 0 if there is none
 	depth       int // the limit on the first trees
 	refined     int // counts the transitions with a refined step
-	// ceiling is a log density past which a chain that has stopped learning has found a better place.
+	// If the log density rises past ceiling after learning has stopped, the chain has found a better region.
 	ceiling float64
 }
 
@@ -54,8 +54,8 @@ func (c *schedule) planFit(gap int) {
 // maxDepth starts low: while the metric is poor, new draws teach more than long trajectories.
 func (c *schedule) maxDepth() int { return c.depth + c.done*depthRises/c.steps }
 
-// spacing is the number of steps between the draws that a window keeps, so that it spans the latest
-// two thirds of those since the arrival.
+// spacing is the number of steps between the draws that a window keeps. The window then spans the last two
+// thirds of the steps since the chain reached the posterior.
 func (c *schedule) spacing(capacity int) int { return 1 + (c.nextFit-c.arrival)*2/3/capacity }
 
 func (c *schedule) persist(state *engine.State) {

@@ -36,11 +36,11 @@ func (s *stretch) join(a, b *stretch, leastCosine float64) (turned bool) {
 	return !(twiceProduct*math.Abs(twiceProduct) > 4*leastCosine*leastCosine*first*second)
 }
 
-// rules are what a transition is made with.
+// rules holds the settings of a transition.
 type rules struct {
 	step     float64
 	maxDepth int
-	// leastCosine is that of the angle between the halves of a trajectory that may go on growing.
+	// A trajectory stops growing once the cosine of the angle between its halves is under leastCosine.
 	leastCosine float64
 	// refine allows an inaccurate step to be made again in shorter parts.
 	refine bool
@@ -189,7 +189,8 @@ func (t *trajectory) extend(e *end, depth int, step float64) (weight float64) {
 	return weight
 }
 
-// offer makes a point the candidate with its share of the weight so far, which it returns.
+// offer makes a point the candidate, with probability equal to its share of the weight so far. It returns
+// the new total weight.
 func (t *trajectory) offer(point int, own, earlier float64) float64 {
 	t.candidate = choose(t.rand.Uniform()*(earlier+own) <= own, point, t.candidate)
 	return earlier + own

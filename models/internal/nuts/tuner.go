@@ -22,7 +22,7 @@ type stepTuner struct {
 
 func (t *stepTuner) request(acceptance float64) { t.requested, t.goal = acceptance, acceptance }
 
-// allowFor suits the trajectories to how like a normal the posterior is.
+// allowFor adjusts the trajectories to how nearly normal the posterior is.
 //
 // On a normal posterior, a little under half an orbit gives the most effective draws for each
 // gradient. On others the tails take longer to reach. If the curvature is uneven too, so that steps

@@ -37,8 +37,8 @@ func (s *Sampler) warmUp() {
 	}
 }
 
-// approach readies a chain for its first transition. For want of a metric it takes each
-// coordinate to be one unit from the centre of a normal, which its gradient then gives the sd of.
+// approach readies a chain for its first transition. If there is no metric yet, it assumes that each
+// coordinate lies one unit from the mean of a normal, so that the gradient gives that normal's sd.
 func (s *Sampler) approach() {
 	s.ascend()
 	p := s.current()
@@ -75,7 +75,7 @@ func (s *Sampler) refit() {
 
 	if c.age() >= steadyAfter {
 		s.findScalings(s.fitter.slowest)
-		// A chain with a scaling leaves a neck at once, and needs no shorter steps for it.
+		// A chain with a scaling leaves a funnel's neck at once, so it needs no shorter steps there.
 		s.tuner.allowFor(quality, 100*c.refined >= c.age() && len(s.scalings) == 0)
 	}
 	if c.age() < 3*steadyAfter/2 {

@@ -49,7 +49,7 @@ func (b *builder) draftAutoregression(s *section, model *ar.Model) {
 	order = len(exact) - 1 - order
 	s.draft(plate{ID: "roots", Title: "Roots", Caption: "The reciprocal roots of the autoregressive polynomial, drawn from the exact posterior. " +
 		"The series is stationary when all lie inside the circle; a complex pair near its edge means a cycle that dies away slowly."}, func(ctx context.Context) (figure.Figure, error) {
-		// A draw's roots cost the cube of the order.
+		// The time to find one draw's roots grows with the cube of the order.
 		roots, err := model.Roots(ctx, ar.DrawOptions{Draws: max(20, min(2000, 1e7/(order*order*order))), Seed: b.seed()})
 		if err != nil {
 			return figure.Figure{}, err

@@ -188,7 +188,7 @@ func (c highlightedChains) densities(series [][]float64, pooled sample) figure.P
 	return panel
 }
 
-// shares stands in for the densities of a variable that takes a few whole values.
+// shares replaces the density plot for a variable that takes a few whole values.
 func (c highlightedChains) shares(series [][]float64, values []float64) figure.Panel {
 	panel := figure.Panel{Title: "Share of each value", Width: smallWidth, Height: smallHeight, X: figure.Axis{Label: "value", Whole: true}}
 	width := 0.8 / float64(len(c.chains))

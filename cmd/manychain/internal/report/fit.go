@@ -25,7 +25,7 @@ func (b *builder) seed() uint64 {
 	return *b.Summary.Seed
 }
 
-// doubt heads a section that takes the draws for the posterior.
+// doubt is the warning at the head of a section that treats the draws as the posterior.
 func (b *builder) doubt() string {
 	if b.Summary.Verdict.Passes() {
 		return ""

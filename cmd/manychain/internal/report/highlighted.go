@@ -69,7 +69,7 @@ func highlightChains(series [][]float64, reasons []diag.Reason, limit int) highl
 	return c
 }
 
-// blaming sets off the few chains that the reasons blame for a variable.
+// blaming highlights the few chains that the verdict's reasons name for a variable.
 func (c highlightedChains) blaming(name string, reasons []diag.Reason) highlightedChains {
 	for _, reason := range reasons {
 		if reason.Code.Fails() && 4*len(reason.Chains) <= c.total && slices.Contains(reason.Variables, name) {

@@ -67,7 +67,7 @@ func (b *builder) labelled(limit int) []variable {
 	return members[:min(len(members), limit)]
 }
 
-// greys are for the orders past the palette's end, so that a switch between two of them still shows.
+// greys colour the label orders for which the palette has no colour left, so that switches between them show.
 var greys = []color.NRGBA{figure.Pale, figure.Fade(figure.Grey, 0.55), figure.Fade(figure.Grey, 0.8)}
 
 // tally counts draws by their order of the labels.

@@ -95,7 +95,7 @@ func whyNoPlot(name string, series [][]float64) string {
 	return fmt.Sprintf("%s is not plotted, since it is not finite in %s: %s%s.", name, wording.Count(bad, "draw"), wording.Agree(bad, "", "the first is "), first)
 }
 
-// choice is the variables that get plots, and the sentences that stand in for some others.
+// choice holds the variables that get plots, and the sentences that say why some others have none.
 type choice struct {
 	plotted  []variable
 	remarks  []remark

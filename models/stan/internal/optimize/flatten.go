@@ -5,7 +5,7 @@ import (
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
-// repeatedTerms is the most that a sum may have if it is to be written into each of several others.
+// repeatedTerms is the most terms that a sum may have if it is to be copied into each of several others.
 const repeatedTerms = 32
 
 // isWrittenOut reports whether a product with the matrix becomes a sum for each row, which drops its
@@ -48,11 +48,12 @@ type flattener struct {
 	uses    []int32
 	sizes   []uint8 // the terms that a linear node stands for, up to 255
 	sharing map[uint16]*sharing
-	// scaled has, for a place whose operand is in most rows a multiple of a node, the site of those multiples.
+	// scaled lists the places whose operand is a constant multiple of a node in most rows. It gives the site
+	// of those multiplications.
 	scaled  map[place]uint16
 	needed  []bool
 	renamed []ir.Scalar
-	// The needed linear nodes' sums, last node first.
+	// These are the sums of the linear nodes that are needed, last node first.
 	sums  []sum
 	terms []ir.Term
 }
@@ -62,7 +63,8 @@ type sum struct {
 	start    int
 }
 
-// flattens reports whether a node becomes a linear node. A division stays exact, for floor's sake.
+// flattens reports whether a node becomes a linear node. A division does not, since multiplying by the
+// reciprocal rounds differently, which could change the result of a floor.
 func (f *flattener) flattens(id int32) bool {
 	n := &f.g.Nodes[id]
 	if n.Op == ir.OpResult {

@@ -36,7 +36,7 @@ func (s *Summer) depth(of ir.Scalar) int32 {
 
 // Linear is [ir.Graph.Linear].
 func (s *Summer) Linear(constant float64, terms []ir.Term) ir.Scalar {
-	// Rows that merely differ in shape differ less in depth than this.
+	// Sums that only differ in shape, and form no recursion, differ in depth by less than this.
 	const longChain = 6
 	deepest, site := int32(0), s.g.Site
 	for _, term := range terms {

@@ -9,8 +9,8 @@ type place struct {
 }
 
 // findScaled finds the functions whose argument is a datum times a product, as in a logistic model of
-// item responses. Where the datum is 1 the graph has dropped it, which would part those rows from the
-// others and cost several gathers.
+// item responses. Where the datum is 1 the graph has dropped the factor. Those rows would then be
+// vectorised apart from the others, at the cost of several gathers.
 func (f *flattener) findScaled() {
 	const manyRows = 16
 	counts := map[place]int{}

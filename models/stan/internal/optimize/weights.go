@@ -6,9 +6,9 @@ import (
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
-// partByWeight gives the terms of one weight sites of their own, where they are many. Merging equal
-// rows leaves terms of several weights side by side. Apart, each kind is a plain sum, which needs no
-// vector of weights in either direction.
+// partByWeight gives terms that share a weight a site of their own, if they are many. Merging equal rows
+// leaves terms of several weights side by side. Once separated, each kind is a plain sum, which needs no
+// vector of weights for the density or for its gradient.
 func partByWeight(g *ir.Graph, terms []ir.Term, uses []int32) {
 	const manyRows = 200
 	type kind struct {

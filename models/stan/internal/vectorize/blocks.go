@@ -35,7 +35,7 @@ func cutIntoStrips(plan *Plan, vectors []Span, zero int32) {
 	count := func(span Span) { b.eachPlace(span, func(place int32) { b.touches[place]++ }, false) }
 	plan.eachAccess(count, count)
 	for _, step := range plan.Steps {
-		// Each block costs a pass over the rest, which must stay linear.
+		// Each block costs a pass over the remaining instructions, so a limit keeps the whole time linear.
 		const mostBlocks = 64
 		rest := step.Instructions
 		for range mostBlocks {

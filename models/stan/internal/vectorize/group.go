@@ -64,8 +64,8 @@ func sortLanes(ids []int32, key func(id int32) (major, minor int32)) {
 	}
 }
 
-// orderLanes follows an operand that differs in every lane. Without one, it brings together the
-// lanes that share the operand with the fewest values, which can then be broadcast.
+// orderLanes sorts the lanes by an operand that differs in every lane. If there is none, it brings
+// together the lanes that share the operand with the fewest values, which can then be broadcast.
 func (e *emitter) orderLanes(ids []int32) {
 	first := &e.g.Nodes[ids[0]]
 	fewest, most := -1, -1
@@ -224,7 +224,7 @@ func (e *emitter) checks() {
 	}
 }
 
-// splitRuns parts rising cells into those that lie in long runs, and the rest.
+// splitRuns divides rising cells into those that lie in long runs, and the rest.
 func splitRuns(cells []int32) (long []Span, scattered []int32) {
 	const leastRun = 8
 	for len(cells) > 0 {

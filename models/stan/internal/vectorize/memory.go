@@ -112,14 +112,15 @@ type shelfKey struct {
 }
 
 // allocateFor returns the first of new cells for a group's results. The steps of a recursion lie side
-// by side in the order of time, so that what follows them finds one vector. Their reverse therefore
-// fills its cells from the end.
+// by side in the order of time, so that later operations can read them as one vector. The gradient visits
+// the steps in reverse, and therefore fills its cells from the end.
 func (e *emitter) allocateFor(ids []int32, second bool) int32 {
 	const manySteps = 8
 	key, n := shelfKey{e.s.classOf[ids[0]], second}, int32(len(ids))
 	shelf, found := e.shelves[key]
 	if size := e.s.classes[key.class].size; !found && size >= manySteps*n {
-		// A shelf is no wide vector, since its lanes wait for each other.
+		// A shelf, the cells reserved for all steps of a recursion, cannot be cut into strips like a wide vector,
+		// since each step waits for the one before.
 		before := len(e.wide)
 		shelf = Span{e.allocate(int(size)), size}
 		e.wide, e.shelves[key] = e.wide[:before], shelf

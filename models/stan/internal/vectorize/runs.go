@@ -36,7 +36,7 @@ func (l lanes) runAt(start int, ignored kernels.Scalars) (n int, still kernels.S
 	}
 }
 
-// countPieces counts what the machine dispatches: it does a run as a multiple of 8 lanes, then 4, 2 and 1.
+// countPieces counts the kernel calls for a run: the machine takes a multiple of 8 lanes, then 4, 2 and 1.
 func (l lanes) countPieces(ignored kernels.Scalars) (pieces int) {
 	for start := 0; start < len(l.dst); {
 		n, _ := l.runAt(start, ignored)
@@ -84,7 +84,7 @@ func (e *emitter) cheapest(op kernels.Op, l lanes) (best kernels.Scalars, least 
 	return best, least
 }
 
-// elementwise emits an operation. A second result goes to the cells that lie second past the first.
+// elementwise emits an operation. Its second result, if any, is written at an offset of second from the first.
 func (e *emitter) elementwise(op kernels.Op, l lanes, second int32) {
 	gather, _ := e.cheapest(op, l)
 	for i, cells := range l.operands {

@@ -13,7 +13,7 @@ import (
 type scheduler struct {
 	g    *ir.Graph
 	uses []int32
-	// leader is the node whose operation also computes this one: itself, its call or its twin.
+	// leader is the node whose operation also computes this one: itself, its call, or its twin (see twinOf).
 	leader []int32
 	// twin is set for a leader whose kernel has a second result that is wanted.
 	twin map[int32]int32

@@ -9,7 +9,7 @@ import (
 const (
 	// A strip of each of a dozen vectors fits in the first level of the cache.
 	stripLanes = 256
-	// A part is what one core takes of a block. It must outlast the waking of that core.
+	// A part is one core's share of a block. It must take longer to run than that core takes to wake.
 	leastPartLanes, mostParts = 16384, 64
 )
 

@@ -4,6 +4,9 @@
 // wait for each other become the lanes of one operation. So a loop over observations and a vectorised
 // statement give the same code, and a recursion leaves only its own steps scalar.
 //
+// A cell is one number in the machine's memory, and a lane is one element of a vector operation. A class
+// is a set of nodes that may become lanes of the same operation.
+//
 // Nothing here looks at the processor: the order of every sum, and so every bit, is the same on all.
 package vectorize
 
@@ -35,7 +38,7 @@ type Constants struct {
 	Values []float64
 }
 
-// Step is instructions, followed by parts or by something that the machine cannot do itself, if by anything.
+// Step is a run of instructions. Parts may follow it, or else an action that the machine cannot do itself.
 type Step struct {
 	Instructions []kernels.Instruction
 	// Parts may run in any order, or at once.
@@ -43,7 +46,7 @@ type Step struct {
 	Action *Action
 }
 
-// Action applies a function, draws a variate or makes a call, as the one that is set says.
+// Action applies a function, draws a variate or makes a call, according to which of its fields is set.
 type Action struct {
 	Function *ir.Function
 	Variate  *ir.Variate

@@ -16,7 +16,7 @@ import (
 	"github.com/manychain/manychain/models/stan/internal/vectorize"
 )
 
-// ErrCheck says that a check failed. Evaluating the point plainly tells which.
+// ErrCheck says that a check failed. To learn which, evaluate the same point without the machine.
 var ErrCheck = errors.New("a check failed")
 
 // Program is a plan whose instructions are assembled.
