@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/manychain/manychain/chains"
+	"github.com/manychain/manychain/internal/text/family"
 )
 
 // quantities is everything that one trial ranks, as functions of the parameters.
@@ -21,8 +22,8 @@ func newQuantities(t Trial) (*quantities, error) {
 	schema := t.Model.Schema()
 	q := &quantities{columns: map[string][]int{}}
 	for column, name := range schema.Names {
-		if family, _, _ := strings.Cut(name, "["); t.Truth[family] != nil {
-			q.columns[family] = append(q.columns[family], column)
+		if stem := family.Of(name); t.Truth[stem] != nil {
+			q.columns[stem] = append(q.columns[stem], column)
 		}
 	}
 	for _, family := range slices.Sorted(maps.Keys(t.Truth)) {

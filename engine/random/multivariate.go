@@ -2,9 +2,9 @@ package random
 
 import (
 	"errors"
-	"math"
 
 	"github.com/manychain/manychain/internal/machine/pad"
+	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/internal/numeric/vec"
 )
 
@@ -48,7 +48,7 @@ func (m *Multivariate) Set(mean, covariance []float64) error {
 		return errShape
 	}
 	for _, value := range mean {
-		if !(math.Abs(value) <= math.MaxFloat64) {
+		if !finite.Is(value) {
 			return errMean
 		}
 	}

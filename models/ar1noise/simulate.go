@@ -7,6 +7,7 @@ import (
 
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/internal/prior"
 )
@@ -33,7 +34,7 @@ func Simulate(s *random.Stream, n int, parameters models.Parameters) ([]float64,
 		x = alpha + beta*x + stateSD*s.Normal()
 		y[t] = x + noiseSD*s.Normal()
 	}
-	if !(math.Abs(x) <= math.MaxFloat64) {
+	if !finite.Is(x) {
 		return nil, errors.New("the series explodes past the largest number; ask for fewer values, or a beta nearer 0")
 	}
 	return y, nil

@@ -20,6 +20,7 @@ import (
 	"github.com/manychain/manychain/internal/machine/limits"
 	"github.com/manychain/manychain/internal/machine/parallel"
 	"github.com/manychain/manychain/internal/numeric/argsort"
+	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/internal/mixcore"
@@ -129,7 +130,7 @@ func checkData(y []float64, components int) error {
 	}
 	spread := 0.0
 	for i, value := range y {
-		if math.IsNaN(value) || math.IsInf(value, 0) {
+		if !finite.Is(value) {
 			return fmt.Errorf("value %d is missing or infinite; leave it out", i+1)
 		}
 		spread = max(spread, math.Abs(value-y[0]))

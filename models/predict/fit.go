@@ -10,11 +10,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/machine/parallel"
+	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models"
 	"github.com/manychain/manychain/models/series"
 )
@@ -119,7 +119,7 @@ func thinned(d *chains.Draws, name string, count int) ([]float64, error) {
 	for i := range values {
 		pooled := int(int64(i) * int64(d.Chains()) * int64(d.Len()) / int64(count))
 		values[i] = d.Chain(column, pooled/d.Len())[pooled%d.Len()]
-		if math.IsNaN(values[i]) || math.IsInf(values[i], 0) {
+		if !finite.Is(values[i]) {
 			return nil, fmt.Errorf("%s is not finite in chain %d, so nothing can be predicted; fit again with a firmer prior", name, pooled/d.Len()+1)
 		}
 	}

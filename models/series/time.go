@@ -2,8 +2,9 @@ package series
 
 import (
 	"encoding/json"
-	"math"
 	"strconv"
+
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // Time labels a point of a series with a number, such as a year or a count from 1, or else with a
@@ -13,7 +14,7 @@ type Time string
 // Number returns the time as a number, and whether it is one.
 func (t Time) Number() (float64, bool) {
 	x, err := strconv.ParseFloat(string(t), 64)
-	return x, err == nil && !math.IsNaN(x) && !math.IsInf(x, 0)
+	return x, err == nil && finite.Is(x)
 }
 
 // MarshalJSON implements [json.Marshaler].

@@ -28,3 +28,11 @@ func Dot(a, b []float64) (total float64) {
 	}
 	return total
 }
+
+// AddScaled adds factor·x to dst. Unlike gonum's, it rounds the same way on every processor.
+func AddScaled(dst []float64, factor float64, x []float64) {
+	x = x[:len(dst)]
+	for i := range dst {
+		dst[i] += float64(factor * x[i])
+	}
+}

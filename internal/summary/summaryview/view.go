@@ -6,9 +6,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/manychain/manychain/diag"
+	"github.com/manychain/manychain/internal/text/family"
 )
 
 // View is a summary with the rows to show.
@@ -61,7 +61,7 @@ func (v *View) Excerpt(count int) *View {
 	sizes, families, indices := map[string]int{}, make([]string, len(v.rows)), make([]int, len(v.rows))
 	for i, r := range v.rows {
 		indices[i] = i
-		families[i], _, _ = strings.Cut(r.Name, "[")
+		families[i] = family.Of(r.Name)
 		sizes[families[i]]++
 	}
 	slices.SortStableFunc(indices, func(i, j int) int { return cmp.Compare(sizes[families[i]], sizes[families[j]]) })

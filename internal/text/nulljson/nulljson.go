@@ -9,6 +9,8 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // Marshal encodes structs, pointers, slices and scalars by their json tags, with omitempty, omitzero
@@ -97,7 +99,7 @@ func (e *encoder) numbers(n Numbers) {
 
 func (e *encoder) float(x float64) {
 	switch size := math.Abs(x); {
-	case math.IsNaN(x) || math.IsInf(x, 0):
+	case !finite.Is(x):
 		e.text = append(e.text, "null"...)
 	case size != 0 && (size < 1e-6 || size >= 1e21):
 		e.text = strconv.AppendFloat(e.text, x, 'e', -1, 64)

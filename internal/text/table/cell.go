@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // Cell is a name or a number. Only CSV shows a number in full; the other formats round it.
@@ -69,7 +71,7 @@ const (
 )
 
 func magnitude(x float64) int {
-	if x == 0 || math.IsNaN(x) || math.IsInf(x, 0) {
+	if x == 0 || !finite.Is(x) {
 		return 0
 	}
 	return int(math.Floor(math.Log10(math.Abs(x)) + 1e-12))

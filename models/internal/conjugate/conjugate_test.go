@@ -74,10 +74,10 @@ func TestProductsAgreeWithRotations(t *testing.T) {
 				if _, err := summed.absorbProducts(t.Context()); err != nil {
 					t.Fatal(err)
 				}
-				slopes := func(d *Design) []float64 { return d.LeastSquares()[d.firstLag():] }
+				slopes := func(d *Design) []float64 { return d.leastSquares()[d.firstLag():] }
 				if !within(1e-6)(summed.ResidualVariance(), rotated.ResidualVariance()) || !slices.EqualFunc(slopes(&summed), slopes(rotated), within(1e-6)) {
 					t.Errorf("%s, order %d, intercept %t: %v and %g, want %v and %g", name, order, intercept,
-						summed.LeastSquares(), summed.ResidualVariance(), rotated.LeastSquares(), rotated.ResidualVariance())
+						summed.leastSquares(), summed.ResidualVariance(), rotated.leastSquares(), rotated.ResidualVariance())
 				}
 			}
 		}
@@ -177,10 +177,16 @@ func TestLongDesignStopsWhenCancelled(t *testing.T) {
 
 func BenchmarkUpdateAndDraw(b *testing.B) {
 	d, p := newPrior(b, wander(500, 0, 0, 0.5), 2, true, nil)
-	origin := d.LeastSquares()
+	origin := d.leastSquares()
 	q, sums, s, beta := p.NewPosterior(), sumRows(d, d.Rows, origin), random.New(1, 0), make([]float64, d.Columns())
 	for b.Loop() {
 		q.Update(sums, origin)
-		q.DrawCoefficients(s, q.DrawVariance(s), beta)
+		q.DrawCoefficients(s, q.drawVariance(s), beta)
 	}
 }
+
+// leastSquares returns the coefficients of the best fit, on the centred series.
+func (d *Design) leastSquares() []float64 { return d.data.coefficients() }
+
+// drawVariance draws sigma2 with the coefficients integrated out.
+func (q *Posterior) drawVariance(s *random.Stream) float64 { return q.Scale / s.Gamma(q.Shape) }

@@ -12,6 +12,7 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/internal/machine/limits"
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // Design is the regression of y[t] on y[t-1] … y[t-Order], reduced to a small triangular factor.
@@ -110,9 +111,6 @@ func (d *Design) Extend() {
 	d.Rows = len(d.y) - d.Order
 }
 
-// LeastSquares returns the coefficients of the best fit, on the centred series.
-func (d *Design) LeastSquares() []float64 { return d.data.coefficients() }
-
 // ResidualSquares is the sum of squared residuals of the best fit.
 func (d *Design) ResidualSquares() float64 { return d.data.residual() }
 
@@ -180,7 +178,7 @@ func (d *Design) checkSize() error {
 func (d *Design) measure() error {
 	var sum, squares, spread float64
 	for t, value := range d.y {
-		if math.IsNaN(value) || math.IsInf(value, 0) {
+		if !finite.Is(value) {
 			return fmt.Errorf("value %d is missing or infinite, and an autoregression needs them all; fill it in, or fit ar1noise", t+1)
 		}
 		sum += value - d.y[0]

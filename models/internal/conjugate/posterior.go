@@ -82,9 +82,6 @@ func (q *Posterior) Update(sums Sums, origin []float64) {
 	q.finish(sums.Count)
 }
 
-// DrawVariance draws sigma2 with the coefficients integrated out.
-func (q *Posterior) DrawVariance(s *random.Stream) float64 { return q.Scale / s.Gamma(q.Shape) }
-
 // DrawCoefficients fills beta with a draw given sigma2, on the centred series, less the origin
 // of the last update.
 func (q *Posterior) DrawCoefficients(s *random.Stream, sigma2 float64, beta []float64) {

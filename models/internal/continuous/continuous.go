@@ -6,13 +6,13 @@ package continuous
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/manychain/manychain/chains"
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/random"
 	"github.com/manychain/manychain/internal/findings"
 	"github.com/manychain/manychain/internal/prepare"
+	"github.com/manychain/manychain/internal/text/family"
 	"github.com/manychain/manychain/models/internal/modes"
 	"github.com/manychain/manychain/models/internal/nuts"
 )
@@ -159,7 +159,7 @@ func (m *Model) problem(ctx context.Context) *modes.Problem {
 		Generate:  generate,
 	}
 	for column, name := range d.Names {
-		if family, _, _ := strings.Cut(name, "["); !derived[family] {
+		if !derived[family.Of(name)] {
 			problem.Parameters = append(problem.Parameters, column)
 		}
 	}

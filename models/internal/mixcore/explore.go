@@ -3,6 +3,8 @@ package mixcore
 import (
 	"math"
 	"slices"
+
+	"github.com/manychain/manychain/internal/numeric/finite"
 )
 
 // explore runs a chain near a candidate, fits a part to its draws, and roughly estimates its mass. The chain
@@ -97,7 +99,7 @@ func (m *mode) measure(draws []*Point, logTargets []float64, at *located) {
 	}
 	slices.Sort(logRatios)
 	m.logMass = logRatios[len(logRatios)/2]
-	if math.IsInf(m.logMass, 0) || math.IsNaN(m.logMass) {
+	if !finite.Is(m.logMass) {
 		m.part = nil
 	}
 }

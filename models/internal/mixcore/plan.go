@@ -10,8 +10,8 @@ const (
 	// Gibbs sweeps whose autocorrelation is at most quickSweeps are more efficient than jumps. Those whose
 	// autocorrelation is over slowSweeps need all the other moves too.
 	quickSweeps, slowSweeps = 0.35, 0.8
-	// Jumps are used if leastAcceptance of them are accepted. From fairAcceptance on they outnumber the
-	// sweeps, and from highAcceptance on they do so by far.
+	// These are shares of jumps accepted. Under leastAcceptance jumps may be dropped. Over fairAcceptance
+	// they may outnumber the sweeps, and over highAcceptance they may do so by far.
 	leastAcceptance, fairAcceptance, highAcceptance = 0.1, 0.35, 0.6
 	// Sweeps stay frequent, since only they can reach what the approximation has not seen.
 	highJumpsPerSweep, fairJumpsPerSweep = 8, 2

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/internal/findings"
+	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/internal/prepare"
 )
 
@@ -91,7 +92,7 @@ func (t *team) reweigh(proposal *approximation, earlier []float64, run *pilot, d
 	logMasses, errors := t.weigh(proposal, run, draws)
 	for i := range errors {
 		switch {
-		case math.IsNaN(logMasses[i]) || math.IsInf(logMasses[i], 0):
+		case !finite.Is(logMasses[i]):
 			logMasses[i], errors[i] = earlier[i]-1, 1
 		case errors[i] > unsure:
 			logMasses[i] = max(logMasses[i], earlier[i]-1)

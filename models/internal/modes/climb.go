@@ -142,11 +142,11 @@ func (c *climber) chooseDirection() float64 {
 	for i := range slices.Backward(c.history) {
 		h := &c.history[i]
 		h.weight = vec.Dot(h.step, direction) / h.curvature
-		addScaled(direction, -h.weight, h.fall)
+		vec.AddScaled(direction, -h.weight, h.fall)
 	}
 	floats.Mul(direction, c.variances)
 	for _, h := range c.history {
-		addScaled(direction, h.weight-vec.Dot(h.fall, direction)/h.curvature, h.step)
+		vec.AddScaled(direction, h.weight-vec.Dot(h.fall, direction)/h.curvature, h.step)
 	}
 	return vec.Dot(direction, c.at.gradient)
 }
@@ -178,7 +178,7 @@ func (c *climber) searchLine(slope float64) bool {
 	}
 	for range tries {
 		copy(c.next.position, c.at.position)
-		addScaled(c.next.position, length, c.direction)
+		vec.AddScaled(c.next.position, length, c.direction)
 		c.slopes++
 		c.next.height = c.slope(c.next.gradient, c.next.position, c.scales)
 		rise := c.next.height - c.at.height
@@ -232,14 +232,6 @@ func (c *climber) lengthen() {
 	for i, variance := range c.variances {
 		c.variances[i] = min(4*variance, 1e200)
 		c.scales[i] = math.Sqrt(c.variances[i])
-	}
-}
-
-// addScaled adds factor·x to dst. Unlike gonum's, it rounds the same way on every processor.
-func addScaled(dst []float64, factor float64, x []float64) {
-	x = x[:len(dst)]
-	for i := range dst {
-		dst[i] += float64(factor * x[i])
 	}
 }
 

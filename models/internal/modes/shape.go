@@ -158,7 +158,7 @@ func fitDiagonal(draws [][]float64) *shape {
 	d, n := len(draws[0]), float64(len(draws))
 	centre, scales := make([]float64, d), make([]float64, d)
 	for _, x := range draws {
-		addScaled(centre, 1/n, x)
+		vec.AddScaled(centre, 1/n, x)
 	}
 	for _, x := range draws {
 		for i := range scales {
@@ -180,9 +180,9 @@ func fitDense(draws [][]float64) *shape {
 	centre, covariance, offset := fitDiagonal(draws).centre, make([]float64, d*d), make([]float64, d)
 	for _, x := range draws {
 		copy(offset, x)
-		addScaled(offset, -1, centre)
+		vec.AddScaled(offset, -1, centre)
 		for i := range d {
-			addScaled(covariance[i*d:][:d], offset[i]/n, offset)
+			vec.AddScaled(covariance[i*d:][:d], offset[i]/n, offset)
 		}
 	}
 	return denseShape(centre, covariance)

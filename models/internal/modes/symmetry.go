@@ -54,7 +54,8 @@ func findFamilies(names []string, columns []int) (families []*family, scalars []
 		if members[stem] == nil {
 			members[stem], stems = map[string][]int{}, append(stems, stem)
 		}
-		if first := indices[:strings.IndexAny(indices+"]", ",]")]; len(members[stem]) <= limits.Components {
+		if len(members[stem]) <= limits.Components {
+			first := indices[:strings.IndexAny(indices+"]", ",]")]
 			members[stem][first] = append(members[stem][first], column)
 		}
 	}

@@ -87,13 +87,6 @@ func accept(s *random.Stream, logRatio float64) bool {
 	return finite.Is(logRatio) && (logRatio >= 0 || s.Exponential() > -logRatio)
 }
 
-// Adapt ends a sweep, for a caller that does not itself call [Shape.Observe] and Restart.
-func (m *Metropolis) Adapt(x []float64) {
-	if m.shape.Observe(x, math.NaN()) {
-		m.Restart()
-	}
-}
-
 // Persist lists the state of the steps, and of their shape, for a checkpoint.
 func (m *Metropolis) Persist(state *engine.State) {
 	m.shape.Persist(state)

@@ -27,7 +27,7 @@ var sweeps = map[string]func(*Shape) sweep{
 		m := NewMetropolis(shape)
 		return func(s *random.Stream, x []float64, logDensity float64) float64 {
 			logDensity, _ = m.Walk(s, x, logDensity, skewed)
-			m.Adapt(x)
+			m.adapt(x)
 			return logDensity
 		}
 	},
@@ -36,7 +36,7 @@ var sweeps = map[string]func(*Shape) sweep{
 		return func(s *random.Stream, x []float64, logDensity float64) float64 {
 			logDensity, _ = m.Walk(s, x, logDensity, skewed)
 			logDensity, _ = m.Jump(s, x, logDensity, skewed)
-			m.Adapt(x)
+			m.adapt(x)
 			return logDensity
 		}
 	},
@@ -156,5 +156,12 @@ func BenchmarkShift(b *testing.B) {
 				shape.Shift(x, x, 1, z)
 			}
 		})
+	}
+}
+
+// adapt ends a sweep, as a sampler does.
+func (m *Metropolis) adapt(x []float64) {
+	if m.shape.Observe(x, math.NaN()) {
+		m.Restart()
 	}
 }

@@ -10,7 +10,7 @@ import (
 const (
 	// wholeDimension is the largest at which the automatic metric examines every direction.
 	wholeDimension = 64
-	// A variance within a factor of harmless of 1 hardly lengthens the trajectories.
+	// A variance up to harmless is so near 1 that it hardly lengthens the trajectories.
 	harmless = 1.5
 	// mostNoise applies where dimensions far outnumber draws. Chance then inflates the variances of
 	// x and of g alike, and their ratio much less.

@@ -78,7 +78,8 @@ func (r forecastResult) document(heading []table.Paragraph, format string) table
 		header = append(header, "mean")
 	}
 	var after []table.Paragraph
-	if a := r.Holdout; withHoldout {
+	if withHoldout {
+		a := r.Holdout
 		header = append(header, "observed", "error")
 		after = append(after, table.Sayf("Against %s: mean absolute error %s, root mean square error %s; %.0f%% within the 50%% interval, "+
 			"and %.0f%% within the %s%% interval (any outside it is marked).",

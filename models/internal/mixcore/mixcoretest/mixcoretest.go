@@ -4,7 +4,6 @@ package mixcoretest
 import (
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -14,6 +13,7 @@ import (
 	"github.com/manychain/manychain/engine"
 	"github.com/manychain/manychain/engine/calibrate"
 	"github.com/manychain/manychain/engine/random"
+	"github.com/manychain/manychain/internal/text/family"
 )
 
 // Sample returns a model's draws.
@@ -120,8 +120,8 @@ func CheckLogDensity(t *testing.T, model engine.Model, plain func(calibrate.Valu
 		for i := range draws.Chains() * draws.Len() {
 			v := calibrate.Values{}
 			for column, name := range draws.Names {
-				family, _, _ := strings.Cut(name, "[")
-				v[family] = append(v[family], draws.Chain(column, i/draws.Len())[i%draws.Len()])
+				stem := family.Of(name)
+				v[stem] = append(v[stem], draws.Chain(column, i/draws.Len())[i%draws.Len()])
 			}
 			gaps = append(gaps, v["lp__"][0]-plain(v))
 		}

@@ -49,18 +49,6 @@ func Inner(x, y []float64) float64 {
 	return result[0]
 }
 
-// Axpy adds factor times x to as much of dst.
-func Axpy(dst []float64, factor float64, x []float64) {
-	y := cellsOf(dst[:len(x)])
-	if len(x) < shortVector || activeHandlers == nil {
-		addMultiple(y, cellsOf(x), factor, y, len(x))
-		return
-	}
-	var p product
-	p.dst, p.a, p.b, p.c, p.rows, p.columns = y, cellsOf(x), cells{unsafe.Pointer(&factor)}, y, len(x), 1
-	activeHandlers.multiply(MatVec, &p)
-}
-
 // product is the arguments of dst = c + a b or dst = c + aᵀb, where c may be missing. The assembly knows its layout.
 type product struct {
 	handler               uintptr

@@ -47,20 +47,16 @@ func TestMatMulAdd(t *testing.T) {
 	})
 }
 
-func TestInnerAndAxpy(t *testing.T) {
+func TestInner(t *testing.T) {
 	atEachLevel(t, func(t *testing.T, rng *rand.Rand) {
 		for n := range 100 {
 			x, y := normals(rng, n)[:n], normals(rng, n)
-			want, inner := slices.Clone(y), 0.0
+			inner := 0.0
 			for i := range x {
-				want[i], inner = math.FMA(x[i], 0.7, y[i]), inner+x[i]*y[i]
+				inner += x[i] * y[i]
 			}
 			if got := Inner(x, y); math.Abs(got-inner) > 1e-13 || got != dot(cellsOf(x), cellsOf(y), n, columnLanes) {
 				t.Errorf("the dot product of %d elements is %v, want %v", n, got, inner)
-			}
-			Axpy(y, 0.7, x)
-			if !slices.Equal(y, want) {
-				t.Errorf("wrong multiple of %d elements", n)
 			}
 		}
 	})
@@ -72,7 +68,7 @@ func TestProductsCheckSizesAndAllocateNothing(t *testing.T) {
 		t.Error("a wrong size or alpha was accepted")
 	}
 	allocations := testing.AllocsPerRun(1, func() {
-		Axpy(y, Inner(x, x), x)
+		y[0] = Inner(x, x)
 		MatMulAdd(y, 10, 1, x, 10, x, 1, 10, 10, 10, 10)
 	})
 	if allocations != 0 {
@@ -103,6 +99,5 @@ func BenchmarkMatrixFunctions(b *testing.B) {
 		}
 		run("MatMulAdd", func() { MatMulAdd(c, n, 1, a, n, a, 1, n, n, n, n) })
 		run("Inner", func() { Inner(a[:n], c) })
-		run("Axpy", func() { Axpy(c, 0.5, a[:n]) })
 	}
 }

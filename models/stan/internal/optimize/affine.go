@@ -1,10 +1,10 @@
 package optimize
 
 import (
-	"math"
 	"slices"
 
 	"github.com/manychain/manychain/internal/machine/hugepage"
+	"github.com/manychain/manychain/internal/numeric/finite"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
@@ -23,7 +23,7 @@ func isLinear(g *ir.Graph, id int32) bool {
 	return false
 }
 
-func isFinite(s ir.Scalar) bool { return s.IsConst() && math.Abs(s.Float()) <= math.MaxFloat64 }
+func isFinite(s ir.Scalar) bool { return s.IsConst() && finite.Is(s.Float()) }
 
 func callOf(g *ir.Graph, result *ir.Node) *ir.Call {
 	return &g.Calls[g.Nodes[result.Args[0].ID()].Index]

@@ -1,6 +1,10 @@
 package solver
 
-import "math"
+import (
+	"math"
+
+	"github.com/manychain/manychain/internal/numeric/vec"
+)
 
 // formula is an implicit multistep formula of one order q, in Nordsieck's form (Gear 1971, chapter 9).
 type formula struct {
@@ -40,7 +44,7 @@ func formulas(method Method) []formula {
 // timesLinear returns the polynomial p times x + c.
 func timesLinear(p []float64, c float64) []float64 {
 	product := append([]float64{0}, p...)
-	addScaled(product[:len(p)], c, p)
+	vec.AddScaled(product[:len(p)], c, p)
 	return product
 }
 

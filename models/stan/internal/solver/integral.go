@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
@@ -151,6 +152,6 @@ func notFinite(x float64) error {
 
 func (w *integralWorker) Backward(inAdjoint, outAdjoint, _, _ []float64) {
 	clear(inAdjoint)
-	addScaled(inAdjoint[:w.Derivatives()], outAdjoint[0], w.total[1:])
-	addScaled(inAdjoint[w.Parameters:], outAdjoint[0], w.atLimits[:])
+	vec.AddScaled(inAdjoint[:w.Derivatives()], outAdjoint[0], w.total[1:])
+	vec.AddScaled(inAdjoint[w.Parameters:], outAdjoint[0], w.atLimits[:])
 }

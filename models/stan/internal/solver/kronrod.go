@@ -1,6 +1,10 @@
 package solver
 
-import "math"
+import (
+	"math"
+
+	"github.com/manychain/manychain/internal/numeric/vec"
+)
 
 // The 21-point Kronrod rule on [−1, 1], from its outermost node to its centre, with the weights of the 10-point
 // Gauss rule that uses every other node.
@@ -72,9 +76,9 @@ func (w *integralWorker) bisect(v interval, centre, radius float64, depth int) e
 			return w.bisect(v, centre+radius/2, radius/2, depth+1)
 		}
 	}
-	addScaled(w.total, 1, w.sum)
-	addScaled(w.totalMass, 1, w.mass)
-	addScaled(w.totalErrors, 1, w.errors)
+	vec.AddScaled(w.total, 1, w.sum)
+	vec.AddScaled(w.totalMass, 1, w.mass)
+	vec.AddScaled(w.totalErrors, 1, w.errors)
 	return nil
 }
 
@@ -94,7 +98,7 @@ func (w *integralWorker) panel(v interval, centre, radius float64) error {
 			return notFinite(x)
 		}
 		w.add(radius * weight * point.weight)
-		addScaled(w.coarse, radius*weight*point.gaussWeight, w.f.out)
+		vec.AddScaled(w.coarse, radius*weight*point.gaussWeight, w.f.out)
 	}
 	for i := range w.errors {
 		w.errors[i] = math.Abs(w.sum[i] - w.coarse[i])

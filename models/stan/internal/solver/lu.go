@@ -1,6 +1,11 @@
 package solver
 
-import "math"
+import (
+	"math"
+
+	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/internal/numeric/vec"
+)
 
 // lu factorises a small square matrix in place, with partial pivoting. Matrices here run row by row.
 type lu struct {
@@ -24,14 +29,14 @@ func (f *lu) factorize() bool {
 		f.pivots[k] = pivot
 		swapRows(a, n, k, pivot)
 		inverse := 1 / a[k*n+k]
-		if !(math.Abs(inverse) <= math.MaxFloat64) || inverse == 0 {
+		if !finite.Is(inverse) || inverse == 0 {
 			return false
 		}
 		a[k*n+k] = inverse
 		for i := k + 1; i < n; i++ {
 			a[i*n+k] *= inverse
 			if factor := a[i*n+k]; factor != 0 {
-				addScaled(a[i*n+k+1:(i+1)*n], -factor, a[k*n+k+1:])
+				vec.AddScaled(a[i*n+k+1:(i+1)*n], -factor, a[k*n+k+1:])
 			}
 		}
 	}
@@ -56,7 +61,7 @@ func (f *lu) solve(b []float64, columns int) {
 	for i := 1; i < n; i++ {
 		for k, factor := range f.matrix[i*n:][:i] {
 			if factor != 0 {
-				addScaled(b[i*columns:][:columns], -factor, b[k*columns:])
+				vec.AddScaled(b[i*columns:][:columns], -factor, b[k*columns:])
 			}
 		}
 	}
@@ -64,7 +69,7 @@ func (f *lu) solve(b []float64, columns int) {
 		row := b[i*columns:][:columns]
 		for k := i + 1; k < n; k++ {
 			if factor := f.matrix[i*n+k]; factor != 0 {
-				addScaled(row, -factor, b[k*columns:])
+				vec.AddScaled(row, -factor, b[k*columns:])
 			}
 		}
 		for c := range row {

@@ -1,6 +1,10 @@
 package solver
 
-import "math"
+import (
+	"math"
+
+	"github.com/manychain/manychain/internal/numeric/vec"
+)
 
 // multistep is the Adams–Moulton or the BDF method, with varying order and step. Newton's method corrects the state,
 // and the sensitivities, whose equations are linear, then follow from one solve.
@@ -44,11 +48,11 @@ func (m *multistep) start(t, next float64, state, slope []float64) error {
 	}
 	ahead, change := m.prediction[0], m.prediction[1]
 	copy(ahead, state)
-	addScaled(ahead, probe, slope)
+	vec.AddScaled(ahead, probe, slope)
 	if err := m.slope(change, t+probe, ahead); err != nil {
 		return err
 	}
-	addScaled(change, -1, slope)
+	vec.AddScaled(change, -1, slope)
 	h := math.Sqrt(0.5 * probe / m.scaledNorm(change, state))
 	if !(h > 0) {
 		h = probe
@@ -150,8 +154,8 @@ func (m *multistep) correctState(end float64, f *formula) (bool, error) {
 			m.delta[i] = m.h*m.out[i] - m.prediction[1][i] - e[i]
 		}
 		m.lu.solve(m.delta, 1)
-		addScaled(e, 1, m.delta)
-		addScaled(m.y, f.l[0], m.delta)
+		vec.AddScaled(e, 1, m.delta)
+		vec.AddScaled(m.y, f.l[0], m.delta)
 		size := f.l[0] * m.scaledNorm(m.delta, m.y)
 		if size <= closeEnough {
 			return true, nil
@@ -193,7 +197,7 @@ func (m *multistep) accept(end, estimate float64) {
 	m.t = end
 	m.history, m.prediction = m.prediction, m.history
 	for j, l := range m.formulas[m.order].l {
-		addScaled(m.history[j], l, m.correction)
+		vec.AddScaled(m.history[j], l, m.correction)
 	}
 	m.wait--
 	if m.wait == 0 {
@@ -228,7 +232,7 @@ func (m *multistep) adapt(estimate float64) {
 	q, f := m.order, &m.formulas[m.order]
 	same, lower, higher := stepFactor(estimate, q, 6), m.lowerOrderFactor(), 0.0
 	if q+1 < len(m.formulas) {
-		addScaled(m.earlier, -1, m.correction)
+		vec.AddScaled(m.earlier, -1, m.correction)
 		higher = stepFactor(m.formulas[q+1].errorConstant*f.toDerivative*m.scaledNorm(m.earlier, m.history[0]), q+1, 10)
 	}
 	best := max(same, lower, higher)
@@ -242,7 +246,7 @@ func (m *multistep) adapt(estimate float64) {
 	default:
 		m.order++
 		clear(m.history[q+1])
-		addScaled(m.history[q+1], f.l[q]/float64(q+1), m.correction)
+		vec.AddScaled(m.history[q+1], f.l[q]/float64(q+1), m.correction)
 	}
 	m.rescale(min(best, mostGain))
 }

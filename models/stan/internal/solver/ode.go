@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
@@ -114,7 +115,7 @@ func (a *augmented) sensitivitySlopes(dst, s []float64) {
 		clear(row[p:])
 		for k, c := range a.jacobian[i*n:][:n] {
 			if c != 0 {
-				addScaled(row, c, s[k*m:])
+				vec.AddScaled(row, c, s[k*m:])
 			}
 		}
 	}
@@ -286,7 +287,7 @@ func (w *odeWorker) Backward(inAdjoint, outAdjoint, _, _ []float64) {
 	}
 	if w.VaryingTimes {
 		for i := range w.Times {
-			times[1+i] = dot(outAdjoint[i*n:][:n], w.timeSlopes[i*n:])
+			times[1+i] = vec.Dot(outAdjoint[i*n:][:n], w.timeSlopes[i*n:])
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
@@ -130,7 +131,7 @@ func (w *rootWorker) advance(regular bool) (bool, error) {
 			w.dogleg(regular)
 		} else {
 			clear(w.move)
-			addScaled(w.move, length, w.newton)
+			vec.AddScaled(w.move, length, w.newton)
 		}
 		distance := norm(w.move)
 		if !(distance > epsilon*norm(w.y)) || length < 1e-30 {
@@ -159,19 +160,19 @@ func (w *rootWorker) advance(regular bool) (bool, error) {
 // try evaluates the move, and returns the fall in the squared residual as a share of what the linear model expects.
 func (w *rootWorker) try() (float64, error) {
 	copy(w.trial.in, w.y)
-	addScaled(w.trial.in[:w.Unknowns], 1, w.move)
+	vec.AddScaled(w.trial.in[:w.Unknowns], 1, w.move)
 	if err := cmp.Or(w.trial.evaluate(), w.poll()); err != nil {
 		return 0, err
 	}
 	w.applyJacobian(w.move)
-	expected := -2*dot(w.values(), w.image) - dot(w.image, w.image)
+	expected := -2*vec.Dot(w.values(), w.image) - vec.Dot(w.image, w.image)
 	after := norm(w.trial.out[:w.Unknowns])
 	return (w.residual - after) * (w.residual + after) / math.Abs(expected), nil
 }
 
 func (w *rootWorker) applyJacobian(x []float64) {
 	for i := range w.image {
-		w.image[i] = dot(x, w.jacobian()[i*w.Unknowns:])
+		w.image[i] = vec.Dot(x, w.jacobian()[i*w.Unknowns:])
 	}
 }
 
@@ -184,17 +185,17 @@ func (w *rootWorker) dogleg(regular bool) {
 	clear(w.descent)
 	addWeightedRows(w.descent, w.values(), w.jacobian())
 	w.applyJacobian(w.descent)
-	best, reach := dot(w.descent, w.descent)/dot(w.image, w.image), w.radius/norm(w.descent)
+	best, reach := vec.Dot(w.descent, w.descent)/vec.Dot(w.image, w.image), w.radius/norm(w.descent)
 	clear(w.move)
-	addScaled(w.move, -min(best, reach), w.descent)
+	vec.AddScaled(w.move, -min(best, reach), w.descent)
 	if !regular || best >= reach {
 		return
 	}
 	leg := w.descent
 	copy(leg, w.newton)
-	addScaled(leg, -1, w.move)
-	along, room := dot(w.move, leg), w.radius*w.radius-dot(w.move, w.move)
-	addScaled(w.move, room/(along+math.Sqrt(along*along+dot(leg, leg)*room)), leg)
+	vec.AddScaled(leg, -1, w.move)
+	along, room := vec.Dot(w.move, leg), w.radius*w.radius-vec.Dot(w.move, w.move)
+	vec.AddScaled(w.move, room/(along+math.Sqrt(along*along+vec.Dot(leg, leg)*room)), leg)
 }
 
 func (w *rootWorker) differentiate(regular bool) {

@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/internal/numeric/finite"
+	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
@@ -67,32 +68,16 @@ func (w *watch) poll() error {
 	}
 }
 
-// addScaled adds c x to dst.
-func addScaled(dst []float64, c float64, x []float64) {
-	x = x[:len(dst)]
-	for i := range dst {
-		dst[i] += float64(c * x[i])
-	}
-}
-
 // addWeightedRows adds to dst the rows of a matrix, each times its weight. A row whose weight is 0 may hold anything.
 func addWeightedRows(dst, weights, matrix []float64) {
 	for i, weight := range weights {
 		if weight != 0 {
-			addScaled(dst, weight, matrix[i*len(dst):])
+			vec.AddScaled(dst, weight, matrix[i*len(dst):])
 		}
 	}
 }
 
-func dot(a, b []float64) float64 {
-	sum := 0.0
-	for i, x := range a {
-		sum += float64(x * b[i])
-	}
-	return sum
-}
-
-func norm(x []float64) float64 { return math.Sqrt(dot(x, x)) }
+func norm(x []float64) float64 { return math.Sqrt(vec.Dot(x, x)) }
 
 func checkFinite(values []float64, what string) error {
 	for i, x := range values {

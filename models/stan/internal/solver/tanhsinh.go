@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/manychain/manychain/internal/numeric/elementary"
+	"github.com/manychain/manychain/internal/numeric/vec"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 )
 
@@ -79,7 +80,7 @@ func (w *integralWorker) doubleExponential(a, b float64, hasXC bool) error {
 		}
 		isLast, isAccurate := level >= w.MaxLevels, w.excess(w.errors, w.mass) < 0
 		if isLast || isAccurate && (level >= leastLevel && w.mass[0] > 0 || level >= leastLevelForZero) {
-			addScaled(w.total, 1, w.sum)
+			vec.AddScaled(w.total, 1, w.sum)
 			return w.judge(&tails, isAccurate)
 		}
 		if level > leastLevel && w.mass[0] > 0 {

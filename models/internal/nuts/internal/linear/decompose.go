@@ -1,6 +1,10 @@
 package linear
 
-import "math"
+import (
+	"math"
+
+	"github.com/manychain/manychain/internal/numeric/finite"
+)
 
 // epsilon is the relative spacing of float64s.
 const epsilon = 0x1p-52
@@ -142,7 +146,7 @@ func (e *Eigensolver) diagonalize() bool {
 			e.chase(first, last)
 		}
 	}
-	return len(e.Values) == 0 || math.Abs(e.Values[0]) <= math.MaxFloat64
+	return len(e.Values) == 0 || finite.Is(e.Values[0])
 }
 
 // chase is one QR step with Wilkinson's shift, on the rows from first to last.
