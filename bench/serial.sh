@@ -8,7 +8,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
-sed 's/os.Exit(\(execute(.*)\))$/stop := startTrace(); status := \1; stop(); os.Exit(status)/' "$command/main.go" >main.go
+sed 's/os.Exit(\(cli.Execute(.*)\))$/stop := startTrace(); status := \1; stop(); os.Exit(status)/' "$command/main.go" >main.go
 cat >trace.go <<'GO'
 package main
 

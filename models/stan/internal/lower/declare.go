@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/manychain/manychain/internal/text/wording"
 	"github.com/manychain/manychain/models/stan/internal/ir"
 	"github.com/manychain/manychain/models/stan/internal/syntax"
 	"github.com/manychain/manychain/models/stan/internal/transform"
@@ -88,7 +89,7 @@ func eachLeaf(l leaf, visit func(leaf)) {
 		visit(l)
 	case len(l.Dims) > 0:
 		for i := range l.Dims[0] {
-			eachLeaf(leaf{fmt.Sprintf("%s[%d]", l.name, i+1), l.t, l.Element(i)}, visit)
+			eachLeaf(leaf{wording.Element(l.name, i+1), l.t, l.Element(i)}, visit)
 		}
 	default:
 		for i, field := range l.Fields {
