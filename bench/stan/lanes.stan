@@ -1,5 +1,5 @@
 // C independent GARCH(1, 1) models of one series. The compiler gives each a lane, so a gradient's time
-// with C = 4, over 4, is what a lane for each chain could reach at best:
+// with C = 4, over 4, shows what a lane for each chain would reach:
 //
 //   manychain bench stan bench/stan/lanes.stan --data C=4
 data {
