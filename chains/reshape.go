@@ -59,7 +59,7 @@ func (u *uneven) findSamplerColumns() {
 // cutStatisticsGroup takes ArviZ's group off a flattened heading such as sample_stats.diverging.
 func cutStatisticsGroup(heading string) (statistic string, found bool) {
 	rest, found := strings.CutPrefix(heading, "sample_stats")
-	if !found || len(rest) < 2 || !strings.Contains("._/:", rest[:1]) || !IsVariable(heading) {
+	if !found || len(rest) < 2 || !strings.ContainsAny(rest[:1], "._/:") || !IsVariable(heading) {
 		return heading, false
 	}
 	return rest[1:], true
