@@ -171,7 +171,7 @@ func (h *host) Invoke(g *ir.Graph, args ...value.Value) (result value.Value) {
 		return result
 	}
 	e := h.outer.model.functionEvaluator(g)
-	e.mostTicks = 100_000_000
+	e.LimitIterations(100_000_000)
 	if fault := e.run(func() { result = e.invoke(h.function, args) }); fault != nil {
 		panic(fault)
 	}

@@ -6,9 +6,15 @@ package posterior
 func (t *Target) Explore(ordinary []float64) {
 	const factor, least = 20, 20_000
 	t.silent = true
-	if ordinary == nil || t.err != nil || t.runners[t.goal].machine != nil { // compiled code has no loops
+	if ordinary == nil || t.err != nil {
 		return
 	}
+	r := t.runners[t.goal]
+	if r.machine != nil && !r.mayLoop {
+		return
+	}
+	// Only the plain evaluation counts the iterations of all loops.
+	r.machine = nil
 	t.mostIterations = 0
 	_ = t.plainly(t.goal, ordinary, true, nil)
 	t.mostIterations = least + factor*t.evaluator.Iterations()

@@ -144,6 +144,19 @@ func TestAnEndlessLoopCanBeStopped(t *testing.T) {
 	}
 }
 
+func TestTheSearchLeavesAnEndlessLoopInAnInterpretedFunction(t *testing.T) {
+	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
+	defer cancel()
+	target, err := bind(ctx, "functions { real f(real x) { while (x > 40) { } return x; } } parameters { real a; } model { target += f(a); }", nil, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	target.Explore([]float64{0})
+	if near, far := target.evaluate([]float64{1})[1], target.evaluate([]float64{50})[1]; near != 1 || !math.IsNaN(far) || ctx.Err() != nil {
+		t.Errorf("the log density is %v near by and %v far off, where it ended with %v", near, far, target.Err())
+	}
+}
+
 func TestColumnsAreInStansOrder(t *testing.T) {
 	target := mustBind(t, `parameters { array[2] vector[2] A; array[2] tuple(real<lower=0>, real) t; }
 		transformed parameters { real left = 1; real kept = 2; }

@@ -36,6 +36,8 @@ type Target struct {
 type runner struct {
 	machine *vm.Machine
 	mayFail bool
+	// mayLoop is set if the machine calls an interpreted function. Compiled code has no loops.
+	mayLoop bool
 }
 
 // NewTarget returns a target whose long evaluations stop when ctx ends.
@@ -61,7 +63,7 @@ func (t *Target) runner(goal goal) *runner {
 			t.err = err
 			return nil
 		}
-		t.runners[goal] = &runner{mayFail: result.mayFail}
+		t.runners[goal] = &runner{mayFail: result.mayFail, mayLoop: len(result.interpreted) > 0}
 		if result.program != nil {
 			t.runners[goal].machine = result.program.NewMachine(t.ctx)
 		}
